@@ -1,0 +1,24 @@
+namespace KaldiKlTree.Core;
+
+/// <summary>Sizes past which input is refused, so that a damaged file cannot ask for unbounded memory.</summary>
+internal static class Limits
+{
+    /// <summary>Values in a frame: feature dimensions, posterior classes or codebook Gaussians.</summary>
+    public const int Dimension = 1 << 20;
+
+    public const int FramesInUtterance = 1 << 24;
+
+    public const int PhoneId = 1 << 20;
+
+    public const int PdfClass = 1 << 12;
+
+    public const int PdfId = 1 << 24;
+
+    public const int ContextWidth = 31;
+
+    public const int TreeDepth = 1_000_000;
+
+    public const int KeyBytes = 1 << 16;
+
+    public const int LineBytes = 1 << 24;
+}

@@ -1,0 +1,70 @@
+using System.Numerics.Tensors;
+
+namespace KaldiKlTree.Core.Statistics;
+
+/// <summary>The sums of every seen context: what a tree is grown from. It does not change once made.</summary>
+public sealed class StatisticsTable
+{
+    private readonly int[] _contexts;
+
+    /// <param name="layout">The meaning of a row.</param>
+    /// <param name="contextWidth">Phones in a context.</param>
+    /// <param name="contexts">The contexts (see <see cref="Context"/>), end to end, one for each row.</param>
+    /// <param name="rows">Their sums.</param>
+    internal StatisticsTable(StatisticsLayout layout, int contextWidth, int[] contexts, RowStore rows)
+        : this(layout, contextWidth, contexts, rows.Count)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(rows.RowLength, layout.RowLength);
+        DenseRows = rows;
+    }
+
+    internal StatisticsTable(StatisticsLayout layout, int contextWidth, int[] contexts, SparseRow[] rows)
+        : this(layout, contextWidth, contexts, rows.Length) => SparseRows = rows;
+
+    private StatisticsTable(StatisticsLayout layout, int contextWidth, int[] contexts, int count)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(contexts.Length, count * (contextWidth + 1));
+        (Layout, ContextWidth, _contexts, Count) = (layout, contextWidth, contexts, count);
+    }
+
+    /// <summary>The number of contexts.</summary>
+    public int Count { get; }
+
+    internal StatisticsLayout Layout { get; }
+
+    internal int ContextWidth { get; }
+
+    /// <summary>The owner's place in a context, where known: Kaldi's files do not record it.</summary>
+    internal int? CentralPosition { get; init; }
+
+    /// <summary>The rows, unless the layout is sparse.</summary>
+    internal RowStore? DenseRows { get; }
+
+    /// <summary>The rows, if the layout is sparse.</summary>
+    internal SparseRow[]? SparseRows { get; }
+
+    internal ReadOnlySpan<int> ContextOf(int row) => _contexts.AsSpan(row * (ContextWidth + 1), ContextWidth + 1);
+
+    internal double FramesOf(int row) => DenseRows is { } dense ? dense[row][^1] : SparseRows![row].Frames;
+
+    /// <summary>Adds a context's sums to a dense row of <see cref="StatisticsLayout.RowLength"/> values.</summary>
+    internal void AddTo(int row, Span<double> sum)
+    {
+        if (DenseRows is { } dense)
+        {
+            TensorPrimitives.Add(sum, dense[row], sum);
+            return;
+        }
+
+        (double frames, int[] classes, double[] first, double[] second) = SparseRows![row];
+        Scatter(classes, first, sum);
+        Scatter(classes, second, sum[Layout.SecondOffset..]);
+        sum[^1] += frames;
+    }
+
+    private static void Scatter(int[] classes, double[] values, Span<double> sum)
+    {
+        for (int i = 0; i < values.Length; i++)
+            sum[classes[i]] += values[i];
+    }
+}

@@ -1,0 +1,76 @@
+namespace KaldiKlTree.Core.Trees;
+
+/// <summary>
+/// A node of Kaldi's <c>EventMap</c>. Trees can be far deeper than the stack, so nothing may walk them by recursion.
+/// </summary>
+internal abstract class TreeNode
+{
+    /// <summary>This node and all below it, each before its children, and children in the order of the file.</summary>
+    public IEnumerable<TreeNode> SelfAndDescendants()
+    {
+        var pending = new Stack<TreeNode>([this]);
+        while (pending.TryPop(out TreeNode? node))
+        {
+            yield return node;
+            if (node is SplitNode split)
+            {
+                pending.Push(split.No);
+                pending.Push(split.Yes);
+            }
+            else if (node is TableNode table)
+            {
+                foreach (TreeNode child in table.Children.OfType<TreeNode>().Reverse())
+                    pending.Push(child);
+            }
+        }
+    }
+
+    /// <summary>A copy in which each leaf is replaced by a subtree.</summary>
+    public TreeNode ReplaceLeaves(Func<LeafNode, TreeNode> replacement)
+    {
+        // Backwards, every node comes after its children, whose copies then lie on the stack with the first on top.
+        var copies = new Stack<TreeNode>();
+        foreach (TreeNode node in SelfAndDescendants().Reverse())
+        {
+            copies.Push(node switch
+            {
+                SplitNode split => new SplitNode(split.Key, split.YesValues, copies.Pop(), copies.Pop()),
+                TableNode table => new TableNode(table.Key, [.. table.Children.Select(c => c is null ? null : copies.Pop())]),
+                _ => replacement((LeafNode)node),
+            });
+        }
+
+        return copies.Pop();
+    }
+}
+
+/// <summary>An answer: Kaldi's <c>ConstantEventMap</c>.</summary>
+internal sealed class LeafNode(int pdf) : TreeNode
+{
+    public int Pdf { get; } = pdf;
+}
+
+/// <summary>Asks whether a key's value is in a set: Kaldi's <c>SplitEventMap</c>.</summary>
+internal sealed class SplitNode(int key, int[] yesValues, TreeNode yes, TreeNode no) : TreeNode
+{
+    public int Key { get; } = key;
+
+    /// <summary>Ascending.</summary>
+    public int[] YesValues { get; } = yesValues;
+
+    public TreeNode Yes { get; } = yes;
+
+    public TreeNode No { get; } = no;
+
+    public TreeNode ChildFor(int value) => YesValues.AsSpan().BinarySearch(value) >= 0 ? Yes : No;
+}
+
+/// <summary>Has a child for each value of a key, or none: Kaldi's <c>TableEventMap</c>.</summary>
+internal sealed class TableNode(int key, TreeNode?[] children) : TreeNode
+{
+    public int Key { get; } = key;
+
+    public TreeNode?[] Children { get; } = children;
+
+    public TreeNode? ChildFor(int value) => (uint)value < (uint)Children.Length ? Children[value] : null;
+}
