@@ -81,6 +81,10 @@ internal sealed class TransitionModel
     /// <summary>The index in <see cref="States"/>, or a negative number.</summary>
     public int IndexOf(TransitionState state) => Array.BinarySearch(_states, state, TransitionState.Order);
 
+    /// <summary>For each pdf, the phones that can use it, ascending.</summary>
+    public ILookup<int, int> PhonesByPdf() =>
+        _transitions.Skip(1).Select(id => (id.Pdf, id.Phone)).Distinct().ToLookup(use => use.Pdf, use => use.Phone);
+
     /// <exception cref="KlTreeException">An id is not of this model. The caller adds the file and the key.</exception>
     public void CheckIds(ReadOnlySpan<int> alignment)
     {
