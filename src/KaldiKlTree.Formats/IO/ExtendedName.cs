@@ -1,0 +1,57 @@
+using System.Globalization;
+using KaldiKlTree.Core;
+
+namespace KaldiKlTree.Formats.IO;
+
+internal enum NameKind
+{
+    File,
+    Standard,
+    Pipe,
+}
+
+/// <summary>Kaldi's extended file name: a path, <c>path:offset</c>, <c>-</c> or a command.</summary>
+/// <param name="Kind">Which of these it is.</param>
+/// <param name="Target">The path or the command.</param>
+/// <param name="Offset">The byte at which reading starts.</param>
+internal readonly record struct ExtendedName(NameKind Kind, string Target, long Offset = 0)
+{
+    public const string DropPrefix = "drop the 'ark:' or 'scp:', or check the order of the arguments";
+
+    public static ExtendedName ForReading(string name)
+    {
+        if (name is "" or "-")
+            return new(NameKind.Standard, "standard input");
+        if (name.TrimEnd() is [not '|', .., '|'] command)
+            return new(NameKind.Pipe, command[..^1].Trim());
+        if (name[0] == '|')
+            throw new KlTreeException($"'{name}' is a pipe for writing; to read from a command, write 'command|'");
+
+        int colon = name.LastIndexOf(':');
+        return colon > 0
+            && long.TryParse(name.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out long offset)
+            && !File.Exists(name)
+            ? new(NameKind.File, name[..colon], offset)
+            : new(NameKind.File, name);
+    }
+
+    public static ExtendedName ForWriting(string name)
+    {
+        if (name is "" or "-" or "/dev/stdout")
+            return new(NameKind.Standard, "standard output");
+        if (name.TrimStart() is ['|', .. string command])
+            return new(NameKind.Pipe, command.Trim());
+        if (name.Contains('|'))
+            throw new KlTreeException($"'{name}' has a misplaced '|'; to write to a command, write '|command'");
+        if (LooksLikeTable(name))
+            throw new KlTreeException($"'{name}' names a table, but a single file is written here; {DropPrefix}");
+        return new(NameKind.File, name);
+    }
+
+    /// <summary>Whether a name starts like <c>ark:</c> or <c>scp,p:</c>.</summary>
+    public static bool LooksLikeTable(string name) =>
+        name.IndexOf(':') is > 0 and int colon && name[..colon].Split(',').Any(word => word is "ark" or "scp");
+
+    /// <summary>The name for messages.</summary>
+    public override string ToString() => Kind == NameKind.Pipe ? $"command '{Target}'" : Target;
+}

@@ -1,0 +1,89 @@
+using System.Text;
+using System.Text.RegularExpressions;
+
+namespace KaldiKlTree.Formats.IO;
+
+/// <summary>A guess at what a file holds, for telling users that their arguments are in the wrong order.</summary>
+/// <param name="Description">A noun phrase, such as "a tree".</param>
+/// <param name="IsRecognised">False if the description only shows how the file starts.</param>
+internal readonly partial record struct FileKind(string Description, bool IsRecognised)
+{
+    private static readonly (string Start, string Description)[] Signatures =
+    [
+        ("ContextDependency ", "a tree"),
+        ("<TransitionModel>", "a model"),
+        ("<Topology>", "a topology"),
+        ("<Questions>", "compiled questions"),
+        ("BTS ", "tree statistics"),
+        ("<KlTreeStats", "posterior statistics"),
+        ("<KlHmm", "a KL-HMM model"),
+        ("<DiagGMM", "a diagonal GMM"),
+        ("<FullGMM", "a full-covariance GMM"),
+        ("<Nnet", "a neural network without a transition model"),
+        ("FM ", "a single matrix"),
+        ("DM ", "a single matrix"),
+        ("FV ", "a single vector"),
+        ("DV ", "a single vector"),
+        ("shared ", "a roots file"),
+        ("not-shared ", "a roots file"),
+        ("<eps> ", "a symbol table"),
+        ("#!MLF!#", "an HTK master label file"),
+        ("QS ", "HTK questions or trees"),
+        ("~o", "an HTK model file"),
+        ("\u00D6\u00FD\u00B2\u007E", "an FST"),
+        ("RIFF", "a sound file"),
+        ("\u0093NUMPY", "a NumPy array"),
+        ("PK\u0003\u0004", "a zip file"),
+        ("BZh", "bzip2 data, which must be unpacked first"),
+        ("\u00FD7zXZ", "xz data, which must be unpacked first"),
+    ];
+
+    /// <summary>Judges by the first few hundred bytes.</summary>
+    public static FileKind Of(ReadOnlySpan<byte> start)
+    {
+        if (start.IsEmpty)
+            return new("an empty file", false);
+
+        start = start.StartsWith(Encoding.UTF8.Preamble) ? start[Encoding.UTF8.Preamble.Length..] : start;
+        string text = Encoding.Latin1.GetString(start).Replace('\t', ' ').TrimStart(' ', '\r', '\n');
+        string body = text is ['\0', 'B', .. string rest] ? rest : text;
+        foreach ((string signature, string description) in Signatures)
+        {
+            if (body.StartsWith(signature, StringComparison.Ordinal))
+                return new(description, true);
+        }
+
+        string? shape =
+            MatrixArchive().IsMatch(text) ? "an archive of matrices"
+            : IntegerArchive().IsMatch(text) ? "an archive of alignments or sparse posteriors"
+            : Numbers().IsMatch(text) ? "lines of numbers, such as phone sets"
+            : Script().IsMatch(text) ? "an scp file"
+            : null;
+        if (shape is not null)
+            return new(shape, true);
+        if (Utf16().IsMatch(text))
+            return new("UTF-16 text without a byte order mark, which must be saved as UTF-8", false);
+        return new($"a file that starts with '{ByteText.Printable(ByteText.Decode(start), 24)}'", false);
+    }
+
+    /// <summary>The message for finding this where something else was expected.</summary>
+    public string InsteadOf(string expected) =>
+        $"expected {expected}, found {Description}; " + (IsRecognised
+            ? "check the order of the arguments"
+            : "check the name, and that the step that writes it succeeded");
+
+    [GeneratedRegex(@"^[^\x00- ]+ +(\x00B[FDC]M|\[ *\r?\n)")]
+    private static partial Regex MatrixArchive();
+
+    [GeneratedRegex(@"^[^\x00- ]+ \x00B\x04|^[^\x00- ]*[^\x00- 0-9][^\x00- ]*( [0-9]+){4}")]
+    private static partial Regex IntegerArchive();
+
+    [GeneratedRegex(@"^[0-9][0-9 \r\n]*$")]
+    private static partial Regex Numbers();
+
+    [GeneratedRegex(@"^[^\x00- ]+ [^\x00\n]+(:[0-9]+(\[[0-9:,]+\])?|\|) *\r?(\n|$)")]
+    private static partial Regex Script();
+
+    [GeneratedRegex(@"^\x00?([\n\r -~]\x00){4}")]
+    private static partial Regex Utf16();
+}

@@ -1,0 +1,155 @@
+using KaldiKlTree.Core;
+using Microsoft.Win32.SafeHandles;
+
+namespace KaldiKlTree.Formats.IO;
+
+/// <summary>
+/// The unbuffered destination behind an extended file name. A file appears only on <see cref="Commit"/>: disposing of
+/// the stream without it leaves an earlier file as it was, and ends a command. Every failure is a
+/// <see cref="KlTreeException"/>.
+/// </summary>
+internal sealed class Output : ForwardStream
+{
+    private readonly Stream _destination;
+    private readonly IDisposable? _owner;
+    private readonly Stream? _gzip;
+    private bool _finished;
+
+    private Output(string name, Stream destination, IDisposable? owner, bool gzip)
+        : base(FileAccess.Write)
+    {
+        (Name, _destination, _owner) = (name, destination, owner);
+        _gzip = gzip ? Gzip.Compress(destination) : null;
+    }
+
+    /// <summary>The name for messages.</summary>
+    public string Name { get; }
+
+    /// <summary>Opens a path, <c>-</c> or <c>|command</c>.</summary>
+    public static Output Create(string name, IoOptions options, bool gzip = false)
+    {
+        var parsed = ExtendedName.ForWriting(name);
+        switch (parsed.Kind)
+        {
+            case NameKind.Standard:
+                return new(parsed.Target, options.StandardOutput ?? OpenStandardOutput(), null, gzip);
+            case NameKind.Pipe:
+                var command = ShellCommand.Start(parsed.Target, reading: false, options);
+                return new(parsed.ToString(), command.Stream, command, gzip);
+            default:
+                return CreateFile(name, gzip);
+        }
+    }
+
+    /// <summary>Opens a path that is taken as it stands, whatever characters it holds.</summary>
+    public static Output CreateFile(string path, bool gzip = false)
+    {
+        try
+        {
+            var file = new PendingFile(path);
+            return new(path, file.Stream, file, gzip);
+        }
+        catch (Exception error) when (IoErrors.IsSystemError(error) || error is ArgumentException)
+        {
+            string reason = error is DirectoryNotFoundException or FileNotFoundException
+                ? "its folder does not exist; create it first"
+                : IoErrors.Reason(error);
+            throw new KlTreeException($"{path}: cannot write: {reason}", error);
+        }
+    }
+
+    /// <summary>Finishes all the outputs, and only if that succeeds lets their files appear.</summary>
+    public static void CommitAll(params IReadOnlyList<Output> outputs)
+    {
+        foreach (Output output in outputs)
+            output.Finish();
+        Cleanup.Uninterrupted(() =>
+        {
+            foreach (Output output in outputs)
+                output.Guard(() => (output._owner as PendingFile)?.Publish());
+            return outputs.Count;
+        });
+    }
+
+    /// <summary>Lets the file appear, or waits for the command to succeed.</summary>
+    public void Commit() => CommitAll(this);
+
+    /// <summary>Does all of a commit but the renaming, and so frees the descriptor of an output that has to wait.</summary>
+    public void Finish()
+    {
+        if (_finished)
+            return;
+
+        Guard(() =>
+        {
+            // A gzip stream that is given nothing writes no header either.
+            _gzip?.Write([]);
+            _gzip?.Dispose();
+            _destination.Flush();
+            if (_owner is not null)
+                _destination.Dispose();
+        });
+        (_owner as ShellCommand)?.Finish();
+        _finished = true;
+    }
+
+    public override void Write(ReadOnlySpan<byte> buffer)
+    {
+        try
+        {
+            (_gzip ?? _destination).Write(buffer);
+        }
+        catch (Exception error) when (IsWriteError(error))
+        {
+            throw Failure(error);
+        }
+    }
+
+    public override void Flush()
+    {
+        if (!_finished)
+            Guard((_gzip ?? _destination).Flush);
+    }
+
+    protected override void Dispose(bool disposing)
+    {
+        // An unfinished gzip stream is dropped, not closed: its trailer would make half of the data look whole.
+        if (disposing)
+            _owner?.Dispose();
+        _finished = true;
+        base.Dispose(disposing);
+    }
+
+    // The console's stream hides a closed pipe, and a FileStream does not move the shared offset of a redirected file.
+    private static Stream OpenStandardOutput()
+    {
+        if (OperatingSystem.IsWindows())
+            return Console.OpenStandardOutput();
+
+        var direct = new FileStream(new SafeFileHandle(1, ownsHandle: false), FileAccess.Write, 0);
+        return direct.CanSeek ? Console.OpenStandardOutput() : direct;
+    }
+
+    // The runtime reports a file that outgrows `ulimit -f` as an argument out of range.
+    private static bool IsWriteError(Exception error) =>
+        IoErrors.IsSystemError(error) || error is ArgumentOutOfRangeException;
+
+    private void Guard(Action step)
+    {
+        try
+        {
+            step();
+        }
+        catch (Exception error) when (IsWriteError(error))
+        {
+            throw Failure(error);
+        }
+    }
+
+    private KlTreeException Failure(Exception error)
+    {
+        (_owner as ShellCommand)?.ThrowIfFailedWithin(TimeSpan.FromSeconds(1));
+        string reason = error is ArgumentOutOfRangeException ? "the file is too large" : IoErrors.Reason(error);
+        return new KlTreeException($"{Name}: cannot write: {reason}", error);
+    }
+}

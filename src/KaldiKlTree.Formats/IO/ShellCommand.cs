@@ -1,0 +1,112 @@
+using System.ComponentModel;
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+using KaldiKlTree.Core;
+
+namespace KaldiKlTree.Formats.IO;
+
+/// <summary>A running command at the other end of a pipe. Disposing of it ends it, if it has not ended.</summary>
+internal sealed class ShellCommand : IDisposable
+{
+    private readonly string _command;
+    private readonly Process _process;
+    private readonly IDisposable _cleanup;
+
+    static ShellCommand() => RestoreSigpipeForChildren();
+
+    private ShellCommand(string command, bool reading)
+    {
+        ProcessStartInfo start = OperatingSystem.IsWindows()
+            ? new("cmd.exe", $"/s /c \"{command}\"")
+            : new("/bin/sh", ["-c", command]);
+        (start.RedirectStandardOutput, start.RedirectStandardInput) = (reading, !reading);
+        _command = command;
+        _process = Process.Start(start)!;
+        _cleanup = Cleanup.Register(Kill);
+        Stream = reading ? _process.StandardOutput.BaseStream : _process.StandardInput.BaseStream;
+    }
+
+    /// <summary>The command's standard output, or its standard input.</summary>
+    public Stream Stream { get; }
+
+    public static ShellCommand Start(string command, bool reading, IoOptions options)
+    {
+        if (!options.AllowPipes)
+        {
+            throw new KlTreeException(
+                $"will not run the command '{ByteText.Printable(command, 200)}', because pipes are turned off; if " +
+                "you trust it, allow them (--allow-pipes=true, or AllowPipes in the library)");
+        }
+
+        try
+        {
+            return Cleanup.Uninterrupted(() => new ShellCommand(command, reading));
+        }
+        catch (Win32Exception error)
+        {
+            throw new KlTreeException($"cannot start the command '{command}': {IoErrors.Reason(error)}", error);
+        }
+    }
+
+    /// <summary>Waits for the command to end, and throws unless it succeeded.</summary>
+    public void Finish() => ThrowIfFailedWithin(Timeout.InfiniteTimeSpan);
+
+    /// <summary>Throws if the command ends within the given time, and fails.</summary>
+    public void ThrowIfFailedWithin(TimeSpan time)
+    {
+        if (!_process.WaitForExit(time) || _process.ExitCode == 0)
+            return;
+
+        string cause = _process.ExitCode switch
+        {
+            126 => "the program is not executable",
+            127 => "a program was not found; check PATH",
+            > 128 and < 160 => $"it was ended by signal {_process.ExitCode - 128}",
+            _ => "see its own messages above",
+        };
+        throw new KlTreeException($"the command '{_command}' failed with exit status {_process.ExitCode}: {cause}");
+    }
+
+    public void Dispose()
+    {
+        // Ended before its pipe closes, a consumer cannot take half of the data for all of it.
+        Kill();
+        IoErrors.Ignore(Stream.Dispose);
+        _cleanup.Dispose();
+        _process.Dispose();
+    }
+
+    private void Kill()
+    {
+        try
+        {
+            if (!_process.HasExited)
+                _process.Kill(entireProcessTree: true);
+        }
+        catch (Exception error) when (error is Win32Exception or AggregateException or InvalidOperationException)
+        {
+            // It has ended meanwhile, or belongs to another user.
+        }
+    }
+
+    // The runtime ignores SIGPIPE, and an ignored signal stays ignored across exec: in `gunzip -c x | head |`, gunzip
+    // would complain where it should end quietly. A caught signal is reset by exec, so we catch it with a native
+    // function that has no effect. Our own writes fail with EPIPE as before.
+    private static unsafe void RestoreSigpipeForChildren()
+    {
+        const int Sigpipe = 13;
+        const nint Ignored = 1;
+        if (OperatingSystem.IsWindows())
+            return;
+
+        nint program = NativeLibrary.GetMainProgramHandle();
+        if (NativeLibrary.TryGetExport(program, "signal", out nint export)
+            && NativeLibrary.TryGetExport(program, "getpid", out nint harmless))
+        {
+            var signal = (delegate* unmanaged<int, nint, nint>)export;
+            nint previous = signal(Sigpipe, harmless);
+            if (previous != Ignored)
+                signal(Sigpipe, previous);
+        }
+    }
+}
