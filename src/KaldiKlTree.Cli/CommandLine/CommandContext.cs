@@ -1,0 +1,41 @@
+using KaldiKlTree.Cli.Hosting;
+using KaldiKlTree.Formats.IO;
+
+namespace KaldiKlTree.Cli.CommandLine;
+
+/// <summary>All that a running command has of its call and of the process.</summary>
+internal sealed class CommandContext(KaldiCall call, ParseResult parsed, CommonOptions common)
+{
+    public required Log Log { get; init; }
+
+    /// <summary>How the libraries open files, pipes and standard streams.</summary>
+    public required IoOptions Io { get; init; }
+
+    /// <summary>Standard output, for text that has no output argument.</summary>
+    public required TextWriter Output { get; init; }
+
+    /// <summary>
+    /// Cancelled by SIGINT, SIGTERM and SIGHUP. The process ends as soon as the callbacks registered here have
+    /// returned, so a command need not poll it.
+    /// </summary>
+    public required CancellationToken Cancellation { get; init; }
+
+    public CommonOptions Common => common;
+
+    /// <summary><c>--num-threads</c>, or else the cores that affinity and cgroup limits leave the process.</summary>
+    public int Threads => Get(common.Threads) ?? Environment.ProcessorCount;
+
+    public T Get<T>(Option<T> option) => parsed.GetValue(option)!;
+
+    public T Get<T>(Argument<T> argument) => parsed.GetValue(argument)!;
+
+    /// <summary>Whether the command line or a config file sets the option.</summary>
+    public bool IsGiven(Option option) => call.Values.ContainsKey(option);
+
+    /// <summary>Those of the options that were given, as <c>--name=value</c>, to pass on to another run.</summary>
+    public IEnumerable<string> Spell(params IEnumerable<Option> options) =>
+        options.Where(IsGiven).Select(option => $"{option.Name}={call.Values[option]}");
+
+    /// <summary>Logs a warning. As a method group, it is the <c>warn</c> argument of the libraries.</summary>
+    public void Warn(string message) => Log.Warn(message);
+}

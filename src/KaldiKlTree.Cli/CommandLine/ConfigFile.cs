@@ -1,0 +1,28 @@
+using KaldiKlTree.Formats.IO;
+
+namespace KaldiKlTree.Cli.CommandLine;
+
+/// <summary>Kaldi's config file: an option to a line, and comments from <c>#</c> on.</summary>
+internal static class ConfigFile
+{
+    /// <summary>The options, each with its place as the start of a message.</summary>
+    public static IEnumerable<(string Option, string Place)> Read(string path)
+    {
+        using var reader = new LineReader(Input.OpenFile(path), path, "a config file");
+        while (reader.TryReadLine(out string? line))
+        {
+            string option = line.Split('#', 2)[0].TrimEnd();
+            string place = $"{path}: line {reader.LineNumber}: ";
+            if (option.StartsWith("--", StringComparison.Ordinal))
+            {
+                yield return (option, place);
+            }
+            else if (option.Length > 0)
+            {
+                throw new UsageException(
+                    $"{place}expected --name=value, found '{ByteText.Printable(option)}'; "
+                    + "a file of name=value lines is for a recipe's script, not for a program");
+            }
+        }
+    }
+}

@@ -1,0 +1,102 @@
+namespace KaldiKlTree.Cli.CommandLine;
+
+/// <summary>Writes the help: commands grouped by task, and options in Kaldi's spelling.</summary>
+internal sealed class Help(CommandTree tree, TextWriter output)
+{
+    private const int Width = 100;
+    private const int TextColumn = 30;
+
+    public static string Usage(Command command)
+    {
+        IEnumerable<string> words = command is ToolCommand
+            ? ["[options]", .. command.Arguments.Select(Label)]
+            : ["<command>", "[options]", "<arguments>"];
+        return $"Usage: {CommandTree.PathOf(command)} {string.Join(' ', words)}";
+    }
+
+    public void Write(Command command)
+    {
+        WriteWrapped("", command.Description ?? "", indent: 0);
+        output.WriteLine();
+        output.WriteLine(Usage(command));
+        if (command is ToolCommand tool)
+            WriteDetails(tool);
+        else
+            WriteCommands(command);
+    }
+
+    private static string Label(Symbol symbol) => symbol switch
+    {
+        Argument { Arity: { MinimumNumberOfValues: 0, MaximumNumberOfValues: > 1 } } => $"[<{symbol.Name}>...]",
+        Argument { Arity.MaximumNumberOfValues: > 1 } => $"<{symbol.Name}>...",
+        Argument { Arity.MinimumNumberOfValues: 0 } => $"[<{symbol.Name}>]",
+        Argument => $"<{symbol.Name}>",
+        Option<bool> => symbol.Name,
+        Option option and IKaldiOption { MayBeBare: true } => $"{option.Name}[={option.HelpName}]",
+        Option option => $"{option.Name}={option.HelpName}",
+        _ => symbol.Name,
+    };
+
+    private void WriteCommands(Command parent)
+    {
+        foreach (CommandGroup group in parent == tree ? tree.Groups : [new("Commands", [.. parent.Subcommands])])
+            WriteSection(group.Title, group.Commands);
+        output.WriteLine();
+        output.WriteLine($"'{CommandTree.PathOf(parent)} <command> --help' shows a command's options and an example.");
+        if (parent == tree)
+            output.WriteLine("'kltree --version' shows the version and the vector instructions in use.");
+    }
+
+    private void WriteDetails(ToolCommand command)
+    {
+        foreach (string paragraph in command.Remarks?.Split("\n\n") ?? [])
+        {
+            output.WriteLine();
+            WriteWrapped("", paragraph, indent: 0);
+        }
+
+        WriteSection("Arguments", command.Arguments);
+        WriteSection("Options", command.Options);
+        WriteSection("Options of every command", tree.Common.Options);
+        output.WriteLine();
+        output.WriteLine("Example:");
+        foreach (string line in command.Example.Split('\n'))
+            output.WriteLine($"  {line}");
+    }
+
+    private void WriteSection(string title, IEnumerable<Symbol> symbols)
+    {
+        Symbol[] shown = [.. symbols.Where(symbol => !symbol.Hidden)];
+        if (shown is [])
+            return;
+
+        output.WriteLine();
+        output.WriteLine($"{title}:");
+        foreach (Symbol symbol in shown)
+        {
+            string suffix = symbol is IKaldiOption { DefaultText: { } text } && symbol != tree.Common.Help
+                ? $" [{text}]"
+                : "";
+            WriteWrapped($"  {Label(symbol)} ", symbol.Description + suffix, TextColumn);
+        }
+    }
+
+    /// <summary>Writes the label, then the text from column <paramref name="indent"/> on, broken at spaces.</summary>
+    private void WriteWrapped(string label, string text, int indent)
+    {
+        string line = label;
+        bool full = label.Length >= indent && label.Length > 0;
+        foreach (string word in text.Split([' ', '\n'], StringSplitOptions.RemoveEmptyEntries))
+        {
+            if (full || line.Length + 1 + word.Length > Width)
+            {
+                output.WriteLine(line.TrimEnd());
+                (line, full) = ("", false);
+            }
+
+            line = line.Length <= indent ? line.PadRight(indent) + word : $"{line} {word}";
+        }
+
+        output.WriteLine(line);
+    }
+}

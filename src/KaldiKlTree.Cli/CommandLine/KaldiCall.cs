@@ -1,0 +1,123 @@
+using KaldiKlTree.Cli.Hosting;
+
+namespace KaldiKlTree.Cli.CommandLine;
+
+/// <summary>
+/// The words of a call, read by Kaldi's rules and respelt so that System.CommandLine cannot take them otherwise: each
+/// option once, as <c>--name=value</c>, and all positional arguments after <c>--</c>.
+/// </summary>
+internal sealed class KaldiCall
+{
+    private static readonly ParserConfiguration Literal =
+        new() { EnablePosixBundling = false, ResponseFileTokenReplacer = null };
+
+    private readonly CommandTree _tree;
+    private readonly Command _command;
+    private readonly OrderedDictionary<Option, string> _values = [];
+    private readonly List<string> _positionals = [];
+
+    /// <exception cref="UsageException">An option is unknown or has a wrong value.</exception>
+    public KaldiCall(CommandTree tree, Command command, ReadOnlySpan<string> words)
+    {
+        _tree = tree;
+        _command = command;
+
+        List<string> options = SeparateOptions(words);
+        // The command line overrides its config files, wherever they stand in it.
+        foreach (string word in options.Where(word => OptionIn(word) == tree.Common.Config))
+        {
+            foreach ((string option, string place) in ValueIn(word) is [_, ..] file ? ConfigFile.Read(file) : [])
+                Set(option, place);
+        }
+
+        foreach (string word in options)
+            Set(word, place: "");
+    }
+
+    /// <summary>The options that the call and its config files give, with their last values.</summary>
+    public IReadOnlyDictionary<Option, string> Values => _values;
+
+    public bool AsksForHelp => _values.GetValueOrDefault(_tree.Common.Help) == "true";
+
+    /// <exception cref="UsageException">There are too few or too many arguments.</exception>
+    public ParseResult Parse()
+    {
+        CheckArgumentCount();
+        ParseResult result = _tree.Parse(
+            [
+                .. CommandTree.PathOf(_command).Split(' ').Skip(1),
+                .. _values.Select(entry => $"{entry.Key.Name}={entry.Value}"),
+                "--",
+                .. _positionals,
+            ],
+            Literal);
+        return result.Errors is [var error, ..] ? throw new UsageException(error.Message) : result;
+    }
+
+    private static string NameIn(string word) => OptionValues.Canonical(word.Split('=', 2)[0].TrimEnd());
+
+    private static string? ValueIn(string word) => word.Split('=', 2) is [_, var value] ? value.Trim() : null;
+
+    private Option? OptionIn(string word)
+    {
+        string name = NameIn(word);
+        return _tree.OptionsOf(_command).FirstOrDefault(option => option.Name == name);
+    }
+
+    /// <summary>
+    /// For Kaldi, the first positional argument ends the options. A word after it that names one of the command's
+    /// options is surely meant as that; any other stays an argument.
+    /// </summary>
+    private List<string> SeparateOptions(ReadOnlySpan<string> words)
+    {
+        List<string> options = [];
+        bool optionsEnded = false;
+        foreach (string word in words)
+        {
+            if (optionsEnded)
+                _positionals.Add(word);
+            else if (word == "--")
+                optionsEnded = true;
+            else if (word == "-h" && _positionals.Count == 0)
+                options.Add(_tree.Common.Help.Name);
+            else if (word.StartsWith("--", StringComparison.Ordinal) && (_positionals is [] || OptionIn(word) != null))
+                options.Add(word);
+            else
+                _positionals.Add(word);
+        }
+
+        return options;
+    }
+
+    private void Set(string word, string place)
+    {
+        Option option = OptionIn(word) ?? throw new UsageException(
+            $"{place}unknown option {word.Split('=', 2)[0]}; "
+            + Spelling.Hint(NameIn(word), _tree.OptionsOf(_command), _command));
+        string? value = ValueIn(word);
+        try
+        {
+            _values[option] = ((IKaldiOption)option).Normalize(value);
+        }
+        catch (FormatException expected)
+        {
+            string found = string.IsNullOrEmpty(value) ? "none" : $"'{value}'";
+            throw new UsageException($"{place}{option.Name}: expected {expected.Message}, found {found}");
+        }
+    }
+
+    private void CheckArgumentCount()
+    {
+        int least = _command.Arguments.Sum(argument => argument.Arity.MinimumNumberOfValues);
+        int most = _command.Arguments.Sum(argument => argument.Arity.MaximumNumberOfValues);
+        if (_positionals.Count >= least && _positionals.Count <= most)
+            return;
+
+        (string bound, int count) = least == most ? ("", least)
+            : _positionals.Count < least ? ("at least ", least)
+            : ("at most ", most);
+        string found = _positionals is [] ? "none" : $"{_positionals.Count}: {ShellWords.Join(_positionals)}";
+        throw new UsageException(
+            $"expected {bound}{count} argument{(count == 1 ? "" : "s")}, found {found}\n{Help.Usage(_command)}");
+    }
+}

@@ -1,0 +1,46 @@
+namespace KaldiKlTree.Cli.CommandLine;
+
+/// <summary>What Kaldi's spellings and the help need to know of an option, whatever its type.</summary>
+internal interface IKaldiOption
+{
+    /// <summary>Whether <c>--name</c> may stand without <c>=value</c>.</summary>
+    bool MayBeBare { get; }
+
+    /// <summary>The default as a user would type it, or null if there is none to show.</summary>
+    string? DefaultText { get; }
+
+    /// <summary>Checks a value, which is null for a bare option, and spells it for the parser.</summary>
+    /// <exception cref="FormatException">The value is wrong; the message says what is expected.</exception>
+    string Normalize(string? value);
+}
+
+/// <summary>An option of the form <c>--name=value</c>. <see cref="OptionKinds"/> creates them.</summary>
+internal sealed class KaldiOption<T> : Option<T>, IKaldiOption
+{
+    private readonly Func<string, T> _parse;
+
+    public KaldiOption(string name, string valueName, T defaultValue, string description, Func<string, T> parse)
+        : base(name)
+    {
+        _parse = parse;
+        Description = description;
+        HelpName = valueName;
+        // The parser yields no token for an empty value.
+        Arity = ArgumentArity.ZeroOrOne;
+        DefaultValueFactory = _ => defaultValue;
+        CustomParser = result => parse(result.Tokens is [var token] ? token.Value : "");
+    }
+
+    /// <summary>The value that a bare <c>--name</c> stands for, or null if a value is required.</summary>
+    public string? BareValue { get; init; }
+
+    public bool MayBeBare => BareValue is not null;
+
+    public string? DefaultText { get; init; }
+
+    public string Normalize(string? value)
+    {
+        string text = value ?? BareValue ?? throw new FormatException($"a value, as in {Name}={HelpName}");
+        return _parse(text) is bool flag ? (flag ? "true" : "false") : text;
+    }
+}

@@ -1,0 +1,8 @@
+namespace KaldiKlTree.Cli.Commands.Copying;
+
+internal static class CopyingCommands
+{
+    public static CommandGroup Create() => new("Copying between Kaldi's forms",
+    [
+    ]);
+}

@@ -1,0 +1,8 @@
+namespace KaldiKlTree.Cli.Commands.Htk;
+
+internal static class HtkCommands
+{
+    public static CommandGroup Create() => new("HTK",
+    [
+    ]);
+}

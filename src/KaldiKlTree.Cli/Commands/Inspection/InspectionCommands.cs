@@ -1,0 +1,8 @@
+namespace KaldiKlTree.Cli.Commands.Inspection;
+
+internal static class InspectionCommands
+{
+    public static CommandGroup Create() => new("Looking inside a tree",
+    [
+    ]);
+}

@@ -1,0 +1,8 @@
+namespace KaldiKlTree.Cli.Commands.KlHmm;
+
+internal static class KlHmmCommands
+{
+    public static CommandGroup Create() => new("KL-HMMs",
+    [
+    ]);
+}

@@ -1,0 +1,8 @@
+namespace KaldiKlTree.Cli.Commands.Models;
+
+internal static class ModelCommands
+{
+    public static CommandGroup Create() => new("Models and alignments",
+    [
+    ]);
+}

@@ -1,0 +1,9 @@
+namespace KaldiKlTree.Cli.Commands.Setup;
+
+internal static class SetupCommands
+{
+    public static CommandGroup Create() => new("Setting up",
+    [
+        new LinkCommand(),
+    ]);
+}

@@ -1,0 +1,8 @@
+namespace KaldiKlTree.Cli.Commands.Statistics;
+
+internal static class StatisticsCommands
+{
+    public static CommandGroup Create() => new("Statistics",
+    [
+    ]);
+}

@@ -1,0 +1,8 @@
+namespace KaldiKlTree.Cli.Commands.Trees;
+
+internal static class TreeCommands
+{
+    public static CommandGroup Create() => new("Questions and trees",
+    [
+    ]);
+}

@@ -1,0 +1,8 @@
+namespace KaldiKlTree.Cli.Commands.Tying;
+
+internal static class TyingCommands
+{
+    public static CommandGroup Create() => new("The main job",
+    [
+    ]);
+}

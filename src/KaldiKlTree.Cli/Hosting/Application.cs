@@ -1,0 +1,102 @@
+using KaldiKlTree.Formats.IO;
+
+namespace KaldiKlTree.Cli.Hosting;
+
+/// <summary>One run of the program, from the words of its command line to an exit status.</summary>
+internal sealed class Application : IDisposable
+{
+    private const int StackTraceVerbosity = 2;
+
+    private readonly CommandTree _tree;
+    private readonly StandardStreams _streams;
+    private readonly string[] _words;
+    private readonly Command _command;
+    private readonly string[] _wordsAfterCommand;
+    private readonly Log _log;
+    private readonly CancellationTokenSource _interruption = new();
+
+    public Application(CommandTree tree, StandardStreams streams, string[] words)
+    {
+        _tree = tree;
+        _streams = streams;
+        _words = words is ["help", .. var topic] ? [.. topic, "--help"] : words;
+        _command = tree.Find(_words, out int wordsUsed);
+        _wordsAfterCommand = _words[wordsUsed..];
+        _log = new Log(CommandTree.PathOf(_command), streams.Error, streams.ErrorIsTerminal);
+    }
+
+    private IoOptions Io =>
+        new() { Warn = _log.Warn, StandardInput = _streams.Input, StandardOutput = _streams.Output };
+
+    public int Run()
+    {
+        try
+        {
+            return _command is ToolCommand tool ? Run(tool) : RunWithoutCommand();
+        }
+        catch (Exception error)
+        {
+            (string message, int status) = Failure.Of(error);
+            _log.Fail(_log.Verbosity >= StackTraceVerbosity ? $"{message}\n{error}" : message);
+            return status;
+        }
+    }
+
+    /// <summary>Fails the run from another thread, and returns when the command has cleaned up.</summary>
+    public void Interrupt(string reason)
+    {
+        _log.Fail(reason);
+        _interruption.Cancel();
+    }
+
+    public void Dispose() => _interruption.Dispose();
+
+    private int Run(ToolCommand command)
+    {
+        var call = new KaldiCall(_tree, command, _wordsAfterCommand);
+        if (call.AsksForHelp)
+            return Print(output => new Help(_tree, output).Write(command));
+
+        ParseResult parsed = call.Parse();
+        CommonOptions common = _tree.Common;
+        _log.Verbosity = parsed.GetValue(common.Verbose);
+        bool isNews = !_streams.ErrorIsTerminal || call.Values.ContainsKey(common.PrintArgs);
+        if (isNews && parsed.GetValue(common.PrintArgs))
+            _log.WriteLine(ShellWords.Join([_tree.Name, .. _words]));
+
+        return Print(output => command.Run(new CommandContext(call, parsed, common)
+        {
+            Log = _log,
+            Io = Io with { AllowPipes = parsed.GetValue(common.AllowPipes) },
+            Output = output,
+            Cancellation = _interruption.Token,
+        }));
+    }
+
+    private int RunWithoutCommand()
+    {
+        switch (_wordsAfterCommand)
+        {
+            case ["--version"]:
+                return Print(output => output.WriteLine(BuildInfo.Describe()));
+            case ["--help" or "-h", ..]:
+                return Print(output => new Help(_tree, output).Write(_command));
+            case [var word, ..] when word.StartsWith('-'):
+                throw new UsageException($"expected a command, found {word}; options go after the command");
+            case [var word, ..]:
+                throw new UsageException(
+                    $"unknown command '{word}'; {Spelling.Hint(word, _command.Subcommands, _command)}");
+            default:
+                new Help(_tree, _streams.Error).Write(_command);
+                _streams.Error.Flush();
+                return Failure.WrongCall;
+        }
+    }
+
+    /// <summary>Lends out standard output, and succeeds if all that was written to it has arrived.</summary>
+    private int Print(Action<TextWriter> write)
+    {
+        ByteTextWriter.WriteFile("-", Io, write);
+        return 0;
+    }
+}

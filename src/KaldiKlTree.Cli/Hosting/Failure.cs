@@ -1,0 +1,33 @@
+using KaldiKlTree.Core;
+
+namespace KaldiKlTree.Cli.Hosting;
+
+/// <summary>What the user is told of an exception, and the exit status that goes with it.</summary>
+internal sealed record Failure(string Message, int ExitStatus)
+{
+    public const int Failed = 1;
+    public const int WrongCall = 2;
+
+    public static Failure Of(Exception error) => Cause(error) switch
+    {
+        UsageException usage => new(usage.Message, WrongCall),
+        (KlTreeException or IOException or UnauthorizedAccessException) and var known => new(known.Message, Failed),
+        OperationCanceledException => new("stopped before the work was done", Failed),
+        OutOfMemoryException => new(
+            $"out of memory, with {GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 20:N0} MB to use; "
+            + "give the job more memory, or divide it with 'kltree tie --shards=N'",
+            Failed),
+        var bug => new(
+            $"a fault in kltree itself ({bug.GetType().Name}: {bug.Message}); --verbose=2 shows where, for a report",
+            Failed),
+    };
+
+    /// <summary>Of the errors of several threads, the first that is more than a reaction to another.</summary>
+    private static Exception Cause(Exception error)
+    {
+        if (error is not AggregateException several)
+            return error;
+        Exception[] errors = [.. several.Flatten().InnerExceptions];
+        return errors.FirstOrDefault(inner => inner is not OperationCanceledException) ?? errors[0];
+    }
+}

@@ -1,0 +1,58 @@
+namespace KaldiKlTree.Cli.Hosting;
+
+/// <summary>
+/// How far a stage has come. Workers only move a counter; a thread of the bar's own shows it, and only once the stage
+/// has lasted long enough for anyone to wonder.
+/// </summary>
+internal sealed class ProgressBar : IProgress<long>, IDisposable
+{
+    private static readonly TimeSpan Delay = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan BetweenLines = TimeSpan.FromSeconds(15);
+
+    private readonly ManualResetEventSlim _ended = new(initialState: false, spinCount: 0);
+    private readonly Thread _display;
+    private long _done;
+
+    public ProgressBar(string label, long? total, Action<ProgressBar> show)
+    {
+        Label = label;
+        Total = total;
+        _display = new Thread(() =>
+        {
+            if (GoesOnAfter(Delay))
+                show(this);
+        })
+        { IsBackground = true };
+        _display.Start();
+    }
+
+    public string Label { get; }
+
+    public long? Total { get; }
+
+    public long Done => Interlocked.Read(ref _done);
+
+    public string Count => Total is { } total ? $"{Done:N0} of {total:N0}" : $"{Done:N0}";
+
+    /// <summary>Adds to the steps done. Any thread may call it.</summary>
+    public void Advance(long steps = 1) => Interlocked.Add(ref _done, steps);
+
+    /// <summary>Sets the number of steps done.</summary>
+    public void Report(long value) => Interlocked.Exchange(ref _done, value);
+
+    /// <summary>Waits, and tells whether the stage is still running.</summary>
+    public bool GoesOnAfter(TimeSpan time) => !_ended.Wait(time);
+
+    /// <summary>The display for a log file: a line now and then, until the stage ends.</summary>
+    public void WriteLines(Action<string> write)
+    {
+        while (GoesOnAfter(BetweenLines))
+            write($"{Label}: {Count}");
+    }
+
+    public void Dispose()
+    {
+        _ended.Set();
+        _display.Join();
+    }
+}

@@ -1,0 +1,51 @@
+using System.Runtime.InteropServices;
+using KaldiKlTree.Formats.IO;
+
+namespace KaldiKlTree.Cli.Hosting;
+
+/// <summary>
+/// Ends a run in good order on SIGINT, SIGTERM and SIGHUP. After the clean-up the signal takes its default course, so
+/// the parent sees what ended the process, and a shell loop around it stops too.
+/// </summary>
+internal sealed class Signals : IDisposable
+{
+    private readonly Application _application;
+    private readonly PosixSignalRegistration[] _registrations;
+    private readonly Lock _cleaning = new();
+    private int? _interruptedStatus;
+
+    public Signals(Application application)
+    {
+        _application = application;
+        _registrations = [On(PosixSignal.SIGHUP, 1), On(PosixSignal.SIGINT, 2), On(PosixSignal.SIGTERM, 15)];
+    }
+
+    /// <summary>The exit status of a run that has returned. It waits for a clean-up that is under way.</summary>
+    public int Finish(int status)
+    {
+        lock (_cleaning)
+            return _interruptedStatus ?? status;
+    }
+
+    public void Dispose()
+    {
+        foreach (PosixSignalRegistration registration in _registrations)
+            registration.Dispose();
+    }
+
+    private PosixSignalRegistration On(PosixSignal signal, int number) => PosixSignalRegistration.Create(signal, _ =>
+    {
+        lock (_cleaning)
+        {
+            _interruptedStatus ??= 128 + number;
+            try
+            {
+                _application.Interrupt($"stopped by {signal}");
+            }
+            finally
+            {
+                Cleanup.AbortAll();
+            }
+        }
+    });
+}
