@@ -1,0 +1,114 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using KaldiKlTree.Core.Numerics;
+using KaldiKlTree.Core.Statistics;
+
+namespace KaldiKlTree.Core.Criteria;
+
+/// <summary>
+/// The negative log-likelihood under a diagonal Gaussian: N/2 · Σₖ [vₖ/fₖ + log 2π fₖ], with the variances v and
+/// f = max(v, floor).
+/// </summary>
+internal readonly struct GaussianCriterion(StatisticsLayout layout) : ICriterion
+{
+    private const double Log2Pi = 1.8378770664093454835606594728112;
+
+    /// <summary>How many variances are multiplied in one lane before a logarithm is taken.</summary>
+    private const int FactorsInLane = 16;
+
+    private readonly int _dimension = layout.Dimension;
+    private readonly double _floor = layout.VarianceFloor;
+
+    public double Cost(ReadOnlySpan<double> sums) => Vectorized(sums, divide: false);
+
+    /// <summary>Exactly the float that Kaldi's <c>GaussClusterable::Objf</c> returns, negated.</summary>
+    public float KaldiCost(ReadOnlySpan<double> sums)
+    {
+        // With true divisions the variances are Kaldi's, and only the order of the last sums differs. That can show
+        // in a float only next to a rounding boundary.
+        double cost = Vectorized(sums, divide: true);
+        double error = 1e-12 * (Math.Abs(cost) + Math.Abs(sums[^1]) * _dimension);
+        float low = (float)(cost - error);
+        return low == (float)(cost + error) ? low : (float)Scalar(sums);
+    }
+
+    /// <summary>
+    /// A bound on how far <see cref="Cost"/> of any part of these frames moves with the order of summation, which
+    /// cancellation in the variances magnifies.
+    /// </summary>
+    public double SummationError(ReadOnlySpan<double> sums) =>
+        1e-14 * TensorPrimitives.Sum(sums.Slice(_dimension, _dimension)) / _floor + 1e-12 * sums[^1] * _dimension;
+
+    public double HeldOutCost(ReadOnlySpan<double> trained, ReadOnlySpan<double> heldOut)
+    {
+        double cost = 0, frames = heldOut[^1];
+        for (int k = 0; k < _dimension; k++)
+        {
+            double mean = trained[k] / trained[^1];
+            double variance = Math.Max(trained[_dimension + k] / trained[^1] - mean * mean, _floor);
+            double squares = heldOut[_dimension + k] - 2 * mean * heldOut[k] + frames * mean * mean;
+            cost += squares / variance + frames * (Log2Pi + Math.Log(variance));
+        }
+
+        return cost / 2;
+    }
+
+    /// <summary>The twin, which rounds as Kaldi does: logarithms are taken of running products.</summary>
+    public double Scalar(ReadOnlySpan<double> sums)
+    {
+        double frames = sums[^1], halfRatios = 0, logs = 0, product = 1;
+        if (frames <= 0)
+            return 0;
+        for (int k = 0; k < _dimension; k++)
+        {
+            double mean = sums[k] / frames, variance = sums[_dimension + k] / frames - mean * mean;
+            double floored = Math.Max(variance, _floor);
+            halfRatios += 0.5 * variance / floored;
+            product *= floored;
+            if (product is < 1e-10 or > 1e10)
+                (logs, product) = (logs + Math.Log(product), 1);
+        }
+
+        double perFrame = halfRatios + 0.5 * (logs + Math.Log(product) + Log2Pi * _dimension);
+        return double.IsNaN(perFrame) ? 0 : perFrame * frames;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Vectorized(ReadOnlySpan<double> sums, bool divide)
+    {
+        double frames = sums[^1];
+        if (frames <= 0)
+            return 0;
+
+        ReadOnlySpan<double> first = sums[.._dimension], second = sums.Slice(_dimension, _dimension);
+        Vector512<double> scale = Vector512.Create(divide ? frames : 1 / frames), floor = Vector512.Create(_floor);
+        Vector512<double> logs = default, shortfall = default;
+
+        // Unused lanes get a variance above the floor, whose logarithm is taken out again at the end.
+        double padding = Math.Max(1, 2 * _floor);
+        for (int block = 0; block < first.Length; block += FactorsInLane * Lanes.Count)
+        {
+            Vector512<double> product = Vector512<double>.One;
+            for (int k = block, end = Math.Min(first.Length, block + FactorsInLane * Lanes.Count); k < end; k += Lanes.Count)
+            {
+                Vector512<double> x = Lanes.Load(first, k, 0), xx = Lanes.Load(second, k, padding * frames);
+                Vector512<double> mean = divide ? x / scale : x * scale;
+                Vector512<double> variance = (divide ? xx / scale : xx * scale) - mean * mean;
+                Vector512<double> floored = Vector512.MaxNative(variance, floor);
+                shortfall += variance - floored;
+                product *= floored;
+            }
+
+            if (!Vector512.GreaterThanAll(product, Vector512.Create(1e-290)) || !Vector512.LessThanAll(product, Vector512.Create(1e290)))
+                return Scalar(sums);
+            logs += VectorMath.Log(product);
+        }
+
+        // Σ v/f is the dimension, less the shortfall of the floored variances over the floor.
+        double sum = Lanes.Sum(_floor > 0 ? logs + shortfall * (1 / _floor) : logs);
+        if (padding != 1)
+            sum -= (-_dimension & (Lanes.Count - 1)) * Math.Log(padding);
+        return 0.5 * frames * (sum + _dimension * (1 + Log2Pi));
+    }
+}

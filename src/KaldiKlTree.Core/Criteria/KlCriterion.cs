@@ -1,0 +1,63 @@
+using System.Runtime.Intrinsics;
+using KaldiKlTree.Core.Numerics;
+using KaldiKlTree.Core.Statistics;
+
+namespace KaldiKlTree.Core.Criteria;
+
+/// <summary>
+/// Σ KL(y‖z) over N frames. With L = Σ log z, the best y is softmax(L/N), the normalised geometric mean of the
+/// posteriors, and the cost is −N · logsumexp(L/N).
+/// </summary>
+internal readonly struct KlCriterion(StatisticsLayout layout) : ICriterion
+{
+    private readonly int _dimension = layout.Dimension;
+
+    /// <summary>What each frame's logarithms lack in sparse rows.</summary>
+    private readonly double _logShift = layout.IsSparse ? Math.Log(StatisticsLayout.PosteriorFloor) : 0;
+
+    public double Cost(ReadOnlySpan<double> sums) =>
+        sums[^1] is > 0 and double frames ? -frames * (LogSumExp(sums[.._dimension], 1 / frames) + _logShift) : 0;
+
+    public double HeldOutCost(ReadOnlySpan<double> trained, ReadOnlySpan<double> heldOut)
+    {
+        double[] y = new double[_dimension];
+        Centroids.Kl(trained[.._dimension], trained[^1], y);
+        return CostUnder(y, heldOut);
+    }
+
+    /// <summary>Σ KL(y‖z) for any distribution y.</summary>
+    public double CostUnder(ReadOnlySpan<double> y, ReadOnlySpan<double> sums)
+    {
+        double cost = 0, frames = sums[^1];
+        for (int k = 0; k < y.Length; k++)
+            cost += y[k] * (frames * Math.Log(y[k]) - sums[k]);
+        return cost - frames * _logShift;
+    }
+
+    /// <summary>The twin of <see cref="Cost"/>.</summary>
+    public double Scalar(ReadOnlySpan<double> sums)
+    {
+        double frames = sums[^1], largest = double.NegativeInfinity, sum = 0;
+        if (frames <= 0)
+            return 0;
+        foreach (double logSum in sums[.._dimension])
+            largest = Math.Max(largest, logSum);
+        foreach (double logSum in sums[.._dimension])
+            sum += Math.Exp((logSum - largest) / frames);
+        return -largest - frames * (Math.Log(sum) + _logShift);
+    }
+
+    /// <summary>log Σₖ exp(scale · xₖ), for a positive scale.</summary>
+    public static double LogSumExp(ReadOnlySpan<double> x, double scale)
+    {
+        Vector512<double> largest = Vector512.Create(double.MinValue), sum = default;
+        for (int k = 0; k < x.Length; k += Lanes.Count)
+            largest = Vector512.MaxNative(largest, Lanes.Load(x, k, double.MinValue));
+
+        double shift = Lanes.Max(largest) * scale;
+        Vector512<double> scales = Vector512.Create(scale), shifts = Vector512.Create(-shift);
+        for (int k = 0; k < x.Length; k += Lanes.Count)
+            sum += VectorMath.Exp(Vector512.FusedMultiplyAdd(Lanes.Load(x, k, double.NegativeInfinity), scales, shifts));
+        return shift + Math.Log(Lanes.Sum(sum));
+    }
+}

@@ -1,0 +1,120 @@
+using System.Runtime.Intrinsics;
+using KaldiKlTree.Core.Numerics;
+using KaldiKlTree.Core.Statistics;
+
+namespace KaldiKlTree.Core.Criteria;
+
+/// <summary>
+/// gain = √(N₁N₂) / (λ₁ᵀ O λ₂), where λ is a child's largest mixture weights, scaled to sum to 1, and O holds the
+/// overlaps of the codebook's Gaussians (Duchateau, Demuynck and Van Compernolle 1997).
+/// </summary>
+/// <remarks>
+/// The whole of O is never formed. The questions at one node bring up much the same few hundred Gaussians, so each of
+/// those takes a slot in a small matrix, which starts afresh at every node and whenever it is full.
+/// </remarks>
+internal sealed class OverlapScorer : ISplitScorer
+{
+    /// <summary>The most weights that a state may keep. Scoring one question takes their square.</summary>
+    public const int MostWeights = 2048;
+
+    /// <summary>Keeps the gain of children that share no Gaussian finite, and so ordered by their sizes.</summary>
+    private const double LeastOverlap = 1e-12;
+
+    private readonly GaussianOverlaps _overlaps;
+    private readonly StatisticsLayout _layout;
+    private readonly int _top, _capacity;
+    private readonly double[] _matrix, _noWeights;
+    private readonly int[] _slotOf;
+    private readonly List<int> _gaussianIn = [];
+    private readonly PriorityQueue<int, double> _largest = new();
+    private readonly List<(int Slot, double Weight)> _yes = [], _no = [];
+
+    public OverlapScorer(GaussianOverlaps overlaps, StatisticsLayout layout)
+    {
+        (_overlaps, _layout, _top) = (overlaps, layout, WeightsKept(layout));
+        _capacity = Lanes.Count * Lanes.VectorsFor(Math.Min(overlaps.Count, Math.Max(1024, 2 * _top)));
+        _matrix = new double[_capacity * _capacity];
+        _noWeights = new double[_capacity];
+        _slotOf = [.. Enumerable.Repeat(-1, overlaps.Count)];
+    }
+
+    public static int WeightsKept(StatisticsLayout layout) =>
+        layout.Top > 0 ? Math.Min(layout.Top, layout.Dimension) : layout.Dimension;
+
+    public void Enter(ReadOnlySpan<double> parent) => FreeSlots();
+
+    public Score Of(ReadOnlySpan<double> yes, ReadOnlySpan<double> no)
+    {
+        if (_capacity < _overlaps.Count && _gaussianIn.Count + 2 * _top > _capacity)
+            FreeSlots();
+        double mass = Reduce(yes, _yes) * Reduce(no, _no), product = 0;
+
+        Span<double> noWeights = _noWeights.AsSpan(0, Lanes.Count * Lanes.VectorsFor(_gaussianIn.Count));
+        noWeights.Clear();
+        foreach ((int slot, double weight) in _no)
+            noWeights[slot] = weight;
+        foreach ((int slot, double weight) in _yes)
+            product += weight * Dot(_matrix.AsSpan(slot * _capacity, noWeights.Length), noWeights);
+
+        double gain = mass > 0 ? Math.Sqrt(yes[^1] * no[^1]) / Math.Max(product / mass, LeastOverlap) : 0;
+        return new(gain, gain);
+    }
+
+    /// <summary>Lists the largest weights of a row, and returns their sum.</summary>
+    private double Reduce(ReadOnlySpan<double> sums, List<(int Slot, double Weight)> kept)
+    {
+        ReadOnlySpan<double> weights = sums.Slice(_layout.SecondOffset, _layout.Dimension);
+        _largest.Clear();
+
+        // Anything less is what a subtraction left of zero.
+        double least = 1e-14 * sums[^1];
+        for (int gaussian = 0; gaussian < weights.Length; gaussian++)
+        {
+            if (weights[gaussian] <= least)
+                continue;
+            if (_largest.Count < _top)
+                _largest.Enqueue(gaussian, weights[gaussian]);
+            else
+                _largest.DequeueEnqueue(gaussian, weights[gaussian]);
+            if (_largest.Count == _top)
+                _largest.TryPeek(out _, out least);
+        }
+
+        double mass = 0;
+        kept.Clear();
+        foreach ((int gaussian, double weight) in _largest.UnorderedItems)
+        {
+            kept.Add((SlotOf(gaussian), weight));
+            mass += weight;
+        }
+
+        return mass;
+    }
+
+    private int SlotOf(int gaussian)
+    {
+        if (_slotOf[gaussian] >= 0)
+            return _slotOf[gaussian];
+        int slot = _slotOf[gaussian] = _gaussianIn.Count;
+        _gaussianIn.Add(gaussian);
+        for (int other = 0; other <= slot; other++)
+            _matrix[slot * _capacity + other] = _matrix[other * _capacity + slot] = _overlaps.Between(gaussian, _gaussianIn[other]);
+        return slot;
+    }
+
+    private void FreeSlots()
+    {
+        foreach (int gaussian in _gaussianIn)
+            _slotOf[gaussian] = -1;
+        _gaussianIn.Clear();
+    }
+
+    private static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
+    {
+        ReadOnlySpan<Vector512<double>> xs = Lanes.Of(x), ys = Lanes.Of(y);
+        Vector512<double> sum = default;
+        for (int i = 0; i < xs.Length; i++)
+            sum = Vector512.FusedMultiplyAdd(xs[i], ys[i], sum);
+        return Lanes.Sum(sum);
+    }
+}

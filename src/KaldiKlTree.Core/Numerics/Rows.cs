@@ -1,0 +1,78 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+
+namespace KaldiKlTree.Core.Numerics;
+
+/// <summary>
+/// Element-wise arithmetic on rows of sums. Rows are about ten vectors long, where the length and overlap dispatch of
+/// <c>TensorPrimitives</c> costs as much as the work. The result may be the same span as an operand.
+/// </summary>
+internal static class Rows
+{
+    private const int CacheLineBytes = 64;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Add(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> result) =>
+        Apply<Addition>(x, y, result);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Subtract(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> result) =>
+        Apply<Subtraction>(x, y, result);
+
+    /// <summary>Starts to fetch a row from memory. A hint only, so the row need not be pinned.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void Prefetch(ReadOnlySpan<double> row)
+    {
+        // The processor's own prefetcher takes over on rows longer than this.
+        const int MostBytes = 2048;
+        if (!Sse.IsSupported)
+            return;
+        byte* start = (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(row));
+        int bytes = Math.Min(row.Length * sizeof(double), MostBytes);
+        for (int offset = 0; offset < bytes; offset += CacheLineBytes)
+            Sse.Prefetch0(start + offset);
+    }
+
+    /// <summary>Uninitialised memory that starts on a cache line, so that no vector straddles two.</summary>
+    public static unsafe ArraySegment<double> AllocateAligned(int length)
+    {
+        double[] memory = GC.AllocateUninitializedArray<double>(checked(length + Lanes.Count), pinned: true);
+        long misalignment = (long)Unsafe.AsPointer(ref memory[0]) % CacheLineBytes;
+        return new(memory, (int)(CacheLineBytes - misalignment) % CacheLineBytes / sizeof(double), length);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Apply<TOperator>(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> result)
+        where TOperator : struct, IOperator
+    {
+        Span<Vector512<double>> results = Lanes.Writable(result);
+        ReadOnlySpan<Vector512<double>> xs = Lanes.Of(x)[..results.Length], ys = Lanes.Of(y)[..results.Length];
+        for (int i = 0; i < results.Length; i++)
+            results[i] = TOperator.Apply(xs[i], ys[i]);
+        for (int i = results.Length * Lanes.Count; i < result.Length; i++)
+            result[i] = TOperator.Apply(x[i], y[i]);
+    }
+
+    private interface IOperator
+    {
+        static abstract double Apply(double x, double y);
+
+        static abstract Vector512<double> Apply(Vector512<double> x, Vector512<double> y);
+    }
+
+    private readonly struct Addition : IOperator
+    {
+        public static double Apply(double x, double y) => x + y;
+
+        public static Vector512<double> Apply(Vector512<double> x, Vector512<double> y) => x + y;
+    }
+
+    private readonly struct Subtraction : IOperator
+    {
+        public static double Apply(double x, double y) => x - y;
+
+        public static Vector512<double> Apply(Vector512<double> x, Vector512<double> y) => x - y;
+    }
+}
