@@ -1,4 +1,5 @@
-using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using KaldiKlTree.Core.Numerics;
 
 namespace KaldiKlTree.Core.Statistics;
 
@@ -52,7 +53,7 @@ public sealed class StatisticsTable
     {
         if (DenseRows is { } dense)
         {
-            TensorPrimitives.Add(sum, dense[row], sum);
+            Rows.Add(sum, dense[row], sum);
             return;
         }
 
@@ -60,6 +61,25 @@ public sealed class StatisticsTable
         Scatter(classes, first, sum);
         Scatter(classes, second, sum[Layout.SecondOffset..]);
         sum[^1] += frames;
+    }
+
+    /// <summary>Adds the sums of several contexts, in order.</summary>
+    internal void AddTo(ReadOnlySpan<int> rows, Span<double> sum)
+    {
+        for (int i = 0; i < rows.Length; i++)
+        {
+            PrefetchAfter(rows, i);
+            AddTo(rows[i], sum);
+        }
+    }
+
+    /// <summary>A node's rows lie anywhere in the table, so each is fetched from memory a few rows ahead of its use.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal void PrefetchAfter(ReadOnlySpan<int> rows, int current)
+    {
+        const int Distance = 4;
+        if (current + Distance < rows.Length && DenseRows is { } dense)
+            Rows.Prefetch(dense[rows[current + Distance]]);
     }
 
     private static void Scatter(int[] classes, double[] values, Span<double> sum)

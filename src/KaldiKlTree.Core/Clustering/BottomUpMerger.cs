@@ -1,0 +1,124 @@
+using System.Runtime.InteropServices;
+using KaldiKlTree.Core.Criteria;
+
+namespace KaldiKlTree.Core.Clustering;
+
+/// <summary>Merges, again and again, the two clusters of one group that lose the least by it.</summary>
+internal sealed class BottomUpMerger
+{
+    /// <summary>Kaldi acts on a queued loss that a merge has outdated, if it is still this close to the present one.</summary>
+    private const double StaleTolerance = 1e-5;
+
+    private readonly MergeGroup[] _groups;
+    private readonly ParallelOptions _parallel;
+
+    public BottomUpMerger(Criterion criterion, IEnumerable<IEnumerable<double[]>> groups, ParallelOptions parallel)
+    {
+        _groups = [.. groups.Select(points => new MergeGroup(criterion, points))];
+        _parallel = parallel;
+        (MergeGroup Group, int Point)[] rows =
+            [.. _groups.SelectMany(group => Enumerable.Range(0, group.Count).Select(point => (group, point)))];
+        Workers.For(rows.Length, parallel, i => rows[i].Group.ScoreRow(rows[i].Point));
+    }
+
+    public IReadOnlyList<MergeGroup> Groups => _groups;
+
+    public int Clusters => _groups.Sum(group => group.Clusters);
+
+    /// <summary>Merges while the loss is within a threshold, with the ties of Kaldi's <c>ClusterBottomUp</c>.</summary>
+    public void MergeWithin(double threshold) => Workers.For(_groups.Length, _parallel, index =>
+    {
+        MergeGroup group = _groups[index];
+        var queue = new PriorityQueue<Pair, (double, int, int)>();
+        void Enqueue(Pair pair) => queue.Enqueue(pair, (pair.Loss, pair.Later, pair.Earlier));
+
+        ForEachPair(index, pair =>
+        {
+            if (pair.Loss <= threshold)
+                Enqueue(pair);
+        });
+        while (queue.TryDequeue(out Pair next, out _))
+        {
+            TryMerge(next, pair =>
+            {
+                if (pair.Loss < threshold)
+                    Enqueue(pair);
+            });
+        }
+    });
+
+    /// <summary>
+    /// Merges until so many clusters are left, or one in each group, with the ties of Kaldi's
+    /// <c>ClusterBottomUpCompartmentalized</c>. Those follow from the layout of its heap, and so from when it is rebuilt.
+    /// </summary>
+    public void MergeDownTo(int target)
+    {
+        int clusters = Clusters;
+        if (clusters <= target)
+            return;
+
+        var heap = new List<Pair>((int)Math.Min(Array.MaxLength, _groups.Sum(group => (long)group.Clusters * (group.Clusters + 15) / 2)));
+        void Push(Pair pair)
+        {
+            heap.Add(pair);
+            StdAlgorithms.PushHeap(CollectionsMarshal.AsSpan(heap));
+        }
+
+        void Rebuild()
+        {
+            heap.Clear();
+            for (int group = 0; group < _groups.Length; group++)
+                ForEachPair(group, Push);
+        }
+
+        Rebuild();
+        while (clusters > target && heap.Count > 0)
+        {
+            StdAlgorithms.PopHeap(CollectionsMarshal.AsSpan(heap));
+            Pair next = heap[^1];
+            heap.RemoveAt(heap.Count - 1);
+            if (TryMerge(next, Push) && heap.Count >= (long)--clusters * clusters)
+                Rebuild();
+        }
+    }
+
+    private void ForEachPair(int index, Action<Pair> visit)
+    {
+        MergeGroup group = _groups[index];
+        for (int later = 0; later < group.Count; later++)
+        {
+            for (int earlier = 0; earlier < later && group[later] is not null; earlier++)
+            {
+                if (group[earlier] is not null)
+                    visit(new Pair(group.Loss(later, earlier), index, (ushort)later, (ushort)earlier));
+            }
+        }
+    }
+
+    /// <summary>Merges a queued pair if it still stands, and then reports the pairs that the new cluster is in.</summary>
+    private bool TryMerge(Pair pair, Action<Pair> rescored)
+    {
+        MergeGroup group = _groups[pair.Group];
+        if (group[pair.Later] is null || group[pair.Earlier] is null
+            || !(Math.Abs(group.Loss(pair.Later, pair.Earlier) - pair.Loss) <= StaleTolerance * pair.Loss))
+        {
+            return false;
+        }
+
+        group.Merge(pair.Later, pair.Earlier);
+        for (ushort other = 0; other < group.Count; other++)
+        {
+            (ushort later, ushort earlier) = (Math.Max(other, pair.Later), Math.Min(other, pair.Later));
+            if (later != earlier && group[other] is not null)
+                rescored(new Pair(group.Loss(later, earlier), pair.Group, later, earlier));
+        }
+
+        return true;
+    }
+
+    /// <summary>The pair with the lower loss is the greater, and so rises to the top of the heap.</summary>
+    private readonly record struct Pair(double Loss, int Group, ushort Later, ushort Earlier) : IComparable<Pair>
+    {
+        public int CompareTo(Pair other) => Loss > other.Loss ? -1 : Loss < other.Loss ? 1 : 0;
+    }
+}

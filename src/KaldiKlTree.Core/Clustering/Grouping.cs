@@ -1,0 +1,155 @@
+using KaldiKlTree.Core.Criteria;
+using KaldiKlTree.Core.Numerics;
+
+namespace KaldiKlTree.Core.Clustering;
+
+/// <summary>
+/// Points (rows of sums) assigned to clusters, which improves by moving one point at a time. Under Kaldi's arithmetic
+/// it makes the moves of Kaldi's <c>RefineClusters</c>, those that only rounding favours included.
+/// </summary>
+internal sealed class Grouping
+{
+    /// <summary>How many clusters a point is tried in: the nearest at the start of a refinement, and its own.</summary>
+    private const int MostChoices = 5;
+
+    private readonly Criterion _criterion;
+    private readonly IReadOnlyList<double[]> _points;
+    private readonly double[][] _sums;
+    private readonly double[] _costs, _trial;
+
+    /// <summary>For each cluster, the number of the move that last changed it.</summary>
+    private readonly int[] _changedAt;
+
+    private int _moves;
+
+    /// <param name="criterion">The cost of a cluster.</param>
+    /// <param name="points">The rows to cluster.</param>
+    /// <param name="clusters">How many clusters there are.</param>
+    /// <param name="members">Each point with its cluster, in the order in which they are to be summed.</param>
+    public Grouping(Criterion criterion, IReadOnlyList<double[]> points, int clusters, IEnumerable<(int Point, int Cluster)> members)
+    {
+        (_criterion, _points) = (criterion, points);
+        _trial = new double[criterion.Layout.RowLength];
+        _sums = [.. Enumerable.Range(0, clusters).Select(_ => new double[_trial.Length])];
+        _changedAt = new int[clusters];
+        ClusterOf = new int[points.Count];
+        foreach ((int point, int cluster) in members)
+        {
+            ClusterOf[point] = cluster;
+            Rows.Add(_sums[cluster], points[point], _sums[cluster]);
+        }
+
+        _costs = [.. _sums.Select(sums => criterion.Cost(sums))];
+        Noise = criterion.Noise(_costs.Sum(Math.Abs) + _sums.Sum(sums => sums[^1]));
+    }
+
+    public int[] ClusterOf { get; }
+
+    /// <summary>Gains up to this are no gains.</summary>
+    public double Noise { get; }
+
+    public ReadOnlySpan<double> SumsOf(int cluster) => _sums[cluster];
+
+    /// <summary>The cost of all points in one cluster, less their cost as they are assigned.</summary>
+    public double Gain()
+    {
+        Array.Clear(_trial);
+        double cost = 0;
+        for (int cluster = 0; cluster < _sums.Length; cluster++)
+        {
+            Rows.Add(_trial, _sums[cluster], _trial);
+            cost = _criterion.Round(cost + _costs[cluster]);
+        }
+
+        return _criterion.Round(_criterion.Cost(_trial) - cost);
+    }
+
+    /// <summary>Passes over the points until none moves, and returns the gain of all moves.</summary>
+    /// <param name="mostPasses">A limit on the passes.</param>
+    /// <param name="minFrames">A point stays if its cluster would be left with fewer frames.</param>
+    public double Refine(int mostPasses, double minFrames = 0)
+    {
+        Choice[][] choices = [.. Enumerable.Range(0, _points.Count).Select(ChoicesOf)];
+        double total = 0;
+        for (int pass = 0, before = -1; pass < mostPasses && before != _moves; pass++)
+        {
+            before = _moves;
+            for (int point = 0; point < choices.Length; point++)
+            {
+                if (minFrames <= 0 || _sums[ClusterOf[point]][^1] - _points[point][^1] >= minFrames)
+                    total = _criterion.Round(total + TryToMove(point, choices[point]));
+            }
+        }
+
+        return total;
+    }
+
+    private Choice[] ChoicesOf(int point)
+    {
+        int own = ClusterOf[point], others = Math.Min(MostChoices, _sums.Length) - 1;
+        (double Rise, int Cluster)[] rises =
+        [
+            .. Enumerable.Range(0, _sums.Length)
+                .Where(cluster => cluster != own)
+                .Select(cluster => (_criterion.Round(CostAfterMove(point, cluster) - _costs[cluster]), cluster)),
+        ];
+        StdAlgorithms.NthElement(rises.AsSpan(), others - 1);
+        return
+        [
+            .. rises.Take(others).Select(near => new Choice(near.Cluster, _criterion.Round(near.Rise + _costs[near.Cluster]), _moves)),
+            new Choice(own, CostAfterMove(point, own), _moves),
+        ];
+    }
+
+    /// <summary>Takes the first choice that gains, and returns the gain; else 0.</summary>
+    private double TryToMove(int point, Span<Choice> choices)
+    {
+        int from = ClusterOf[point];
+        double costWithout = 0;
+        foreach (ref Choice choice in choices)
+        {
+            if (choice.Cluster == from)
+                costWithout = CurrentCost(point, ref choice);
+        }
+
+        foreach (ref Choice choice in choices)
+        {
+            int to = choice.Cluster;
+            if (to == from)
+                continue;
+            double after = _criterion.Round(CurrentCost(point, ref choice) + costWithout);
+            double gain = _criterion.Round(_costs[from] - _criterion.Round(after - _costs[to]));
+            if (gain <= Noise)
+                continue;
+
+            Rows.Subtract(_sums[from], _points[point], _sums[from]);
+            Rows.Add(_sums[to], _points[point], _sums[to]);
+            (_costs[from], _costs[to]) = (_criterion.Cost(_sums[from]), _criterion.Cost(_sums[to]));
+            _changedAt[from] = _changedAt[to] = ++_moves;
+            ClusterOf[point] = to;
+            return gain;
+        }
+
+        return 0;
+    }
+
+    private double CurrentCost(int point, ref Choice choice)
+    {
+        if (choice.ScoredAt < _changedAt[choice.Cluster])
+            choice = new Choice(choice.Cluster, CostAfterMove(point, choice.Cluster), _moves);
+        return choice.Cost;
+    }
+
+    /// <summary>The cost of a cluster once the point has left it, if it is a member, or else joined it.</summary>
+    private double CostAfterMove(int point, int cluster)
+    {
+        if (cluster == ClusterOf[point])
+            Rows.Subtract(_sums[cluster], _points[point], _trial);
+        else
+            Rows.Add(_sums[cluster], _points[point], _trial);
+        return _criterion.Cost(_trial);
+    }
+
+    /// <summary>A cluster, with <see cref="CostAfterMove"/> as it stood after some number of moves.</summary>
+    private readonly record struct Choice(int Cluster, double Cost, int ScoredAt);
+}

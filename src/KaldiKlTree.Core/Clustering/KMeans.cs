@@ -1,0 +1,76 @@
+using System.Numerics;
+using KaldiKlTree.Core.Criteria;
+using KaldiKlTree.Core.Numerics;
+
+namespace KaldiKlTree.Core.Clustering;
+
+/// <summary>Points divided into clusters, and what that gains over leaving them in one.</summary>
+internal sealed record Division(int[] ClusterOf, double Gain);
+
+/// <summary>
+/// Divides points into a given number of clusters: the best of several refinements from random starts. Starts are drawn
+/// as in Kaldi's <c>ClusterKMeans</c>, from one sequence that runs through all calls.
+/// </summary>
+internal sealed class KMeans(Criterion criterion, int tries)
+{
+    private const int MostRefinements = 20, MostPasses = 100;
+
+    private readonly GlibcRandom _random = new();
+
+    public Division Divide(IReadOnlyList<double[]> points, int clusters)
+    {
+        Division? best = null;
+        for (int attempt = 0; attempt < tries; attempt++)
+        {
+            var grouping = new Grouping(criterion, points, clusters, Deal(points.Count, clusters));
+            double gain = grouping.Gain(), step = 1;
+            for (int round = 0; round < MostRefinements && step != 0; round++)
+                gain = criterion.Round(gain + (step = grouping.Refine(MostPasses)));
+            if (best is null || gain > best.Gain + grouping.Noise)
+                best = new Division(grouping.ClusterOf, gain);
+        }
+
+        return criterion.Overlaps is { } overlaps && clusters == 2 ? Separate(points, best!.ClusterOf, overlaps) : best!;
+    }
+
+    /// <summary>Deals the points to the clusters in turn, going round them by a random stride.</summary>
+    private IEnumerable<(int Point, int Cluster)> Deal(int points, int clusters)
+    {
+        int stride = points == 1 ? 1 : 1 + _random.Next() % (points - 1);
+        while (BigInteger.GreatestCommonDivisor(stride, points) != 1)
+            stride++;
+        return Enumerable.Range(0, points).Select(i => ((int)((long)i * stride % points), i % clusters));
+    }
+
+    /// <summary>Overlap scores a pair of clusters and not each alone, so it refines a division in two by itself.</summary>
+    private Division Separate(IReadOnlyList<double[]> points, int[] sideOf, GaussianOverlaps overlaps)
+    {
+        var scorer = new OverlapScorer(overlaps, criterion.Layout);
+        double[][] sums = [new double[criterion.Layout.RowLength], new double[criterion.Layout.RowLength]];
+        for (int point = 0; point < points.Count; point++)
+            Rows.Add(sums[sideOf[point]], points[point], sums[sideOf[point]]);
+
+        void Flip(int point)
+        {
+            double[] from = sums[sideOf[point]], to = sums[sideOf[point] ^= 1];
+            Rows.Subtract(from, points[point], from);
+            Rows.Add(to, points[point], to);
+        }
+
+        double best = scorer.Of(sums[0], sums[1]).Gain, before = -1;
+        for (int pass = 0; pass < MostPasses && best > before; pass++)
+        {
+            before = best;
+            for (int point = 0; point < points.Count; point++)
+            {
+                Flip(point);
+                if (scorer.Of(sums[0], sums[1]).Gain is var gain && gain > best + criterion.Noise(best))
+                    best = gain;
+                else
+                    Flip(point);
+            }
+        }
+
+        return new Division(sideOf, best);
+    }
+}

@@ -1,0 +1,89 @@
+using KaldiKlTree.Core.Criteria;
+using KaldiKlTree.Core.Numerics;
+
+namespace KaldiKlTree.Core.Clustering;
+
+/// <summary>
+/// Points that may be merged with one another, and the loss of merging each pair. Of a merged pair, the later point
+/// lives on and holds both.
+/// </summary>
+internal sealed class MergeGroup
+{
+    /// <summary>Every pair is scored and queued, which for this many points takes 5 GB.</summary>
+    public const int MostPoints = 20_000;
+
+    private readonly Criterion _criterion;
+    private readonly double[]?[] _sums;
+    private readonly double[] _costs;
+    private readonly int[] _mergedInto;
+
+    /// <summary>The lower triangle: <c>[i][j]</c> with j &lt; i.</summary>
+    private readonly double[][] _losses;
+
+    public MergeGroup(Criterion criterion, IEnumerable<double[]> points)
+    {
+        _criterion = criterion;
+        _sums = [.. points];
+        if (Count > MostPoints)
+        {
+            throw new KlTreeException(
+                $"{Count} states would have to be compared pair by pair, and the limit is {MostPoints}; use more roots, " +
+                "or build without merging (--cluster-thresh=0 --round-num-leaves=false)");
+        }
+
+        _costs = [.. _sums.Select(sums => criterion.Cost(sums))];
+        _mergedInto = [.. Enumerable.Range(0, Count)];
+        _losses = new double[Count][];
+        Clusters = Count;
+    }
+
+    public int Count => _sums.Length;
+
+    public int Clusters { get; private set; }
+
+    /// <summary>The sum of the losses of the merges so far.</summary>
+    public double TotalLoss { get; private set; }
+
+    /// <summary>The sums of the cluster that a point holds, or null if another point holds this one.</summary>
+    public double[]? this[int point] => _sums[point];
+
+    public double Loss(int later, int earlier) => _losses[later][earlier];
+
+    /// <summary>Scores a point against all before it. Needed once for each point, on any threads, before any merge.</summary>
+    public void ScoreRow(int point)
+    {
+        double[] scratch = new double[_criterion.Layout.RowLength], row = _losses[point] = new double[point];
+        for (int earlier = 0; earlier < point; earlier++)
+            row[earlier] = Score(point, earlier, scratch);
+    }
+
+    public void Merge(int later, int earlier)
+    {
+        double[] merged = new double[_criterion.Layout.RowLength], scratch = new double[merged.Length];
+        Rows.Add(_sums[later], _sums[earlier], merged);
+        (_sums[later], _sums[earlier], _mergedInto[earlier]) = (merged, null, later);
+        _costs[later] = _criterion.Cost(merged);
+        TotalLoss += Loss(later, earlier);
+        Clusters--;
+        for (int other = 0; other < Count; other++)
+        {
+            if (other != later && _sums[other] is not null)
+                _losses[Math.Max(later, other)][Math.Min(later, other)] = Score(later, other, scratch);
+        }
+    }
+
+    /// <summary>The cluster of each point. Clusters are numbered in the order of their last points.</summary>
+    public int[] Assignments()
+    {
+        int[] clusterOf = new int[Count];
+        for (int point = Count - 1, next = Clusters; point >= 0; point--)
+            clusterOf[point] = _sums[point] is null ? clusterOf[_mergedInto[point]] : --next;
+        return clusterOf;
+    }
+
+    private double Score(int a, int b, Span<double> scratch)
+    {
+        Rows.Add(_sums[a], _sums[b], scratch);
+        return Math.Max(0, _criterion.Round(_criterion.Cost(scratch) - _criterion.Round(_costs[a] + _costs[b])));
+    }
+}

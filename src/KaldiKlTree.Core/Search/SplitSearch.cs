@@ -1,0 +1,184 @@
+using System.Runtime.InteropServices;
+using KaldiKlTree.Core.Criteria;
+using KaldiKlTree.Core.Numerics;
+using KaldiKlTree.Core.Statistics;
+
+namespace KaldiKlTree.Core.Search;
+
+/// <summary>
+/// Finds the best question for a node. An instance serves one thread, and its answer depends on the node alone.
+/// </summary>
+/// <remarks>
+/// One pass over the node's contexts pools them by value for all keys. Every distinct way in which the questions divide
+/// those values is then scored once, in fast arithmetic with a bound on its error. The few candidates that the bounds
+/// cannot tell from the best go to the <see cref="Arbiter"/>.
+/// </remarks>
+internal abstract class SplitSearch
+{
+    private readonly StatisticsTable _statistics;
+    private readonly ValueSums[] _keys;
+    private readonly List<ValueSums> _askable = [];
+    private readonly List<Candidate>[] _candidates;
+    private readonly Arbiter _arbiter;
+    private readonly ArraySegment<double> _total;
+
+    private protected SplitSearch(StatisticsTable statistics, QuestionPlan[] plans, Criterion criterion, double minFrames)
+    {
+        _statistics = statistics;
+        _keys = [.. plans.Select(plan => new ValueSums(plan, statistics.Layout.RowLength))];
+        _candidates = [.. plans.Select(_ => new List<Candidate>())];
+        _arbiter = new Arbiter(criterion, minFrames);
+        _total = Rows.AllocateAligned(statistics.Layout.RowLength);
+    }
+
+    /// <summary>A search whose inner loop is compiled for the criterion.</summary>
+    public static SplitSearch For(StatisticsTable statistics, QuestionPlan[] plans, Criterion criterion, double minFrames)
+    {
+        SplitSearch With<TScorer>(TScorer scorer)
+            where TScorer : ISplitScorer => new Specialized<TScorer>(scorer, statistics, plans, criterion, minFrames);
+
+        return criterion.Overlaps is { } overlaps
+            ? With(new OverlapScorer(overlaps, criterion.Layout))
+            : criterion.Formula switch
+            {
+                GaussianCriterion gaussian => With(new CostDrop<GaussianCriterion>(gaussian)),
+                KlCriterion kl => With(new CostDrop<KlCriterion>(kl)),
+                EntropyCriterion entropy => With(new CostDrop<EntropyCriterion>(entropy)),
+                ICriterion other => With(new CostDrop<ICriterion>(other)),
+            };
+    }
+
+    /// <summary>The split with the largest positive gain, if any. Ties go to the lowest key, then the first question.</summary>
+    /// <param name="rows">The node's rows of the table, ascending.</param>
+    public Proposal? FindBest(ReadOnlySpan<int> rows)
+    {
+        FindAskableKeys(rows);
+        if (_askable.Count == 0)
+            return null;
+        Pool(rows, CollectionsMarshal.AsSpan(_askable));
+        _askable.MinBy(key => key.Present.Count)!.Total(_total);
+
+        Enter(_total);
+        double certain = 0;
+        for (int i = 0; i < _askable.Count; i++)
+            certain = Math.Max(certain, Screen(_askable[i], _total, _candidates[i]));
+
+        Proposal? best = null;
+        for (int i = 0; i < _askable.Count; i++)
+            best = _arbiter.Better(best, _askable[i], _candidates[i], certain);
+        return best;
+    }
+
+    private protected abstract void Enter(ReadOnlySpan<double> total);
+
+    /// <summary>Lists the candidates of a key, and returns a gain that one of them is certain to reach.</summary>
+    private protected abstract double Screen(ValueSums key, ReadOnlySpan<double> total, List<Candidate> candidates);
+
+    /// <summary>A key can be asked about if every context has it, and not all have the same value.</summary>
+    private void FindAskableKeys(ReadOnlySpan<int> rows)
+    {
+        _askable.Clear();
+        if (rows.Length < 2)
+            return;
+
+        ReadOnlySpan<int> first = _statistics.ContextOf(rows[0]);
+        Span<int> differences = stackalloc int[first.Length], signs = stackalloc int[first.Length];
+        foreach (int row in rows)
+        {
+            ReadOnlySpan<int> context = _statistics.ContextOf(row);
+            for (int i = 0; i < context.Length; i++)
+            {
+                differences[i] |= context[i] ^ first[i];
+                signs[i] |= context[i];
+            }
+        }
+
+        foreach (ValueSums key in _keys)
+        {
+            if (Context.ValueOf(signs, key.Plan.Key) >= 0 && Context.ValueOf(differences, key.Plan.Key) != 0)
+            {
+                key.Clear();
+                _askable.Add(key);
+            }
+        }
+    }
+
+    private void Pool(ReadOnlySpan<int> rows, ReadOnlySpan<ValueSums> keys)
+    {
+        RowStore? dense = _statistics.DenseRows;
+        for (int i = 0; i < rows.Length; i++)
+        {
+            ReadOnlySpan<int> context = _statistics.ContextOf(rows[i]);
+            if (dense is null)
+            {
+                foreach (ValueSums key in keys)
+                    _statistics.AddTo(rows[i], key.Open(Context.ValueOf(context, key.Plan.Key)));
+                continue;
+            }
+
+            _statistics.PrefetchAfter(rows, i);
+            ReadOnlySpan<double> row = dense[rows[i]];
+            foreach (ValueSums key in keys)
+            {
+                Span<double> sums = key.Open(Context.ValueOf(context, key.Plan.Key));
+                Rows.Add(sums, row, sums);
+            }
+        }
+    }
+
+    private sealed class Specialized<TScorer>(
+        TScorer scorer, StatisticsTable statistics, QuestionPlan[] plans, Criterion criterion, double minFrames)
+        : SplitSearch(statistics, plans, criterion, minFrames)
+        where TScorer : ISplitScorer
+    {
+        private const int Rejected = -1;
+
+        /// <summary>The candidate for each division seen so far, by the lesser fingerprint of its two sides.</summary>
+        private readonly Dictionary<ulong, int> _seen = [];
+
+        private readonly ArraySegment<double> _no = Rows.AllocateAligned(statistics.Layout.RowLength);
+        private (double Relative, double Absolute) _error;
+
+        private protected override void Enter(ReadOnlySpan<double> total)
+        {
+            scorer.Enter(total);
+            _error = _arbiter.ErrorOfScores(total);
+        }
+
+        private protected override double Screen(ValueSums key, ReadOnlySpan<double> total, List<Candidate> candidates)
+        {
+            candidates.Clear();
+            _seen.Clear();
+            Span<double> no = _no;
+            double certain = 0;
+            QuestionPlan.Step[] steps = key.Plan.Steps;
+            for (int step = 0; step < steps.Length; step++)
+            {
+                ReadOnlySpan<double> yes = key.SumStep(step, out ulong side);
+                ulong division = Math.Min(side, side ^ key.Fingerprint);
+                if (division == 0 || !_arbiter.HasEnoughFrames(yes[^1], total[^1] - yes[^1]))
+                    continue;
+
+                int question = steps[step].Question;
+                ref int index = ref CollectionsMarshal.GetValueRefOrAddDefault(_seen, division, out bool isRepeat);
+                if (isRepeat)
+                {
+                    if (index != Rejected && question < candidates[index].Question)
+                        candidates[index] = candidates[index] with { Question = question, YesFrames = yes[^1] };
+                    continue;
+                }
+
+                Rows.Subtract(total, yes, no);
+                (double gain, double magnitude) = scorer.Of(yes, no);
+                double error = _error.Relative * magnitude + _error.Absolute;
+                index = gain + error < certain ? Rejected : candidates.Count;
+                if (index != Rejected)
+                    candidates.Add(new Candidate(question, gain, error, yes[^1]));
+                if (gain - error > certain)
+                    certain = gain - error;
+            }
+
+            return certain;
+        }
+    }
+}

@@ -1,0 +1,56 @@
+using KaldiKlTree.Core.Numerics;
+using KaldiKlTree.Core.Statistics;
+
+namespace KaldiKlTree.Core.Trees;
+
+/// <summary>A growth on all folds but one, with what each step does for the frames of that one.</summary>
+/// <param name="Growth">The splits.</param>
+/// <param name="HeldOutGains">For each split, how much it lowers the held-out cost. Overfitting makes it negative.</param>
+/// <param name="RootCosts">The held-out cost of each root; 0 for one without training frames, or of another shard.</param>
+/// <param name="RootFrames">The held-out frames behind each of those costs.</param>
+internal sealed record FoldGrowth(Growth Growth, double[] HeldOutGains, double[] RootCosts, double[] RootFrames)
+{
+    public static FoldGrowth Of(TreeBuilder builder, StatisticsTable training, StatisticsTable heldOut)
+    {
+        Growth growth = builder.Grow(training);
+        GroupSums trained = builder.SumLeaves(growth, training), tested = builder.SumLeaves(growth, heldOut);
+        double CostOf(int leaf) => trained.FramesIn(leaf) > 0 && tested[leaf] is { } sums
+            ? builder.Criterion.Formula.HeldOutCost(trained[leaf], sums)
+            : 0;
+
+        // The splits are undone from last to first, which pools each leaf back into its parent.
+        double[] costs = [.. Enumerable.Range(0, growth.Leaves).Select(CostOf)], gains = new double[growth.Splits.Count];
+        for (int i = gains.Length - 1; i >= 0; i--)
+        {
+            int yes = growth.Splits[i].Leaf, no = growth.Roots + i;
+            Pool(trained, no, yes);
+            Pool(tested, no, yes);
+            double children = costs[yes] + costs[no];
+            gains[i] = (costs[yes] = CostOf(yes)) - children;
+        }
+
+        double[] frames = [.. Enumerable.Range(0, growth.Roots).Select(root => trained.FramesIn(root) > 0 ? tested.FramesIn(root) : 0)];
+        return new FoldGrowth(growth, gains, costs[..growth.Roots], frames);
+    }
+
+    /// <summary>One fold's growth over all roots, from those of its shards.</summary>
+    public static FoldGrowth Interleave(IReadOnlyList<FoldGrowth> shards)
+    {
+        Growth[] growths = [.. shards.Select(shard => shard.Growth)];
+        double[] ByRoot(Func<FoldGrowth, double[]> values) =>
+            [.. Enumerable.Range(0, growths[0].Roots).Select(root => shards.Sum(shard => values(shard)[root]))];
+        return new FoldGrowth(
+            Growth.Interleave(growths),
+            [.. Growth.InterleavedOrder(growths).Select(split => shards[split.Shard].HeldOutGains[split.Index])],
+            ByRoot(shard => shard.RootCosts),
+            ByRoot(shard => shard.RootFrames));
+    }
+
+    private static void Pool(GroupSums sums, int from, int into)
+    {
+        if (sums[from] is not { } row)
+            return;
+        Span<double> total = sums.Extend(into, sums.ContextsIn(from));
+        Rows.Add(total, row, total);
+    }
+}

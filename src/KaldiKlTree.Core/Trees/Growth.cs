@@ -1,0 +1,99 @@
+namespace KaldiKlTree.Core.Trees;
+
+/// <summary>
+/// A tree as the sequence of splits that made it. Growth is best first, so a smaller tree is a prefix of the sequence,
+/// and the sequence is a merge of each root's own.
+/// </summary>
+/// <param name="Start">The tree before the first split. Its leaves are the roots.</param>
+/// <param name="Splits">Split i creates leaf <c>Start.PdfCount + i</c>.</param>
+internal sealed record Growth(DecisionTree Start, IReadOnlyList<Split> Splits)
+{
+    public int Roots => Start.PdfCount;
+
+    public int Leaves => Roots + Splits.Count;
+
+    /// <summary>The order of <see cref="Interleave"/>: which shard each split comes from, and its index there.</summary>
+    public static IEnumerable<(int Shard, int Index)> InterleavedOrder(IReadOnlyList<Growth> shards)
+    {
+        var heads = new PriorityQueue<(int Shard, int Index), (double, int)>();
+        void Offer(int shard, int index)
+        {
+            if (shards[shard].Splits.ElementAtOrDefault(index) is { } split)
+                heads.Enqueue((shard, index), (-split.Gain, -split.Root));
+        }
+
+        for (int shard = 0; shard < shards.Count; shard++)
+            Offer(shard, 0);
+        while (heads.TryDequeue(out (int Shard, int Index) head, out _))
+        {
+            yield return head;
+            Offer(head.Shard, head.Index + 1);
+        }
+    }
+
+    /// <summary>The growth of all roots together, from growths of the same start that have no root in common.</summary>
+    public static Growth Interleave(IReadOnlyList<Growth> shards) => Replay(shards, InterleavedOrder(shards));
+
+    /// <summary>The growth as it stood when it had so many leaves.</summary>
+    public Growth Take(int leaves) => this with { Splits = [.. Splits.Take(leaves - Roots)] };
+
+    /// <summary>
+    /// Undoes splits until so many leaves are left: each time, of those whose children are both leaves, the one with the
+    /// least gain. Unlike <see cref="Take"/>, this keeps a poor split that opens the way to good ones.
+    /// </summary>
+    public Growth Prune(int leaves)
+    {
+        int[] parentOf = new int[Splits.Count], splitChildren = new int[Splits.Count];
+        int[] madeBy = [.. Enumerable.Repeat(-1, Leaves)];
+        for (int i = 0; i < Splits.Count; i++)
+        {
+            if ((parentOf[i] = madeBy[Splits[i].Leaf]) >= 0)
+                splitChildren[parentOf[i]]++;
+            madeBy[Splits[i].Leaf] = madeBy[Roots + i] = i;
+        }
+
+        IEnumerable<int> all = Enumerable.Range(0, Splits.Count);
+        var twigs = new PriorityQueue<int, (double, int)>(all.Where(i => splitChildren[i] == 0).Select(i => (i, (Splits[i].Gain, -i))));
+        bool[] undone = new bool[Splits.Count];
+        for (int left = Leaves; left > leaves && twigs.TryDequeue(out int twig, out _); left--)
+        {
+            undone[twig] = true;
+            if (parentOf[twig] is >= 0 and int parent && --splitChildren[parent] == 0)
+                twigs.Enqueue(parent, (Splits[parent].Gain, -parent));
+        }
+
+        return Replay([this], all.Where(i => !undone[i]).Select(i => (0, i)));
+    }
+
+    public int RootOf(int leaf) => leaf < Roots ? leaf : Splits[leaf - Roots].Root;
+
+    /// <summary>The tree after all splits.</summary>
+    /// <param name="pdfOf">The pdf id of each leaf.</param>
+    public DecisionTree ToTree(Func<int, int> pdfOf)
+    {
+        TreeNode[] below = [.. Enumerable.Range(0, Leaves).Select(leaf => new LeafNode(pdfOf(leaf)))];
+        for (int i = Splits.Count - 1; i >= 0; i--)
+        {
+            Split split = Splits[i];
+            below[split.Leaf] = new SplitNode(split.Key, split.YesValues, below[split.Leaf], below[Roots + i]);
+        }
+
+        return new DecisionTree(Start.Window, Start.Top.ReplaceLeaves(root => below[root.Pdf]));
+    }
+
+    /// <summary>Makes chosen splits of some growths in a new order, in which each comes after its parent.</summary>
+    private static Growth Replay(IReadOnlyList<Growth> sources, IEnumerable<(int Source, int Index)> order)
+    {
+        int roots = sources[0].Roots;
+        int[][] newLeaf = [.. sources.Select(source => Enumerable.Range(0, source.Leaves).ToArray())];
+        List<Split> splits = [];
+        foreach ((int source, int index) in order)
+        {
+            Split split = sources[source].Splits[index];
+            newLeaf[source][roots + index] = roots + splits.Count;
+            splits.Add(split with { Leaf = newLeaf[source][split.Leaf] });
+        }
+
+        return new Growth(sources[0].Start, splits);
+    }
+}

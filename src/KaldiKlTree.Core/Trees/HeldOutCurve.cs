@@ -1,0 +1,42 @@
+namespace KaldiKlTree.Core.Trees;
+
+/// <summary>The held-out cost of a frame against the number of leaves, pooled over the folds of a cross-validation.</summary>
+/// <param name="Roots">The smallest size.</param>
+/// <param name="Costs">The cost at <c>Roots + i</c> leaves, before any merging.</param>
+internal sealed record HeldOutCurve(int Roots, double[] Costs)
+{
+    /// <summary>A size for the folds to grow to, above any that recipes use.</summary>
+    public const int MostLeaves = 20_000;
+
+    /// <summary>The curve is flat and noisy near its least, so a size is taken once it has all but this share of the drop.</summary>
+    private const double Tolerance = 0.001;
+
+    /// <summary>The smallest size whose cost comes close to the least.</summary>
+    public int BestSize
+    {
+        get
+        {
+            double least = Costs.Min(), enough = least + Tolerance * (Costs[0] - least);
+            return Roots + Array.FindIndex(Costs, cost => cost <= enough);
+        }
+    }
+
+    /// <summary>A fold that stopped growing keeps its last cost at larger sizes.</summary>
+    /// <exception cref="KlTreeException">No held-out frame could be scored.</exception>
+    public static HeldOutCurve Of(IReadOnlyList<FoldGrowth> folds)
+    {
+        double frames = folds.Sum(fold => fold.RootFrames.Sum()), cost = folds.Sum(fold => fold.RootCosts.Sum());
+        if (frames <= 0)
+            throw new KlTreeException("there is too little data to cross-validate, since no two folds share a phone; give --max-leaves=N");
+
+        int roots = folds[0].Growth.Roots;
+        double[] costs = new double[1 + Math.Min(Math.Max(0, MostLeaves - roots), folds.Max(fold => fold.HeldOutGains.Length))];
+        for (int i = 0; i < costs.Length; i++)
+        {
+            costs[i] = cost / frames;
+            cost -= folds.Sum(fold => fold.HeldOutGains.ElementAtOrDefault(i));
+        }
+
+        return new HeldOutCurve(roots, costs);
+    }
+}

@@ -1,0 +1,63 @@
+using KaldiKlTree.Core.Clustering;
+using KaldiKlTree.Core.Criteria;
+using KaldiKlTree.Core.Statistics;
+
+namespace KaldiKlTree.Core.Trees;
+
+/// <summary>The steps after growth, as Kaldi takes them: merge leaves within each root, round their number, renumber.</summary>
+internal sealed class LeafMerger
+{
+    private const int Multiple = 8;
+
+    private readonly Growth _growth;
+    private readonly GroupSums _sums;
+
+    /// <summary>For each root, its leaves that have statistics, ascending.</summary>
+    private readonly int[][] _leavesOf;
+
+    private readonly Lazy<BottomUpMerger> _merger;
+
+    public LeafMerger(Growth growth, GroupSums leafSums, Criterion criterion, ParallelOptions parallel)
+    {
+        (_growth, _sums) = (growth, leafSums);
+        ILookup<int, int> seen = Enumerable.Range(0, growth.Leaves).Where(leaf => leafSums[leaf] is not null).ToLookup(growth.RootOf);
+        _leavesOf = [.. Enumerable.Range(0, growth.Roots).Select(root => seen[root].ToArray())];
+        _merger = new(() => new BottomUpMerger(criterion, _leavesOf.Select(leaves => leaves.Select(leaf => leafSums[leaf]!)), parallel));
+    }
+
+    private int Leaves => _growth.Leaves - (_merger.IsValueCreated ? _merger.Value.Groups.Sum(group => group.Count - group.Clusters) : 0);
+
+    public void MergeWithin(double threshold) => _merger.Value.MergeWithin(threshold);
+
+    public void Round(Action<string> warn)
+    {
+        // Kaldi does not notice roots without statistics that follow the last root with some. It merges one pair fewer
+        // for each of those, and so misses the multiple.
+        int target = Leaves / Multiple * Multiple, noticed = Array.FindLastIndex(_leavesOf, leaves => leaves.Length > 0) + 1;
+        if (target >= noticed && target < Leaves)
+            _merger.Value.MergeDownTo(target - _leavesOf.Take(noticed).Count(leaves => leaves.Length == 0));
+        if (Leaves != target)
+        {
+            string reason = target < _growth.Roots ? $"each of the {_growth.Roots} roots keeps a leaf" : "some leaves have no statistics";
+            warn($"the tree has {Leaves} leaves, which cannot be rounded down to a multiple of {Multiple}, since {reason}; it is valid as it is");
+        }
+    }
+
+    public BuiltTree Finish()
+    {
+        // The clusters of a root take over its lowest leaf numbers; then the gaps are closed.
+        int[] standIn = [.. Enumerable.Range(0, _growth.Leaves)];
+        IReadOnlyList<MergeGroup> groups = _merger.IsValueCreated ? _merger.Value.Groups : [];
+        foreach ((MergeGroup group, int[] leaves) in groups.Zip(_leavesOf))
+        {
+            foreach ((int leaf, int cluster) in leaves.Zip(group.Assignments()))
+                standIn[leaf] = leaves[cluster];
+        }
+
+        int[] kept = [.. standIn.Distinct().Order()], pdfOf = [.. standIn.Select(leaf => Array.BinarySearch(kept, leaf))];
+        double[] frames = new double[kept.Length];
+        for (int leaf = 0; leaf < pdfOf.Length; leaf++)
+            frames[pdfOf[leaf]] += _sums.FramesIn(leaf);
+        return new BuiltTree(_growth.ToTree(leaf => pdfOf[leaf]), _growth, pdfOf, frames, groups.Sum(group => group.TotalLoss));
+    }
+}

@@ -1,0 +1,81 @@
+using System.Buffers;
+using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Statistics;
+
+namespace KaldiKlTree.Core.Trees;
+
+/// <summary>
+/// The row numbers of a table, ordered so that every node's rows are one range, ascending within it as Kaldi's order
+/// of summation needs. Different ranges may be divided on different threads.
+/// </summary>
+internal sealed class RowPartition
+{
+    private const int RowsInTask = 1 << 15;
+
+    private readonly StatisticsTable _statistics;
+    private readonly int[] _rows, _spare;
+
+    /// <summary>Sorts the rows into the leaves of a tree.</summary>
+    /// <exception cref="KlTreeException">The tree has no leaf for a context.</exception>
+    public RowPartition(StatisticsTable statistics, DecisionTree tree, PhoneTable names, ParallelOptions parallel)
+    {
+        _statistics = statistics;
+        int[] leafOf = _spare = new int[statistics.Count];
+        Workers.For((leafOf.Length + RowsInTask - 1) / RowsInTask, parallel, task =>
+        {
+            for (int row = task * RowsInTask; row < Math.Min(leafOf.Length, (task + 1) * RowsInTask); row++)
+                leafOf[row] = tree.PdfOf(statistics.ContextOf(row));
+        });
+        if (Array.IndexOf(leafOf, -1) is >= 0 and int lost)
+        {
+            ReadOnlySpan<int> context = statistics.ContextOf(lost);
+            throw new KlTreeException(
+                $"the roots give no leaf to pdf class {context[0]} of {names.Describe(Context.ValueOf(context, tree.Window.CentralPosition))}; " +
+                "use roots and a topology from the lang directory that the alignments came from");
+        }
+
+        int[] ends = new int[tree.PdfCount + 1];
+        foreach (int leaf in leafOf)
+            ends[leaf + 1]++;
+        Leaves = new Range[tree.PdfCount];
+        for (int leaf = 0; leaf < Leaves.Length; leaf++)
+            Leaves[leaf] = ends[leaf]..(ends[leaf + 1] += ends[leaf]);
+
+        _rows = new int[statistics.Count];
+        for (int row = 0; row < leafOf.Length; row++)
+            _rows[ends[leafOf[row]]++] = row;
+    }
+
+    /// <summary>The range of each leaf of the tree that the partition was made with.</summary>
+    public Range[] Leaves { get; }
+
+    public ReadOnlySpan<int> this[Range range] => _rows.AsSpan(range);
+
+    /// <summary>Reorders a range so that the rows that answer yes come first.</summary>
+    public (Range Yes, Range No) Divide(Range range, int key, int[] yesValues)
+    {
+        int values = yesValues.Length == 0 ? 0 : Math.Min(yesValues[^1], Limits.PhoneId) + 1;
+        byte[] isYes = ArrayPool<byte>.Shared.Rent(values + 1);
+        Array.Clear(isYes, 0, values + 1);
+        foreach (int value in yesValues)
+        {
+            if ((uint)value < (uint)values)
+                isYes[value] = 1;
+        }
+
+        // Each row is written to both sides and one of them advances, since a branch would be mispredicted half the time.
+        Span<int> rows = _rows.AsSpan(range), others = _spare.AsSpan(range);
+        int yes = 0, no = 0;
+        foreach (int row in rows)
+        {
+            int answer = isYes[Math.Min((uint)Context.ValueOf(_statistics.ContextOf(row), key), (uint)values)];
+            rows[yes] = others[no] = row;
+            (yes, no) = (yes + answer, no + 1 - answer);
+        }
+
+        others[..no].CopyTo(rows[yes..]);
+        ArrayPool<byte>.Shared.Return(isYes);
+        int middle = range.Start.Value + yes;
+        return (range.Start..middle, middle..range.End);
+    }
+}

@@ -1,0 +1,37 @@
+using KaldiKlTree.Core.Statistics;
+
+namespace KaldiKlTree.Core.Trees;
+
+/// <summary>The tree that only tells the roots apart, in the shape that Kaldi's <c>GetStubMap</c> gives it.</summary>
+internal static class StubTree
+{
+    /// <param name="roots">Leaves are numbered in this order, and within a root by pdf class.</param>
+    /// <param name="pdfClassCount">The number of pdf classes of a phone.</param>
+    /// <param name="window">The contexts.</param>
+    public static DecisionTree Of(IReadOnlyList<Root> roots, Func<int, int> pdfClassCount, ContextWindow window)
+    {
+        int leaves = 0;
+        TreeNode Leaves(Root root) => root.Shared
+            ? new LeafNode(leaves++)
+            : new TableNode(Context.PdfClassKey, [.. Enumerable.Range(0, root.Phones.Max(pdfClassCount)).Select(_ => new LeafNode(leaves++))]);
+
+        // Each level halves the list, so this recursion is shallow.
+        TreeNode Separate(Root[] some)
+        {
+            if (some is [Root only])
+                return Leaves(only);
+            if (some.All(root => root.Phones.Length == 1))
+            {
+                var byPhone = new TreeNode?[some.Max(root => root.Phones[0]) + 1];
+                foreach (Root root in some)
+                    byPhone[root.Phones[0]] = Leaves(root);
+                return new TableNode(window.CentralPosition, byPhone);
+            }
+
+            Root[] first = some[..(some.Length / 2)], second = some[(some.Length / 2)..];
+            return new SplitNode(window.CentralPosition, [.. first.SelectMany(root => root.Phones).Order()], Separate(first), Separate(second));
+        }
+
+        return new DecisionTree(window, Separate([.. roots]));
+    }
+}

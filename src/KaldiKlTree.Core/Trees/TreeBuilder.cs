@@ -1,0 +1,135 @@
+using KaldiKlTree.Core.Criteria;
+using KaldiKlTree.Core.Search;
+using KaldiKlTree.Core.Statistics;
+
+namespace KaldiKlTree.Core.Trees;
+
+/// <summary>
+/// Builds a tree in four steps: <see cref="Grow"/>, <see cref="Select"/>, <see cref="SumLeaves"/> and
+/// <see cref="Finish"/>. Only the first and third read statistics, and those may be a shard that holds some roots.
+/// </summary>
+internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOptions options, Action<string> warn)
+{
+    private const double KaldiThreshold = 300, PosteriorMinCount = 100;
+
+    public CancellationToken Cancellation { get; init; }
+
+    /// <summary>Told the number of leaves as it rises, on any thread but on one at a time.</summary>
+    public Action<int>? Progress { get; init; }
+
+    /// <summary>The tree that growth starts from: by default, a leaf for each root.</summary>
+    public DecisionTree Start { get; init; } = StubTree.Of(setup.Roots, setup.PdfClassCountOf, setup.Window);
+
+    public Criterion Criterion => criterion;
+
+    public double MinCount => options.MinCount ?? (criterion.FollowsKaldi ? 0 : PosteriorMinCount);
+
+    public double Threshold =>
+        criterion.Round(options.Threshold ?? (criterion.FollowsKaldi && options.MdlFactor <= 0 ? KaldiThreshold : 0));
+
+    private ParallelOptions Parallel => new() { MaxDegreeOfParallelism = options.Threads, CancellationToken = Cancellation };
+
+    /// <summary>All four steps, for statistics that <see cref="TreeSetup.Check(StatisticsTable)"/> has passed.</summary>
+    public BuiltTree Build(StatisticsTable statistics) => Build(statistics, Grow(statistics), options.MaxLeaves);
+
+    /// <summary>The last three steps: one size out of a growth that reaches it.</summary>
+    public BuiltTree Build(StatisticsTable statistics, Growth growth, int maxLeaves)
+    {
+        Growth selected = Select(growth, maxLeaves);
+        return Finish(selected, SumLeaves(selected, statistics));
+    }
+
+    /// <summary>Grows as far as the options could need: to the larger of their two sizes.</summary>
+    public Growth Grow(StatisticsTable statistics)
+    {
+        var partition = new RowPartition(statistics, Start, setup.Names, Parallel);
+        HashSet<int> unsplit = [.. setup.Roots.Where(root => !root.Split).SelectMany(root => root.Phones)];
+        double[] thresholds = [.. partition.Leaves.Select(rows => ThresholdOf(partition[rows], statistics, unsplit))];
+
+        int[] values = ValuesOfKeys(statistics);
+        QuestionPlan[] plans =
+        [
+            .. setup.Questions.Keys
+                .Where(questions => Context.ValueOf(values, questions.Key) > 0)
+                .Select(questions => new QuestionPlan(questions, Context.ValueOf(values, questions.Key))),
+        ];
+        int mostLeaves = options.MaxLeaves > 0 ? Math.Max(options.MaxLeaves, options.GrowLeaves) : int.MaxValue;
+        var grower = new Grower(partition, thresholds, mostLeaves, splits => Progress?.Invoke(Start.PdfCount + splits));
+        return new Growth(Start, grower.Run(() => SplitSearch.For(statistics, plans, criterion, MinCount), Parallel));
+    }
+
+    /// <summary>The part of a growth that a run with this limit on leaves (0 for none) keeps.</summary>
+    public Growth Select(Growth growth, int maxLeaves) =>
+        maxLeaves <= 0 ? growth
+        : options.GrowLeaves > maxLeaves ? growth.Take(options.GrowLeaves).Prune(maxLeaves)
+        : growth.Take(maxLeaves);
+
+    /// <summary>The sums of each leaf of a growth. A leaf has the same bits whether its root is in a shard or not.</summary>
+    public GroupSums SumLeaves(Growth growth, StatisticsTable statistics)
+    {
+        var partition = new RowPartition(statistics, growth.Start, setup.Names, Parallel);
+        Range[] rowsOf = [.. partition.Leaves, .. new Range[growth.Splits.Count]];
+        IGrouping<int, int>[] byRoot = [.. Enumerable.Range(0, growth.Splits.Count).GroupBy(i => growth.Splits[i].Root)];
+        Workers.For(byRoot.Length, Parallel, root =>
+        {
+            foreach (int i in byRoot[root])
+            {
+                Split split = growth.Splits[i];
+                (rowsOf[split.Leaf], rowsOf[growth.Roots + i]) = partition.Divide(rowsOf[split.Leaf], split.Key, split.YesValues);
+            }
+        });
+
+        var sums = new GroupSums(statistics.Layout, growth.Leaves);
+        Workers.For(growth.Leaves, Parallel, leaf =>
+        {
+            if (partition[rowsOf[leaf]] is { IsEmpty: false } rows)
+                statistics.AddTo(rows, sums.Extend(leaf, rows.Length));
+        });
+        return sums;
+    }
+
+    /// <summary>Merges, rounds and renumbers. A criterion without a cost can do neither of the first two.</summary>
+    public BuiltTree Finish(Growth growth, GroupSums leafSums)
+    {
+        var merger = new LeafMerger(growth, leafSums, criterion, Parallel);
+        double threshold = criterion.Round(options.MergeThreshold < 0
+            ? growth.Splits.Select(split => split.Gain).DefaultIfEmpty().Min()
+            : options.MergeThreshold);
+
+        // Undoing the weakest split loses exactly the threshold. Kaldi leaves that to rounding; we keep the split.
+        if (options.MergeThreshold < 0 && !criterion.FollowsKaldi)
+            threshold *= 1 - 1e-6;
+        if (criterion.HasCost && threshold != 0)
+            merger.MergeWithin(threshold);
+        if (criterion.HasCost && options.RoundLeaves)
+            merger.Round(warn);
+        return merger.Finish();
+    }
+
+    private double ThresholdOf(ReadOnlySpan<int> rows, StatisticsTable statistics, HashSet<int> unsplit)
+    {
+        if (rows.IsEmpty || unsplit.Contains(Context.ValueOf(statistics.ContextOf(rows[0]), setup.Window.CentralPosition)))
+            return double.PositiveInfinity;
+        if (options.MdlFactor <= 0)
+            return Threshold;
+
+        double frames = 0;
+        foreach (int row in rows)
+            frames += statistics.FramesOf(row);
+        return Math.Max(Threshold, options.MdlFactor * statistics.Layout.Dimension * Math.Log(frames));
+    }
+
+    /// <summary>Laid out as a context: one more than the largest value of each key.</summary>
+    private static int[] ValuesOfKeys(StatisticsTable statistics)
+    {
+        int[] values = new int[statistics.ContextWidth + 1];
+        for (int row = 0; row < statistics.Count; row++)
+        {
+            ReadOnlySpan<int> context = statistics.ContextOf(row);
+            for (int i = 0; i < values.Length; i++)
+                values[i] = Math.Max(values[i], context[i] + 1);
+        }
+
+        return values;
+    }
+}

@@ -1,0 +1,68 @@
+using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Questions;
+using KaldiKlTree.Core.Statistics;
+
+namespace KaldiKlTree.Core.Trees;
+
+/// <summary>What a tree is grown over, and the checks that its parts and the statistics belong together.</summary>
+/// <param name="Window">The contexts.</param>
+/// <param name="Roots">Where growth starts.</param>
+/// <param name="PdfClassCounts">For each phone id, its number of pdf classes in the topology; 0 if it has none.</param>
+/// <param name="Questions">What a split may ask.</param>
+internal sealed record TreeSetup(ContextWindow Window, IReadOnlyList<Root> Roots, int[] PdfClassCounts, QuestionSet Questions)
+{
+    private const string OneLang = "take them all from the lang directory that the alignments came from";
+
+    public PhoneTable Names { get; init; } = PhoneTable.Unnamed;
+
+    /// <summary>What messages call the inputs: their files, where they have any.</summary>
+    public (string Roots, string Topology, string Questions, string Statistics) Sources { get; init; } =
+        ("the roots", "the topology", "the questions", "the statistics");
+
+    public int PdfClassCountOf(int phone) => PdfClassCounts.ElementAtOrDefault(phone);
+
+    /// <summary>Fails if no tree can be grown, and warns of a tree that Kaldi's later steps would trip over.</summary>
+    public void Check(Action<string> warn)
+    {
+        int[] phones = [.. Roots.SelectMany(root => root.Phones)];
+        int[] inTopology = [.. Enumerable.Range(0, PdfClassCounts.Length).Where(phone => PdfClassCounts[phone] > 0)];
+        Report(Fail, phones.CountBy(phone => phone).Where(count => count.Value > 1).Select(count => count.Key),
+            listed => $"{Sources.Roots}: {listed} stands in more than one root; give each phone one");
+
+        string NotInTopology(string listed) => $"{Sources.Roots}: {listed} not in {Sources.Topology}; {OneLang}";
+        Report(Fail, Roots.Where(root => !root.Shared).SelectMany(root => root.Phones).Except(inTopology), NotInTopology);
+        Report(warn, phones.Except(inTopology), NotInTopology);
+        Report(warn, inTopology.Except(phones),
+            listed => $"{Sources.Topology}: {listed} not in {Sources.Roots}, so the tree will not be right for them; {OneLang}");
+        Report(warn, Questions.Keys.Where(key => key.Key >= 0).SelectMany(key => key.Sets).SelectMany(set => set).Except([0, .. inTopology]),
+            listed => $"{Sources.Questions}: {listed} not in {Sources.Topology}; {OneLang}");
+
+        if (Questions.Keys is [.., { Key: int last }] && last >= Window.Width)
+        {
+            Fail($"{Sources.Questions}: compiled for contexts of {last + 1} phones, but --context-width is {Window.Width}; " +
+                "give every stage the same --context-width and --central-position");
+        }
+    }
+
+    /// <summary>Fails if the statistics are of other contexts, phones or states.</summary>
+    /// <returns>The central phones that the statistics have.</returns>
+    public HashSet<int> Check(StatisticsTable statistics)
+    {
+        int[] classesSeen = statistics.PdfClassCounts(Window, Sources.Statistics);
+        int[] seen = [.. Enumerable.Range(0, classesSeen.Length).Where(phone => classesSeen[phone] > 0)];
+        Report(Fail, seen.Except(Roots.SelectMany(root => root.Phones)),
+            listed => $"{Sources.Statistics}: {listed} not in {Sources.Roots}; {OneLang}");
+        Report(Fail, seen.Where(phone => PdfClassCountOf(phone) is > 0 and int classes && classesSeen[phone] > classes),
+            listed => $"{Sources.Statistics}: more pdf classes for {listed} than {Sources.Topology} has; " +
+                "accumulate with a model of that topology (convert-ali carries alignments over to it)");
+        return [.. seen];
+    }
+
+    private static void Fail(string message) => throw new KlTreeException(message);
+
+    private void Report(Action<string> report, IEnumerable<int> phones, Func<string, string> message)
+    {
+        if (phones.ToArray() is { Length: > 0 } any)
+            report(message($"{(any.Length == 1 ? "phone" : "phones")} {Names.Describe(any)}"));
+    }
+}

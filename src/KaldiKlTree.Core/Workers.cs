@@ -1,0 +1,51 @@
+using System.Runtime.ExceptionServices;
+
+namespace KaldiKlTree.Core;
+
+/// <summary>Runs work on several threads, the caller's among them, and fails with the first error as it was thrown.</summary>
+internal static class Workers
+{
+    /// <summary>Hands out the indices one at a time, in order, so that uneven work still ends together.</summary>
+    public static void For(int count, ParallelOptions options, Action<int> work)
+    {
+        int next = -1;
+        Run(Math.Min(count, options.MaxDegreeOfParallelism), () =>
+        {
+            try
+            {
+                for (int index; (index = Interlocked.Increment(ref next)) < count;)
+                {
+                    options.CancellationToken.ThrowIfCancellationRequested();
+                    work(index);
+                }
+            }
+            finally
+            {
+                Interlocked.Exchange(ref next, count);
+            }
+        });
+    }
+
+    /// <summary>Runs one loop on each of so many threads, and waits for all.</summary>
+    public static void Run(int threads, Action loop)
+    {
+        ExceptionDispatchInfo? failure = null;
+        void Guarded()
+        {
+            try
+            {
+                loop();
+            }
+            catch (Exception error)
+            {
+                Interlocked.CompareExchange(ref failure, ExceptionDispatchInfo.Capture(error), null);
+            }
+        }
+
+        Thread[] others = [.. Enumerable.Range(1, Math.Max(0, threads - 1)).Select(_ => new Thread(Guarded) { IsBackground = true })];
+        Array.ForEach(others, thread => thread.Start());
+        Guarded();
+        Array.ForEach(others, thread => thread.Join());
+        failure?.Throw();
+    }
+}
