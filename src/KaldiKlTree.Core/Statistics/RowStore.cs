@@ -9,16 +9,24 @@ namespace KaldiKlTree.Core.Statistics;
 /// </summary>
 internal sealed class RowStore
 {
-    private const int BlockValues = 1 << 21;
+    private const int GrowingBlockValues = 1 << 22;
+    private const int FixedBlockValues = 1 << 28;
 
     private readonly int _shift;
+    private readonly int _capacity;
     private double[][] _blocks = [];
 
+    /// <summary>An empty store that can grow.</summary>
     public RowStore(int rowLength)
+        : this(rowLength, GrowingBlockValues, int.MaxValue)
+    {
+    }
+
+    private RowStore(int rowLength, int blockValues, int capacity)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(rowLength);
-        RowLength = rowLength;
-        _shift = BitOperations.Log2((uint)Math.Max(1, BlockValues / rowLength));
+        (RowLength, _capacity) = (rowLength, capacity);
+        _shift = BitOperations.Log2((uint)Math.Max(1, blockValues / rowLength));
     }
 
     public int RowLength { get; }
@@ -29,6 +37,14 @@ internal sealed class RowStore
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => _blocks[row >> _shift].AsSpan((row & ((1 << _shift) - 1)) * RowLength, RowLength);
+    }
+
+    /// <summary>A store of exactly so many rows, which the caller will fill.</summary>
+    public static RowStore Uninitialized(int rowLength, int rows)
+    {
+        var store = new RowStore(rowLength, FixedBlockValues, rows);
+        store.AddUninitialized(rows);
+        return store;
     }
 
     /// <summary>Appends a row of zeros and returns its index.</summary>
@@ -42,16 +58,39 @@ internal sealed class RowStore
     /// <summary>Appends rows that the caller will fill, and returns the index of the first.</summary>
     public int AddUninitialized(int rows)
     {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(rows, _capacity - Count);
         int first = Count;
-        Count = checked(Count + rows);
+        Count += rows;
         int had = _blocks.Length, needed = (int)(((long)Count + (1 << _shift) - 1) >> _shift);
         if (needed > had)
         {
             Array.Resize(ref _blocks, needed);
             for (int block = had; block < needed; block++)
-                _blocks[block] = GC.AllocateUninitializedArray<double>(RowLength << _shift, pinned: true);
+            {
+                int blockRows = Math.Min(1 << _shift, _capacity - (block << _shift));
+                _blocks[block] = HugePages.AllocateUninitialized<double>(blockRows * RowLength);
+            }
         }
 
         return first;
+    }
+
+    /// <summary>Moves row <c>order[i]</c> to place i, with one spare row, by following each cycle.</summary>
+    public void Reorder(ReadOnlySpan<int> order)
+    {
+        bool[] placed = new bool[Count];
+        double[] spare = new double[RowLength];
+        for (int start = 0; start < Count; start++)
+        {
+            if (placed[start] || order[start] == start)
+                continue;
+
+            this[start].CopyTo(spare);
+            for (int row = start; !placed[row]; row = order[row])
+            {
+                (order[row] == start ? spare : this[order[row]]).CopyTo(this[row]);
+                placed[row] = true;
+            }
+        }
     }
 }

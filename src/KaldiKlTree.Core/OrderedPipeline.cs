@@ -1,0 +1,129 @@
+using System.Runtime.ExceptionServices;
+
+namespace KaldiKlTree.Core;
+
+/// <summary>
+/// Takes a stream of items through three stages: <em>read</em>, one item at a time; <em>work</em>, on all threads;
+/// and <em>finish</em>, one at a time in the order read. A thread carries its item from stage to stage, so the data
+/// stays in its cache. The outcome, and the error if there is one, are those of a plain loop.
+/// </summary>
+/// <typeparam name="T">The buffers of one item. A few are made, and used again and again.</typeparam>
+internal sealed class OrderedPipeline<T>
+{
+    private readonly Lock _reading = new();
+    private readonly object _state = new();
+    private readonly Queue<Slot> _underWay = [];
+    private readonly Stack<Slot> _idle = [];
+    private bool _inputEnded;
+    private bool _finishing;
+    private ExceptionDispatchInfo? _failure;
+
+    public required Func<T> Create { get; init; }
+
+    /// <summary>Fills an item, or returns false at the end of the input.</summary>
+    public required Func<T, bool> Read { get; init; }
+
+    public required Action<T> Work { get; init; }
+
+    public required Action<T> Finish { get; init; }
+
+    public void Run(int threads)
+    {
+        Parallel.For(0, threads, new() { MaxDegreeOfParallelism = threads }, _ =>
+        {
+            while (ReadNext(mostUnderWay: 2 * threads) is { } slot)
+            {
+                slot.Attempt(Work);
+                FinishInOrder(slot);
+            }
+        });
+        _failure?.Throw();
+    }
+
+    private Slot? ReadNext(int mostUnderWay)
+    {
+        lock (_reading)
+        {
+            Slot? slot;
+            lock (_state)
+            {
+                while (_underWay.Count >= mostUnderWay && _failure is null)
+                    Monitor.Wait(_state);
+                if (_inputEnded || _failure is not null)
+                    return null;
+                slot = _idle.TryPop(out Slot? idle) ? idle : new Slot(Create());
+                slot.IsWorked = false;
+                _underWay.Enqueue(slot);
+            }
+
+            _inputEnded = !slot.Fill(Read);
+            return slot;
+        }
+    }
+
+    /// <summary>No thread waits for its turn: it leaves its item to whichever thread finishes the one before.</summary>
+    private void FinishInOrder(Slot worked)
+    {
+        Slot? next;
+        lock (_state)
+        {
+            worked.IsWorked = true;
+            next = _finishing ? null : ClaimOldest();
+        }
+
+        while (next is not null)
+        {
+            next.Attempt(Finish);
+            lock (_state)
+            {
+                _failure = next.Failure;
+                _idle.Push(_underWay.Dequeue());
+                Monitor.Pulse(_state);
+                next = ClaimOldest();
+            }
+        }
+    }
+
+    private Slot? ClaimOldest()
+    {
+        Slot? oldest = _failure is null && _underWay.TryPeek(out Slot? first) && first.IsWorked ? first : null;
+        _finishing = oldest is not null;
+        return oldest;
+    }
+
+    /// <summary>An item, with any error that it met. The error waits for the item's turn.</summary>
+    private sealed class Slot(T item)
+    {
+        private bool _isSound;
+
+        public bool IsWorked { get; set; }
+
+        public ExceptionDispatchInfo? Failure { get; private set; }
+
+        public bool Fill(Func<T, bool> read)
+        {
+            try
+            {
+                return _isSound = read(item);
+            }
+            catch (Exception error)
+            {
+                Failure = ExceptionDispatchInfo.Capture(error);
+                return _isSound = false;
+            }
+        }
+
+        public void Attempt(Action<T> stage)
+        {
+            try
+            {
+                if (_isSound)
+                    stage(item);
+            }
+            catch (Exception error)
+            {
+                (Failure, _isSound) = (ExceptionDispatchInfo.Capture(error), false);
+            }
+        }
+    }
+}

@@ -1,0 +1,116 @@
+using System.Numerics.Tensors;
+
+namespace KaldiKlTree.Core.Statistics;
+
+/// <summary>
+/// The sums of one context, in buffers that are used again: a record on its way from or to a file, or a sparse row
+/// that is still growing. Sparse sums stand for <see cref="Classes"/>, and dense ones for all classes.
+/// </summary>
+internal sealed class ContextSums(StatisticsLayout layout)
+{
+    private int[] _classes = [];
+    private double[] _first = [];
+    private double[] _second = [];
+
+    /// <summary>How many classes, or feature dimensions, have sums.</summary>
+    public int Length { get; private set; }
+
+    public double Frames { get; set; }
+
+    /// <summary>Ascending; empty if the sums are dense.</summary>
+    public Span<int> Classes => Held(_classes);
+
+    /// <summary>Empty if the layout lacks this moment.</summary>
+    public Span<double> First => Held(_first);
+
+    /// <summary>Empty if the layout lacks this moment.</summary>
+    public Span<double> Second => Held(_second);
+
+    /// <summary>Sets <see cref="Length"/>. The values so far stay, and any further ones are undefined.</summary>
+    public void Resize(int length)
+    {
+        Length = length;
+        if (length <= Math.Max(_first.Length, _second.Length))
+            return;
+
+        int capacity = layout.IsSparse ? length + (length / 4) : length;
+        Array.Resize(ref _classes, layout.IsSparse ? capacity : 0);
+        Array.Resize(ref _first, layout.Moments.HasFlag(Moments.First) ? capacity : 0);
+        Array.Resize(ref _second, layout.Moments.HasFlag(Moments.Second) ? capacity : 0);
+    }
+
+    /// <summary>Takes those of the other's moments that this layout holds.</summary>
+    public void CopyFrom(SumsView other)
+    {
+        Resize(other.Length);
+        other.Classes.CopyTo(Classes);
+        other.First[..First.Length].CopyTo(First);
+        other.Second[..Second.Length].CopyTo(Second);
+        Frames = other.Frames;
+    }
+
+    public void Add(SumsView other)
+    {
+        Frames += other.Frames;
+        if (layout.IsSparse)
+        {
+            Include(other.Classes);
+            Scatter(other);
+            return;
+        }
+
+        TensorPrimitives.Add(First, other.First[..First.Length], First);
+        TensorPrimitives.Add(Second, other.Second[..Second.Length], Second);
+    }
+
+    public SumsView View() => new(Frames, Classes, First, Second);
+
+    /// <summary>The first place, from <paramref name="from"/> on, whose class is not less than the one sought.</summary>
+    private static int Seek(ReadOnlySpan<int> classes, int from, int sought) =>
+        classes[from..].IndexOfAnyInRange(sought, int.MaxValue) is >= 0 and int offset ? from + offset : classes.Length;
+
+    private Span<T> Held<T>(T[] buffer) => buffer.Length == 0 ? [] : buffer.AsSpan(0, Length);
+
+    /// <summary>Gives zero sums to the classes that have none, working from the end so that each sum moves once.</summary>
+    private void Include(ReadOnlySpan<int> classes)
+    {
+        int missing = 0, place = 0, end = Length;
+        foreach (int wanted in classes)
+        {
+            place = Seek(Classes, place, wanted);
+            missing += place < end && _classes[place] == wanted ? 0 : 1;
+        }
+
+        Resize(end + missing);
+        for (int i = classes.Length - 1; missing > 0; i--)
+        {
+            int start = Classes[..end].LastIndexOfAnyInRange(0, classes[i]) + 1;
+            bool isNew = start == 0 || _classes[start - 1] != classes[i];
+            Shift(Classes, classes[i]);
+            Shift(First, 0);
+            Shift(Second, 0);
+            (end, missing) = (start, isNew ? missing - 1 : missing);
+
+            void Shift<T>(Span<T> values, T inserted)
+            {
+                if (values.IsEmpty)
+                    return;
+                values[start..end].CopyTo(values[(start + missing)..]);
+                if (isNew)
+                    values[start + missing - 1] = inserted;
+            }
+        }
+    }
+
+    private void Scatter(SumsView other)
+    {
+        for (int i = 0, place = 0; i < other.Length; i++)
+        {
+            place = Seek(Classes, place, other.Classes[i]);
+            if (_first.Length > 0)
+                _first[place] += other.First[i];
+            if (_second.Length > 0)
+                _second[place] += other.Second[i];
+        }
+    }
+}

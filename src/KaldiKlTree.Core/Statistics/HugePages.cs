@@ -1,0 +1,33 @@
+using System.Runtime.InteropServices;
+
+namespace KaldiKlTree.Core.Statistics;
+
+/// <summary>
+/// Large arrays on 2 MB pages. Many Linux systems grant those only on request, and filling a table of statistics
+/// 4 KB at a time costs more in page faults than reading it from its file.
+/// </summary>
+internal static partial class HugePages
+{
+    private const int PageBytes = 2 << 20;
+    private const int AdviseHugePages = 14;
+
+    /// <summary>An array whose contents are undefined, and whose pages take no memory until they are written.</summary>
+    public static unsafe T[] AllocateUninitialized<T>(int length)
+        where T : unmanaged
+    {
+        T[] array = GC.AllocateUninitializedArray<T>(length, pinned: true);
+        fixed (T* first = array)
+        {
+            nuint start = ((nuint)first + PageBytes - 1) / PageBytes * PageBytes, end = (nuint)(first + length);
+
+            // The result is of no interest: refused advice costs only speed.
+            if (OperatingSystem.IsLinux() && end >= start + PageBytes)
+                _ = Advise(start, end - start, AdviseHugePages);
+        }
+
+        return array;
+    }
+
+    [LibraryImport("libc", EntryPoint = "madvise")]
+    private static partial int Advise(nuint address, nuint length, int advice);
+}

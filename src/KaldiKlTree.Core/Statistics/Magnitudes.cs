@@ -1,0 +1,34 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+
+namespace KaldiKlTree.Core.Statistics;
+
+/// <summary>Finds the values that would spoil a sum.</summary>
+internal static class Magnitudes
+{
+    /// <summary>The index of the first value that is NaN or whose magnitude passes the limit, or −1.</summary>
+    public static int IndexOfAbove<T>(ReadOnlySpan<T> values, T limit)
+        where T : struct, IFloatingPointIeee754<T>
+    {
+        if (values.Length < Vector<T>.Count)
+            return IndexOfAboveScalar(values, limit);
+
+        var limits = new Vector<T>(limit);
+        Vector<T> within = Vector.LessThanOrEqual(Vector.Abs(new Vector<T>(values[^Vector<T>.Count..])), limits);
+        foreach (Vector<T> some in MemoryMarshal.Cast<T, Vector<T>>(values))
+            within &= Vector.LessThanOrEqual(Vector.Abs(some), limits);
+        return Vector.AllWhereAllBitsSet(within) ? -1 : IndexOfAboveScalar(values, limit);
+    }
+
+    public static int IndexOfAboveScalar<T>(ReadOnlySpan<T> values, T limit)
+        where T : struct, IFloatingPointIeee754<T>
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            if (!(T.Abs(values[i]) <= limit))
+                return i;
+        }
+
+        return -1;
+    }
+}

@@ -1,0 +1,26 @@
+using KaldiKlTree.Core;
+using KaldiKlTree.Core.Statistics;
+
+namespace KaldiKlTree.Formats.Statistics;
+
+/// <summary>
+/// Parses dense binary records straight from their bytes, on any thread. It only accepts or declines: a record that it
+/// declines goes to the reader's general parser, which knows the rare forms and words the errors.
+/// </summary>
+internal abstract class BinaryRecords
+{
+    public abstract int LeastBytes { get; }
+
+    public abstract int MostBytes { get; }
+
+    /// <summary>The length of the record that starts the bytes, or 0 if they do not hold all of one.</summary>
+    public abstract int LengthOf(ReadOnlySpan<byte> bytes);
+
+    /// <param name="record">As many bytes as <see cref="LengthOf"/> gave.</param>
+    /// <param name="context">Filled to its end. A record that needs more room is declined.</param>
+    /// <param name="sums">A view of the bytes, not yet checked for NaN.</param>
+    public abstract bool TryParse(ReadOnlySpan<byte> record, scoped Span<int> context, out SumsView sums);
+
+    /// <summary>The greatest pdf class, at place 0 of a context, or the greatest phone.</summary>
+    public static int MostAt(int place) => place == 0 ? Limits.PdfClass : Limits.PhoneId;
+}

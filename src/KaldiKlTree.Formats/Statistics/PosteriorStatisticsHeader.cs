@@ -1,0 +1,97 @@
+using KaldiKlTree.Core;
+using KaldiKlTree.Core.Statistics;
+using KaldiKlTree.Formats.Kaldi;
+
+namespace KaldiKlTree.Formats.Statistics;
+
+/// <summary>
+/// The header of our own file, in Kaldi's tokens and basic types:
+/// <code>
+/// &lt;KlTreeStats&gt; 1 &lt;Kind&gt; posterior &lt;Dimension&gt; 39 &lt;Sums&gt; both &lt;Sparse&gt; F &lt;Top&gt; 0
+/// &lt;ContextWidth&gt; 3 &lt;CentralPosition&gt; 1 &lt;Contexts&gt; 2848
+/// </code>
+/// </summary>
+internal static class PosteriorStatisticsHeader
+{
+    public const string FirstToken = "<KlTreeStats>";
+    public const string LastToken = "</KlTreeStats>";
+
+    private const int Version = 1;
+
+    private static readonly (string Token, StatisticsKind Value)[] Kinds =
+        [("posterior", StatisticsKind.Posterior), ("codebook", StatisticsKind.Codebook)];
+
+    private static readonly (string Token, Moments Value)[] Sums =
+        [("both", Moments.Both), ("logs", Moments.First), ("posteriors", Moments.Second)];
+
+    /// <summary>Goes on after <see cref="FirstToken"/>.</summary>
+    public static StatisticsHeader Read(KaldiReader input)
+    {
+        if (input.ReadInt32() is not Version and int version)
+        {
+            throw input.Error(
+                $"expected statistics of version {Version}, found version {version}; read them with the kltree that " +
+                "wrote them, or accumulate them again");
+        }
+
+        StatisticsKind kind = ReadChoice(input, "<Kind>", Kinds);
+        int dimension = ReadInteger(input, "<Dimension>", 0, Limits.Dimension);
+        Moments moments = ReadChoice(input, "<Sums>", kind == StatisticsKind.Codebook ? Sums[^1..] : Sums);
+        input.ExpectToken("<Sparse>");
+        var layout = new StatisticsLayout(kind, dimension, moments)
+        {
+            IsSparse = input.ReadBool(),
+            Top = ReadInteger(input, "<Top>", 0, Limits.Dimension),
+        };
+        int width = ReadInteger(input, "<ContextWidth>", 1, Limits.ContextWidth);
+        int centralPosition = ReadInteger(input, "<CentralPosition>", 0, width - 1);
+        return new(layout, width, centralPosition, ReadInteger(input, "<Contexts>", 0, dimension > 0 ? int.MaxValue : 0));
+    }
+
+    public static void Write(KaldiWriter output, StatisticsHeader header)
+    {
+        StatisticsLayout layout = header.Layout;
+        WriteInteger(output, FirstToken, Version);
+        WriteChoice(output, "<Kind>", Kinds, layout.Kind);
+        WriteInteger(output, "<Dimension>", layout.Dimension);
+        WriteChoice(output, "<Sums>", Sums, layout.Moments);
+        output.WriteToken("<Sparse>");
+        output.WriteBool(layout.IsSparse);
+        WriteInteger(output, "<Top>", layout.Top);
+        output.EndLine();
+        WriteInteger(output, "<ContextWidth>", header.ContextWidth);
+        WriteInteger(
+            output,
+            "<CentralPosition>",
+            header.CentralPosition ?? throw new ArgumentException("The central position is needed.", nameof(header)));
+        WriteInteger(output, "<Contexts>", header.Count);
+        output.EndLine();
+    }
+
+    private static int ReadInteger(KaldiReader input, string token, int least, int most)
+    {
+        input.ExpectToken(token);
+        return input.ReadInt32($"a value for {token}", least, most);
+    }
+
+    private static void WriteInteger(KaldiWriter output, string token, int value)
+    {
+        output.WriteToken(token);
+        output.WriteInt32(value);
+    }
+
+    private static T ReadChoice<T>(KaldiReader input, string token, (string Token, T Value)[] choices)
+    {
+        input.ExpectToken(token);
+        int index = Array.FindIndex(choices, choice => input.TryReadToken(choice.Token));
+        return index >= 0
+            ? choices[index].Value
+            : throw input.Unexpected(string.Join(" or ", choices.Select(choice => $"'{choice.Token}'")));
+    }
+
+    private static void WriteChoice<T>(KaldiWriter output, string token, (string Token, T Value)[] choices, T value)
+    {
+        output.WriteToken(token);
+        output.WriteToken(choices.First(choice => Equals(choice.Value, value)).Token);
+    }
+}

@@ -1,0 +1,123 @@
+using System.Text;
+using KaldiKlTree.Core;
+using KaldiKlTree.Core.Statistics;
+using KaldiKlTree.Formats.IO;
+
+namespace KaldiKlTree.Formats.Statistics;
+
+/// <summary>Whole files of tree statistics: Kaldi's for Gaussian sums, and our own for all others.</summary>
+internal static class StatisticsFile
+{
+    /// <summary>Loads a file of either format, in the file's order.</summary>
+    /// <param name="name">An extended file name.</param>
+    /// <param name="options">How to open it.</param>
+    /// <param name="threads">The most threads to use.</param>
+    /// <param name="moments">Picks the moments to keep once the kind is known; by default, all that are held.</param>
+    public static StatisticsTable Load(
+        string name, IoOptions options, int threads = 1, Func<StatisticsLayout, Moments>? moments = null)
+    {
+        using var reader = StatisticsReader.Open(name, options);
+        StatisticsLayout layout = Narrow(reader.Header.Layout, moments, reader.Name);
+        return BulkLoader.TryLoad(reader, () => Input.Open(name, options), layout, threads) ?? Collect(reader, layout);
+    }
+
+    public static StatisticsHeader ReadHeader(string name, IoOptions options)
+    {
+        using var reader = StatisticsReader.Open(name, options);
+        return reader.Header;
+    }
+
+    /// <summary>
+    /// Whether a file exists and was written to its end. For a plain file of ours that takes two small reads; Kaldi's
+    /// format has no last token, so it is read through.
+    /// </summary>
+    public static bool IsWhole(string path)
+    {
+        try
+        {
+            var input = Input.OpenFile(path);
+            using var reader = StatisticsReader.Open(new Kaldi.KaldiReader(input, path).ReadHeader());
+            if (!reader.Header.IsKaldis && reader.Extent is { } extent)
+                return EndsWithLastToken(input, extent.End);
+            while (reader.Read())
+            {
+            }
+
+            return true;
+        }
+        catch (KlTreeException)
+        {
+            return false;
+        }
+    }
+
+    /// <summary>Writes a table under an extended file name.</summary>
+    public static void Save(string name, IoOptions options, StatisticsTable table, bool binary = true)
+    {
+        using var output = Output.Create(name, options);
+        Write(output, table, binary);
+        output.Commit();
+    }
+
+    /// <summary>Writes a table in its order; or, given a filter, the contexts of some central phones.</summary>
+    public static void Write(Stream stream, StatisticsTable table, bool binary = true, Func<int, bool>? keepsPhone = null)
+    {
+        IEnumerable<int> rows = Enumerable.Range(0, table.Count);
+        if (keepsPhone is not null)
+        {
+            int key = table.CentralPosition ?? throw new ArgumentException("No central position is known.", nameof(table));
+            rows = [.. rows.Where(row => keepsPhone(Context.ValueOf(table.ContextOf(row), key)))];
+        }
+
+        var writer = StatisticsWriter.Start(stream, StatisticsHeader.Of(table) with { Count = rows.Count() }, binary);
+        foreach (int row in rows)
+            writer.Write(table.ContextOf(row), SumsView.Of(table, row), table.Layout.VarianceFloor);
+        writer.Finish();
+    }
+
+    /// <summary>Makes a table of a source's records, with those moments that the layout holds.</summary>
+    public static StatisticsTable Collect(IStatisticsSource source, StatisticsLayout layout)
+    {
+        var contexts = new ContextList(source.Header.ContextWidth);
+        var dense = new RowStore(layout.RowLength);
+        var sparse = new List<SparseRow>();
+        while (source.Read())
+        {
+            contexts.Add(source.Context);
+            if (layout.IsSparse)
+                sparse.Add(source.Sums.ToSparseRow(layout.Moments));
+            else
+                source.Sums.CopyTo(layout, dense[dense.AddUninitialized(1)]);
+        }
+
+        int? centralPosition = source.Header.CentralPosition;
+        return layout.IsSparse
+            ? new(layout, contexts.Width, contexts.ToArray(), sparse.ToArray()) { CentralPosition = centralPosition }
+            : new(layout, contexts.Width, contexts.ToArray(), dense) { CentralPosition = centralPosition };
+    }
+
+    /// <summary>A file's layout with only the moments that the caller picks.</summary>
+    public static StatisticsLayout Narrow(StatisticsLayout layout, Func<StatisticsLayout, Moments>? moments, string name)
+    {
+        Moments wanted = moments?.Invoke(layout) ?? layout.Moments;
+        if (layout.Moments.HasFlag(wanted))
+            return layout with { Moments = wanted };
+
+        (string held, string lacking) = layout.Moments == Moments.First
+            ? ("log-posteriors", "posteriors")
+            : ("posteriors", "log-posteriors");
+        throw new KlTreeException(
+            $"{name}: the criterion needs sums of {lacking}, but the file holds only sums of {held}; choose another " +
+            "criterion, or accumulate the statistics again for this one");
+    }
+
+    private static bool EndsWithLastToken(Input input, long size)
+    {
+        // The token is followed by a space and, in text, by a line end.
+        byte[] tail = new byte[PosteriorStatisticsHeader.LastToken.Length + 2];
+        input.MoveTo(size - tail.Length);
+        input.ReadExactly(tail);
+        return Encoding.Latin1.GetString(tail).TrimEnd('\n')
+            .EndsWith(PosteriorStatisticsHeader.LastToken + ' ', StringComparison.Ordinal);
+    }
+}
