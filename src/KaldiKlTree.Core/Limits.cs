@@ -8,6 +8,9 @@ internal static class Limits
 
     public const int FramesInUtterance = 1 << 24;
 
+    /// <summary>Values in one utterance's matrix: as floats, they fit in 2 GiB.</summary>
+    public const int MatrixValues = 500_000_000;
+
     public const int PhoneId = 1 << 20;
 
     public const int PdfClass = 1 << 12;

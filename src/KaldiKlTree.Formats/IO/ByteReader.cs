@@ -41,6 +41,9 @@ internal class ByteReader : IDisposable
     /// <summary>The bytes left, where the stream knows its size.</summary>
     public long? Remaining => (_stream is Input input ? input.Size : _stream.CanSeek ? _stream.Length : null) - Offset;
 
+    /// <summary>The share that has been read, from 0 to 1, where the stream knows its size.</summary>
+    public double? Progress => Remaining is { } remaining ? Offset / Math.Max(1.0, Offset + remaining) : null;
+
     public bool AtEnd => PeekByte() < 0;
 
     /// <summary>What the file seems to hold, to judge by its first bytes.</summary>
@@ -187,6 +190,11 @@ internal class ByteReader : IDisposable
     /// <summary>An error at an earlier <see cref="Offset"/>, for the caller to throw.</summary>
     public virtual KaldiFormatException Error(long offset, string problem) => new(Name, Key, $"byte {offset}", problem);
 
+    /// <summary>The error for data that ends within a value, for the caller to throw.</summary>
+    public KaldiFormatException CutOff(long missing = 1) =>
+        Error($"expected {(missing > 1 ? $"{missing} more bytes" : "more bytes")}, found the end of the data; " +
+            "the file is cut off or damaged");
+
     /// <summary>The error for a file that does not start as it should.</summary>
     /// <param name="expected">What it should hold, such as "a tree".</param>
     public KaldiFormatException WrongKind(string expected) => new(Name, Key, null, Kind.InsteadOf(expected));
@@ -195,9 +203,6 @@ internal class ByteReader : IDisposable
 
     /// <summary>Saves the cost of counting lines in a file that has none.</summary>
     protected void StopCountingLines() => _linesBeforeBuffer = null;
-
-    private KaldiFormatException CutOff(long missing) =>
-        Error($"the data ends {missing} byte{(missing == 1 ? "" : "s")} too soon; the file is cut off or damaged");
 
     private bool Fill(int count)
     {

@@ -8,6 +8,11 @@ namespace KaldiKlTree.Formats.IO;
 /// <param name="IsRecognised">False if the description only shows how the file starts.</param>
 internal readonly partial record struct FileKind(string Description, bool IsRecognised)
 {
+    public const string SymbolTable = "a symbol table";
+    public const string Matrices = "an archive of matrices";
+    public const string Integers = "an archive of alignments or sparse posteriors";
+    public const string ScriptFile = "an scp file";
+
     private static readonly (string Start, string Description)[] Signatures =
     [
         ("ContextDependency ", "a tree"),
@@ -26,7 +31,7 @@ internal readonly partial record struct FileKind(string Description, bool IsReco
         ("DV ", "a single vector"),
         ("shared ", "a roots file"),
         ("not-shared ", "a roots file"),
-        ("<eps> ", "a symbol table"),
+        ("<eps> ", SymbolTable),
         ("#!MLF!#", "an HTK master label file"),
         ("QS ", "HTK questions or trees"),
         ("~o", "an HTK model file"),
@@ -37,6 +42,9 @@ internal readonly partial record struct FileKind(string Description, bool IsReco
         ("BZh", "bzip2 data, which must be unpacked first"),
         ("\u00FD7zXZ", "xz data, which must be unpacked first"),
     ];
+
+    /// <summary>Whether the file starts with a word of its format, which is surer than the shape of its lines.</summary>
+    public bool HasSignature { get; private init; }
 
     /// <summary>Judges by the first few hundred bytes.</summary>
     public static FileKind Of(ReadOnlySpan<byte> start)
@@ -50,14 +58,14 @@ internal readonly partial record struct FileKind(string Description, bool IsReco
         foreach ((string signature, string description) in Signatures)
         {
             if (body.StartsWith(signature, StringComparison.Ordinal))
-                return new(description, true);
+                return new(description, true) { HasSignature = true };
         }
 
         string? shape =
-            MatrixArchive().IsMatch(text) ? "an archive of matrices"
-            : IntegerArchive().IsMatch(text) ? "an archive of alignments or sparse posteriors"
+            MatrixArchive().IsMatch(text) ? Matrices
+            : IntegerArchive().IsMatch(text) ? Integers
             : Numbers().IsMatch(text) ? "lines of numbers, such as phone sets"
-            : Script().IsMatch(text) ? "an scp file"
+            : Script().IsMatch(text) ? ScriptFile
             : null;
         if (shape is not null)
             return new(shape, true);

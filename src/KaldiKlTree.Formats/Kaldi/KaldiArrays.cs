@@ -20,6 +20,21 @@ internal static class KaldiArrays
         return reader.ReadArray<int>(reader.ReadRaw<int>());
     }
 
+    /// <summary>Reads an integer vector of phones or pdf classes as a set, ascending.</summary>
+    public static int[] ReadValueSet(this KaldiReader reader)
+    {
+        long start = reader.Offset;
+        int[] values = reader.ReadIntegerVector();
+        bool ascending = true;
+        for (int i = 0; i < values.Length; i++)
+        {
+            reader.InRange(values[i], start, "a phone or pdf class", 0, Limits.PhoneId);
+            ascending &= i == 0 || values[i - 1] < values[i];
+        }
+
+        return ascending ? values : [.. values.Distinct().Order()];
+    }
+
     public static void WriteIntegerVector(this KaldiWriter writer, ReadOnlySpan<int> values)
     {
         if (writer.Binary)

@@ -1,0 +1,35 @@
+namespace KaldiKlTree.Formats.Kaldi.Tables;
+
+/// <summary>
+/// What a column's byte codes stand for: they run in three straight pieces through its least value (code 0), its
+/// quartiles (64 and 192) and its greatest value (255). Each rounding is where Kaldi's CompressedMatrix has it.
+/// </summary>
+internal readonly record struct ColumnScale(float P0, float P25, float P75, float P100)
+{
+    /// <summary>The size in a file, where each of the four is a 16-bit code over the matrix's range.</summary>
+    public const int Bytes = 4 * sizeof(ushort);
+
+    public static ColumnScale FromCodes(ReadOnlySpan<ushort> codes, MatrixLayout layout)
+    {
+        float step = layout.Range * 1.52590218966964e-05f;
+        float minimum = layout.Minimum;
+        return new(
+            minimum + (step * codes[0]), minimum + (step * codes[1]), minimum + (step * codes[2]), minimum + (step * codes[3]));
+    }
+
+    public float Decode(byte code) => (float)(code switch
+    {
+        <= 64 => P0 + ((P25 - P0) * code * (1 / 64.0)),
+        <= 192 => P25 + ((P75 - P25) * (code - 64) * (1 / 128.0)),
+        _ => P75 + ((P100 - P75) * (code - 192) * (1 / 63.0)),
+    });
+
+    public byte Encode(float value) => (byte)(
+        value < P25 ? Step(value, P0, P25, 64)
+        : value < P75 ? 64 + Step(value, P25, P75, 128)
+        : 192 + Step(value, P75, P100, 63));
+
+    // A piece of no width gives infinity or NaN, which x86 converts to the least integer, and so to step 0.
+    private static int Step(float value, float low, float high, int steps) =>
+        ((value - low) / (high - low) * steps) + 0.5 is < int.MaxValue and double step ? Math.Clamp((int)step, 0, steps) : 0;
+}

@@ -1,0 +1,140 @@
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+using KaldiKlTree.Core;
+using KaldiKlTree.Formats.IO;
+
+namespace KaldiKlTree.Formats.Kaldi.Tables;
+
+/// <summary>
+/// A matrix in any of Kaldi's encodings. Reading only copies its bytes, so that one thread can read while others
+/// decode; decoding does not change the record, and several threads may decode parts of one.
+/// </summary>
+internal sealed class MatrixRecord : ITableRecord
+{
+    private byte[] _bytes = [];
+    private List<float>? _parsed;
+    private MatrixLayout _stored;
+    private int _firstRow;
+    private int _firstColumn;
+
+    public int Rows { get; private set; }
+
+    public int Columns { get; private set; }
+
+    /// <summary>How the values are stored. Text counts as <see cref="MatrixEncoding.Single"/>.</summary>
+    public MatrixEncoding Encoding => _stored.Encoding;
+
+    public string ArchiveKind => FileKind.Matrices;
+
+    public void Read(KaldiReader reader)
+    {
+        if (reader.ReadHeader().Binary)
+        {
+            MatrixLayout layout = MatrixLayout.Read(reader);
+            reader.ReadInto(ref _bytes, layout.ByteCount);
+            SelectAll(layout);
+        }
+        else
+        {
+            (int rows, int columns) = reader.ReadTextMatrix(_parsed ??= []);
+            Set(CollectionsMarshal.AsSpan(_parsed), rows, columns);
+        }
+    }
+
+    /// <summary>Takes a copy of values that lie row after row.</summary>
+    public void Set(ReadOnlySpan<float> values, int rows, int columns)
+    {
+        ReadOnlySpan<byte> bytes = MemoryMarshal.AsBytes(values[..(rows * columns)]);
+        if (_bytes.Length < bytes.Length)
+            _bytes = new byte[bytes.Length];
+        bytes.CopyTo(_bytes);
+        SelectAll(new MatrixLayout(MatrixEncoding.Single, rows, columns));
+    }
+
+    /// <summary>Narrows the record to a part.</summary>
+    public void Select(MatrixRange range)
+    {
+        if (!range.Fits(Rows, Columns))
+        {
+            throw new KlTreeException(
+                $"the range {range} does not fit a matrix of {Rows} rows and {Columns} columns; a range counts from " +
+                "0 and includes both ends");
+        }
+
+        if (range.Rows is var (firstRow, lastRow))
+            (_firstRow, Rows) = (_firstRow + firstRow, Math.Min(lastRow + 1, Rows) - firstRow);
+        if (range.Columns is var (firstColumn, lastColumn))
+            (_firstColumn, Columns) = (_firstColumn + firstColumn, lastColumn + 1 - firstColumn);
+    }
+
+    /// <summary>All values, row after row, in a new array.</summary>
+    public float[] ToArray()
+    {
+        float[] values = new float[Rows * Columns];
+        Decode(0, Rows, values);
+        return values;
+    }
+
+    /// <summary>All values, row after row, in a buffer that is replaced if it is too short.</summary>
+    public Span<float> Decode(ref float[] buffer)
+    {
+        if (buffer.Length < Rows * Columns)
+            buffer = new float[Rows * Columns];
+        Decode(0, Rows, buffer);
+        return buffer.AsSpan(0, Rows * Columns);
+    }
+
+    /// <summary>Writes some rows, one after another, with exactly the values that Kaldi reads.</summary>
+    public void Decode(int firstRow, int rowCount, Span<float> destination)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(firstRow);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)rowCount, (uint)Math.Max(Rows - firstRow, 0));
+        destination = destination[..(rowCount * Columns)];
+        firstRow += _firstRow;
+        if (destination.IsEmpty)
+            return;
+
+        if (Encoding == MatrixEncoding.ColumnBytes)
+        {
+            new ColumnBytes(_stored, _bytes).Decode(firstRow, _firstColumn, Columns, destination);
+        }
+        else if (Columns == _stored.Columns)
+        {
+            DecodeRun(firstRow * Columns, destination);
+        }
+        else
+        {
+            for (int row = 0; row < rowCount; row++)
+                DecodeRun(((firstRow + row) * _stored.Columns) + _firstColumn, destination.Slice(row * Columns, Columns));
+        }
+    }
+
+    private void SelectAll(MatrixLayout layout) =>
+        (_stored, _firstRow, _firstColumn, Rows, Columns) = (layout, 0, 0, layout.Rows, layout.Columns);
+
+    private void DecodeRun(int start, Span<float> values)
+    {
+        switch (Encoding)
+        {
+            case MatrixEncoding.Single:
+                Stored<float>(start, values.Length).CopyTo(values);
+                return;
+            case MatrixEncoding.Double:
+                TensorPrimitives.ConvertTruncating(Stored<double>(start, values.Length), values);
+                return;
+            case MatrixEncoding.TwoBytes:
+                TensorPrimitives.ConvertTruncating(Stored<ushort>(start, values.Length), values);
+                break;
+            default:
+                TensorPrimitives.ConvertTruncating(Stored<byte>(start, values.Length), values);
+                break;
+        }
+
+        // minimum + code · step, rounded after each operation as in Kaldi's CompressedMatrix::CopyToMat.
+        TensorPrimitives.Multiply(values, (float)(_stored.Range * (1.0 / _stored.LargestCode)), values);
+        TensorPrimitives.Add(values, _stored.Minimum, values);
+    }
+
+    private ReadOnlySpan<T> Stored<T>(int start, int count)
+        where T : unmanaged => MemoryMarshal.Cast<byte, T>(_bytes.AsSpan()).Slice(start, count);
+}

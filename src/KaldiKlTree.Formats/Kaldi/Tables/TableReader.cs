@@ -1,0 +1,61 @@
+using System.Diagnostics.CodeAnalysis;
+using KaldiKlTree.Formats.IO;
+
+namespace KaldiKlTree.Formats.Kaldi.Tables;
+
+/// <summary>Reads a table's entries in order.</summary>
+internal abstract class TableReader : IDisposable
+{
+    private Action<string>? _warnIfUnsorted;
+    private string? _previousKey;
+
+    /// <summary>The name for messages.</summary>
+    public abstract string Name { get; }
+
+    /// <summary>The share that has been read, from 0 to 1, where the table's size is known.</summary>
+    public abstract double? Progress { get; }
+
+    public static TableReader Open(string rspecifier, IoOptions options)
+    {
+        var table = TableSpecifier.ForReading(rspecifier);
+        TableReader reader = Open(table, options);
+
+        // Read in order, a table loses nothing by a broken promise.
+        reader._warnIfUnsorted = table.Sorted ? options.Warn : null;
+        return reader;
+    }
+
+    /// <summary>Opens a table, and leaves it to the caller to check the order of its keys.</summary>
+    public static TableReader Open(TableSpecifier table, IoOptions options)
+    {
+        if (table.Archive is null)
+            return new ScriptReader(table, options);
+        var input = Input.Open(table.Archive, options);
+        return new ArchiveReader(new KaldiReader(input, input.Name), table.Permissive ? options.Warn : null);
+    }
+
+    /// <summary>The message for a table whose <c>s</c> option is untrue.</summary>
+    public static string Unsorted(string table, string previous, string key) =>
+        $"{table}: the 's' option promises sorted keys, but '{ByteText.Printable(key, 200)}' comes after " +
+        $"'{ByteText.Printable(previous, 200)}'; sort with LC_ALL=C, or drop the option";
+
+    /// <summary>Reads the next entry into <paramref name="record"/>; false at a clean end.</summary>
+    public bool TryRead(ITableRecord record, [NotNullWhen(true)] out string? key)
+    {
+        if (!TryReadEntry(record, out key))
+            return false;
+
+        if (_warnIfUnsorted is not null && _previousKey is not null && ByteText.Compare(_previousKey, key) > 0)
+        {
+            _warnIfUnsorted(Unsorted(Name, _previousKey, key));
+            _warnIfUnsorted = null;
+        }
+
+        _previousKey = key;
+        return true;
+    }
+
+    public abstract void Dispose();
+
+    protected abstract bool TryReadEntry(ITableRecord record, [NotNullWhen(true)] out string? key);
+}

@@ -1,0 +1,89 @@
+using KaldiKlTree.Core;
+using KaldiKlTree.Formats.IO;
+
+namespace KaldiKlTree.Formats.Kaldi.Tables;
+
+/// <summary>An rspecifier or wspecifier, such as <c>ark,s,cs:-</c> or <c>ark,t,scp:a.ark,a.scp</c>.</summary>
+internal sealed record TableSpecifier
+{
+    /// <summary>The archive's extended file name, if there is one.</summary>
+    public string? Archive { get; private init; }
+
+    /// <summary>The scp file's extended file name, if there is one.</summary>
+    public string? Script { get; private init; }
+
+    /// <summary><c>t</c>: write text.</summary>
+    public bool Text { get; private init; }
+
+    /// <summary><c>f</c>: flush after each entry.</summary>
+    public bool Flush { get; private init; }
+
+    /// <summary><c>p</c>: an entry that cannot be read counts as absent.</summary>
+    public bool Permissive { get; private init; }
+
+    /// <summary><c>s</c>: the keys ascend in byte order.</summary>
+    public bool Sorted { get; private init; }
+
+    /// <summary><c>cs</c>: the keys are asked for in byte order.</summary>
+    public bool CalledSorted { get; private init; }
+
+    /// <summary><c>o</c>: no key is asked for twice.</summary>
+    public bool Once { get; private init; }
+
+    /// <summary>Whether an argument names a table, and not a single file.</summary>
+    public static bool IsTable(string argument) => ExtendedName.LooksLikeTable(argument);
+
+    public static TableSpecifier ForReading(string rspecifier)
+    {
+        TableSpecifier table = Parse(rspecifier);
+        return table is { Archive: not null, Script: not null }
+            ? throw Error(rspecifier, "a table is read through either 'ark:' or 'scp:', not both")
+            : table;
+    }
+
+    public static TableSpecifier ForWriting(string wspecifier)
+    {
+        TableSpecifier table = Parse(wspecifier);
+        if (table is not { Archive: { } names, Script: not null })
+            return table;
+
+        bool archiveFirst =
+            wspecifier.IndexOf("ark", StringComparison.Ordinal) < wspecifier.IndexOf("scp", StringComparison.Ordinal);
+        return archiveFirst && names.Split(',', 2) is [string archive, string script] && archive != script
+            ? table with { Archive = archive, Script = script }
+            : throw Error(wspecifier, "expected two files, the archive first, as in 'ark,scp:a.ark,a.scp'");
+    }
+
+    private static TableSpecifier Parse(string text)
+    {
+        if (!IsTable(text) || text.Split(':', 2) is not [string options, string name])
+        {
+            string prefix = text.EndsWith(".scp", StringComparison.Ordinal) ? "scp" : "ark";
+            throw Error(text, $"expected a table; write '{prefix}:{text}', or check the order of the arguments");
+        }
+
+        var table = new TableSpecifier();
+        foreach (string option in options.Split(',', StringSplitOptions.TrimEntries))
+        {
+            table = option switch
+            {
+                "ark" => table with { Archive = name },
+                "scp" => table with { Script = name },
+                "t" or "b" => table with { Text = option == "t" },
+                "f" or "nf" => table with { Flush = option == "f" },
+                "p" or "np" => table with { Permissive = option == "p" },
+                "s" or "ns" => table with { Sorted = option == "s" },
+                "cs" or "ncs" => table with { CalledSorted = option == "cs" },
+                "o" or "no" => table with { Once = option == "o" },
+
+                // The passes that gain from reading ahead always do so.
+                "bg" or "nbg" => table,
+                _ => throw Error(text, $"expected options among t b f nf p np s ns cs ncs o no bg, found '{option}'"),
+            };
+        }
+
+        return table;
+    }
+
+    private static KlTreeException Error(string specifier, string problem) => new($"'{specifier}': {problem}");
+}
