@@ -1,0 +1,124 @@
+using CsCheck;
+using KaldiKlTree.Core.Criteria;
+using KaldiKlTree.Core.Statistics;
+
+namespace KaldiKlTree.Core.Tests.Criteria;
+
+public class CriterionTests
+{
+    private static readonly int[] Dimensions = [1, 2, 3, 4, 5, 7, 8, 9, 15, 16, 17, 39, 128, 129, 300];
+
+    private static readonly CriterionKind[] WithCost = [CriterionKind.Gaussian, .. Frames.KlKinds];
+
+    [Test]
+    public void The_vector_kernel_agrees_with_its_scalar_twin(
+        [ValueSource(nameof(WithCost))] CriterionKind kind, [ValueSource(nameof(Dimensions))] int dimension)
+    {
+        StatisticsLayout layout = Frames.LayoutFor(kind, dimension);
+        double[] sums = Frames.Sum(Frames.Draw(new Random(dimension), layout.Kind, 9, dimension), layout.Kind);
+        ICriterion formula = Criterion.Create(kind, layout).Formula;
+        double twin = formula switch
+        {
+            GaussianCriterion gaussian => gaussian.Scalar(sums),
+            KlCriterion kl => kl.Scalar(sums),
+            EntropyCriterion entropy => entropy.Scalar(sums),
+            _ => ((SymmetricKlCriterion)formula).Scalar(sums),
+        };
+        Assert.That(formula.Cost(sums), Is.EqualTo(twin).Within(1e-11 * (1 + Math.Abs(twin))));
+    }
+
+    [Test]
+    public void The_rounded_Gaussian_cost_is_the_float_of_the_twin_at_any_scale([Values(1e-30, 1e-3, 1, 1e3, 1e30)] double spread) =>
+        Property.Check(Gen.Select(Gen.Int, Gen.Int[1, 200], Gen.Int[1, 4], Gen.OneOfConst(1e-70, 0.01, 3.0)), draw =>
+        {
+            (int seed, int dimension, int count, double floor) = draw;
+            var gaussian = new GaussianCriterion(new(StatisticsKind.Gaussian, dimension) { VarianceFloor = floor });
+            double[] sums = Frames.Sum(Frames.Draw(new Random(seed), StatisticsKind.Gaussian, count, dimension, spread), StatisticsKind.Gaussian);
+            return gaussian.KaldiCost(sums) == (float)gaussian.Scalar(sums);
+        });
+
+    [Test]
+    public void The_cost_from_sums_is_the_divergence_summed_frame_by_frame(
+        [ValueSource(typeof(Frames), nameof(Frames.KlKinds))] CriterionKind kind, [Values(0.01, 3, 60)] double spread) =>
+        Property.Check(Gen.Select(Gen.Int, Gen.Int[2, 20], Gen.Int[1, 12]), draw =>
+        {
+            (int seed, int dimension, int count) = draw;
+            double[][] frames = Frames.Draw(new Random(seed), StatisticsKind.Posterior, count, dimension, spread);
+            double[] y = Frames.Centroid(kind, frames);
+            double cost = Criterion.Create(kind, Frames.LayoutFor(kind, dimension)).Cost(Frames.Sum(frames, StatisticsKind.Posterior));
+            return Math.Abs(y.Sum() - 1) < 1e-12 && Math.Abs(cost - Frames.Divergence(kind, frames, y)) < 1e-9;
+        });
+
+    [Test]
+    public void No_distribution_is_closer_to_the_frames_than_the_centroid(
+        [ValueSource(typeof(Frames), nameof(Frames.KlKinds))] CriterionKind kind, [Values(3, 60)] double spread) =>
+        Property.Check(Gen.Select(Gen.Int, Gen.Int[2, 20], Gen.OneOfConst(1e-3, 0.1, 2.0)), draw =>
+        {
+            (int seed, int dimension, double distance) = draw;
+            var random = new Random(seed);
+            double[][] frames = Frames.Draw(random, StatisticsKind.Posterior, 8, dimension, spread);
+            double[] y = Frames.Centroid(kind, frames), other = Frames.Normalized(y.Select(yk => yk * Math.Exp(distance * random.NextDouble())));
+            return Frames.Divergence(kind, frames, y) <= Frames.Divergence(kind, frames, other) + 1e-12;
+        });
+
+    [Test]
+    public void The_centroids_of_two_frames_are_their_geometric_and_arithmetic_means()
+    {
+        double[][] frames = [[0.9, 0.1], [0.5, 0.5]];
+        Assert.That(Frames.Centroid(CriterionKind.Kl, frames), Is.EqualTo([0.75, 0.25]).Within(1e-14));
+        Assert.That(Frames.Centroid(CriterionKind.ReverseKl, frames), Is.EqualTo([0.7, 0.3]).Within(1e-14));
+        Assert.That(Frames.Centroid(CriterionKind.SymmetricKl, frames)[0], Is.InRange(0.71, 0.74));
+    }
+
+    [Test]
+    public void The_Gaussian_cost_is_the_negative_log_likelihood([Values(0.1, 3)] double spread)
+    {
+        var random = new Random(3);
+        double[][] training = Frames.Draw(random, StatisticsKind.Gaussian, 20, 13, spread), others = Frames.Draw(random, StatisticsKind.Gaussian, 7, 13, spread);
+        var gaussian = new GaussianCriterion(Frames.LayoutFor(CriterionKind.Gaussian, 13));
+        double[] sums = Frames.Sum(training, StatisticsKind.Gaussian);
+        Assert.That(gaussian.Cost(sums), Is.EqualTo(Frames.Surprise(training, training, 0.01)).Within(1e-9));
+        Assert.That(gaussian.HeldOutCost(sums, Frames.Sum(others, StatisticsKind.Gaussian)), Is.EqualTo(Frames.Surprise(others, training, 0.01)).Within(1e-9));
+    }
+
+    [Test]
+    public void The_held_out_cost_is_the_divergence_of_new_frames_from_the_centroid(
+        [ValueSource(typeof(Frames), nameof(Frames.KlKinds))] CriterionKind kind)
+    {
+        var random = new Random(4);
+        double[][] training = Frames.Draw(random, StatisticsKind.Posterior, 30, 11), others = Frames.Draw(random, StatisticsKind.Posterior, 7, 11);
+        double[] y = kind == CriterionKind.ReverseKl
+            ? Frames.Centroid(kind, [.. training, Frames.Normalized(Enumerable.Repeat(1.0, 11))])
+            : Frames.Centroid(kind, training);
+        double cost = Criterion.Create(kind, Frames.LayoutFor(kind, 11)).Formula
+            .HeldOutCost(Frames.Sum(training, StatisticsKind.Posterior), Frames.Sum(others, StatisticsKind.Posterior));
+        Assert.That(cost, Is.EqualTo(Frames.Divergence(kind, others, y)).Within(1e-10));
+    }
+
+    [Test]
+    public void No_split_has_a_negative_gain([ValueSource(nameof(WithCost))] CriterionKind kind) =>
+        Property.Check(Gen.Select(Gen.Int, Gen.Int[2, 20], Gen.Int[1, 9]), draw =>
+        {
+            (int seed, int dimension, int cut) = draw;
+            StatisticsLayout layout = Frames.LayoutFor(kind, dimension);
+            double[][] frames = Frames.Draw(new Random(seed), layout.Kind, 10, dimension);
+            double CostOf(double[][] some) => Criterion.Create(kind, layout).Formula.Cost(Frames.Sum(some, layout.Kind));
+            return CostOf(frames) - CostOf(frames[..cut]) - CostOf(frames[cut..]) > -1e-10;
+        });
+
+    [Test]
+    public void Shifted_logarithms_of_sparse_rows_cost_the_same([ValueSource(typeof(Frames), nameof(Frames.KlKinds))] CriterionKind kind)
+    {
+        double[] dense = Frames.Sum(Frames.Draw(new Random(5), StatisticsKind.Posterior, 6, 10, spread: 60), StatisticsKind.Posterior);
+        double[] sparse = [.. dense.Select((sum, k) => k < 10 ? sum - 6 * Math.Log(StatisticsLayout.PosteriorFloor) : sum)];
+        StatisticsLayout layout = Frames.LayoutFor(kind, 10);
+        Assert.That(
+            Criterion.Create(kind, layout with { IsSparse = true }).Cost(sparse),
+            Is.EqualTo(Criterion.Create(kind, layout).Cost(dense)).Within(1e-9));
+    }
+
+    [Test]
+    public void A_criterion_is_refused_on_statistics_that_lack_its_sums() => Assert.That(
+        () => Criterion.Create(CriterionKind.ReverseKl, Frames.LayoutFor(CriterionKind.Gaussian, 3)),
+        Throws.TypeOf<KlTreeException>().With.Message.Contains("'reverse-kl' cannot score Gaussian statistics"));
+}
