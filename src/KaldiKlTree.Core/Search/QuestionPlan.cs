@@ -15,8 +15,10 @@ internal sealed class QuestionPlan
     /// <param name="values">One more than the largest value that the key has in the statistics.</param>
     public QuestionPlan(KeyQuestions questions, int values)
     {
+        // The steps follow from the questions alone, so that a shard adds in the same order as the whole table.
+        int[][] sets = [.. questions.Sets.Select(set => set.Where(value => value is >= 0 and <= Limits.PhoneId).Distinct().ToArray())];
+        values = Math.Max(values, sets.SelectMany(set => set).DefaultIfEmpty().Max() + 1);
         (Questions, Values) = (questions, values);
-        int[][] sets = [.. questions.Sets.Select(set => set.Where(value => (uint)value < (uint)values).Distinct().ToArray())];
         int[] order = [.. Enumerable.Range(0, sets.Length).Where(q => sets[q].Length > 0).OrderBy(q => sets[q].Length)];
         bool[] uncovered = new bool[values];
         Predicate<int> isUncovered = value => uncovered[value];
@@ -47,7 +49,7 @@ internal sealed class QuestionPlan
 
     public int Values { get; }
 
-    /// <summary>Every question that some value answers yes to, each after its terms.</summary>
+    /// <summary>Every question but the empty ones, each after its terms.</summary>
     public Step[] Steps { get; }
 
     /// <summary>A question's index, and the disjoint terms whose union it is.</summary>
