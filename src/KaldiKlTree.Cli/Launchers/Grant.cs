@@ -1,0 +1,45 @@
+using System.Globalization;
+
+namespace KaldiKlTree.Cli.Launchers;
+
+/// <summary>
+/// The cores and memory that a scheduler gave this process. The runtime follows affinity and cgroups by itself; this
+/// adds what sites without them go by: the scheduler's variables, and the limit on the data segment.
+/// </summary>
+/// <param name="Cores">Null if no variable tells.</param>
+/// <param name="Bytes">Null if there is no limit.</param>
+internal sealed record Grant(int? Cores, long? Bytes)
+{
+    private const string LimitsFile = "/proc/self/limits", DataLimit = "Max data size";
+
+    public static Grant OfProcess() =>
+        From(Environment.GetEnvironmentVariable, File.Exists(LimitsFile) ? File.ReadAllLines(LimitsFile) : []);
+
+    /// <param name="variable">The value of an environment variable.</param>
+    /// <param name="limits">The lines of <c>/proc/self/limits</c>.</param>
+    public static Grant From(Func<string, string?> variable, IEnumerable<string> limits)
+    {
+        long? cores = Positive(variable("SLURM_CPUS_ON_NODE")) ?? Positive(variable("NSLOTS"));
+        long? megabytes = Positive(variable("SLURM_MEM_PER_NODE")) ?? Positive(variable("SLURM_MEM_PER_CPU")) * cores;
+        long? data = limits.Where(line => line.StartsWith(DataLimit, StringComparison.Ordinal))
+            .Select(line => Positive(line[DataLimit.Length..].TrimStart().Split(' ')[0]))
+            .FirstOrDefault();
+        return new Grant((int?)cores, new[] { megabytes << 20, data }.Min());
+    }
+
+    /// <summary>The bytes that the heap may grow to.</summary>
+    public static long HeapBytes => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+
+    /// <summary>Holds the heap to three quarters of the grant, as the runtime does under a cgroup's limit.</summary>
+    public void LimitHeap()
+    {
+        if (Bytes / 4 * 3 is long heap && heap < HeapBytes && heap > GC.GetGCMemoryInfo().TotalCommittedBytes)
+        {
+            AppContext.SetData("GCHeapHardLimit", (ulong)heap);
+            GC.RefreshMemoryLimit();
+        }
+    }
+
+    private static long? Positive(string? text) =>
+        long.TryParse(text, CultureInfo.InvariantCulture, out long value) && value > 0 ? value : null;
+}

@@ -1,0 +1,57 @@
+using KaldiKlTree.Core;
+using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Kaldi;
+
+namespace KaldiKlTree.Cli.Tie;
+
+/// <summary>
+/// Writes inside a directory that the user named. Paths are taken as they stand, never as Kaldi's extended names, so
+/// that no directory's name is run as a command.
+/// </summary>
+internal static class Files
+{
+    public static void Write(string path, Action<Stream> write, bool gzip = false)
+    {
+        using var output = Output.CreateFile(path, gzip);
+        write(output);
+        output.Commit();
+    }
+
+    public static void WriteKaldi(string path, Action<KaldiWriter> write, bool binary = true) =>
+        Write(path, stream => KaldiWriter.WriteObject(stream, binary, write));
+
+    public static void WriteText(string path, Action<TextWriter> write) => Write(path, AsText(write));
+
+    public static Action<Stream> AsText(Action<TextWriter> write) => stream =>
+    {
+        using var text = new ByteTextWriter(stream);
+        write(text);
+        text.Flush();
+    };
+
+    public static Action<Stream> AsCopyOf(string source) => stream =>
+    {
+        // Not through Input, which would unzip it.
+        using FileStream file = File.OpenRead(PhysicalPath.ForOpening(source));
+        file.CopyTo(stream);
+    };
+
+    public static void CreateFolder(string path)
+    {
+        try
+        {
+            Directory.CreateDirectory(path);
+        }
+        catch (Exception error) when (IoErrors.IsSystemError(error))
+        {
+            throw new KlTreeException($"{path}: cannot make this folder: {IoErrors.Reason(error)}", error);
+        }
+    }
+
+    /// <summary>Removes as much as it can: a job that is still ending may keep a folder alive until the next run.</summary>
+    public static void RemoveFolders(params IEnumerable<string> folders)
+    {
+        foreach (string folder in folders)
+            IoErrors.Ignore(() => Directory.Delete(folder, recursive: true));
+    }
+}

@@ -1,0 +1,111 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using KaldiKlTree.Core;
+using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Trees;
+using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Kaldi;
+
+namespace KaldiKlTree.Cli.Tie.Inputs;
+
+/// <summary>A model and its alignments, divided into jobs that count from 1.</summary>
+internal sealed partial class AlignmentDirectory : InputDirectory
+{
+    public const string ModelFile = "final.mdl", TreeFile = "tree", JobCountFile = "num_jobs";
+
+    /// <summary>In an rspecifier, it stands for the number of a job.</summary>
+    public const string JobMark = "JOB";
+
+    private const int MostJobs = 1_000_000;
+    private const string Cure = "make it with one of Kaldi's alignment steps, such as steps/align_si.sh";
+
+    private readonly IoOptions _io;
+
+    public AlignmentDirectory(string path, IoOptions io)
+        : base(path, Alignments)
+    {
+        _io = io;
+        JobCount = ReadJobCount(Require(JobCountFile, Cure), io);
+        Model = TransitionModelReader.ReadFile(Require(ModelFile, Cure), io);
+    }
+
+    public int JobCount { get; }
+
+    public IEnumerable<int> Jobs => Enumerable.Range(1, JobCount);
+
+    public TransitionModel Model { get; }
+
+    /// <summary>The names of the files that say how the features were made, which later steps look for beside a model.</summary>
+    public IEnumerable<string> FeatureSettings => NamesIn(Root).Where(name => IsFeatureSetting(name) && Has(name));
+
+    public static string ArchiveName(int job) => $"ali.{job}.gz";
+
+    public static string ForJob(string rspecifier, int job) =>
+        rspecifier.Replace(JobMark, job.ToString(CultureInfo.InvariantCulture), StringComparison.Ordinal);
+
+    /// <summary>The paths of the alignments and feature settings in a directory, which a new set must not be mixed with.</summary>
+    public static IEnumerable<string> ReplaceableFilesIn(string directory) =>
+        NamesIn(directory).Where(name => IsFeatureSetting(name) || Archive().IsMatch(name))
+            .Select(name => Path.Join(directory, name));
+
+    public string ArchiveOf(int job) => Require(ArchiveName(job), $"{JobCountFile} says {JobCount}, so align that job again");
+
+    /// <summary>The rspecifier of a job's alignments.</summary>
+    public string TableOf(int job) => $"ark:{ArchiveOf(job)}";
+
+    public DecisionTree ReadTree() => TreeReader.Read(Require(TreeFile, Cure), _io);
+
+    /// <summary>Fails unless every job has its alignments, and warns of alignments that no job has.</summary>
+    public void CheckJobs()
+    {
+        foreach (int job in Jobs)
+            ArchiveOf(job);
+        if (Has(ArchiveName(JobCount + 1)))
+            _io.Warn($"{PathOf(JobCountFile)} says {JobCount}, so {ArchiveName(JobCount + 1)} and any later ones are not used");
+    }
+
+    /// <summary>Fails if the alignments were made with other phones, or with other numbers for them.</summary>
+    public void CheckPhones(LangDirectory lang)
+    {
+        const string SameLang = "give the lang directory that the alignments were made with";
+        PhoneTable names = Has(LangDirectory.PhonesFile)
+            ? PhoneTableFile.Read(PathOf(LangDirectory.PhonesFile), _io)
+            : lang.Phones;
+
+        int[] phones = Model.Topology.Phones;
+        if (phones.Except(lang.Topology.Phones).ToArray() is [_, ..] unknown)
+        {
+            throw new KlTreeException(
+                $"{PathOf(ModelFile)} has phones that {lang.PathOf(LangDirectory.TopologyFile)} lacks: "
+                + $"{names.Describe(unknown)}; {SameLang}");
+        }
+
+        if (phones.Where(phone => names.NameOf(phone) != lang.Phones.NameOf(phone)).ToArray() is [_, ..] renamed)
+        {
+            throw new KlTreeException(
+                $"{PathOf(LangDirectory.PhonesFile)} has {names.Describe(renamed)} where "
+                + $"{lang.PathOf(LangDirectory.PhonesFile)} has {lang.Phones.Describe(renamed)}; {SameLang}");
+        }
+    }
+
+    private static int ReadJobCount(string path, IoOptions io)
+    {
+        using var reader = LineReader.Open(path, io, "the number of jobs");
+        return reader.TryReadLine(out string? line)
+            ? reader.ParseInt32(line, "a number of jobs", 1, MostJobs)
+            : throw reader.WrongKind();
+    }
+
+    private static IEnumerable<string> NamesIn(string directory) =>
+        new DirectoryInfo(PhysicalPath.ForOpening(directory)).GetFiles().Select(file => file.Name).Order(StringComparer.Ordinal);
+
+    private static bool IsFeatureSetting(string name) => FeatureSetting().IsMatch(name);
+
+    [GeneratedRegex(@"^ali\.[0-9]+\.gz$")]
+    private static partial Regex Archive();
+
+    [GeneratedRegex(
+        @"^((cmvn|splice|delta)_opts|(final|full)\.mat|(raw_)?trans\.[0-9]+|per_utt|online_cmvn(\.conf)?|global_cmvn\.stats"
+        + @"|final\.ie\.id|frame_subsampling_factor|frame_shift)$")]
+    private static partial Regex FeatureSetting();
+}

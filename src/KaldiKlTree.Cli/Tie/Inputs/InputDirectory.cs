@@ -1,0 +1,46 @@
+using KaldiKlTree.Core;
+using KaldiKlTree.Formats.IO;
+
+namespace KaldiKlTree.Cli.Tie.Inputs;
+
+/// <summary>A directory of one of Kaldi's kinds, whose files have fixed names.</summary>
+internal abstract class InputDirectory
+{
+    protected const string Lang = "a lang directory", Alignments = "an alignment directory";
+
+    private readonly string _kind;
+
+    /// <exception cref="KlTreeException">There is no such directory.</exception>
+    protected InputDirectory(string path, string kind)
+    {
+        (Root, _kind) = (path, kind);
+        if (path.Length > 0 && Directory.Exists(PhysicalPath.ForOpening(path)))
+            return;
+
+        throw new KlTreeException(
+            ExtendedName.LooksLikeTable(path) ? $"{path}: expected {kind}, found a table; check the order of the arguments"
+            : File.Exists(path) ? $"{path}: expected {kind}, found a file; give the directory that holds it"
+            : $"{path}: expected {kind}, but there is no such directory");
+    }
+
+    /// <summary>As the user wrote it.</summary>
+    public string Root { get; }
+
+    public string PathOf(string name) => Path.Join(Root, name);
+
+    public bool Has(string name) => File.Exists(PhysicalPath.ForOpening(PathOf(name)));
+
+    /// <summary>The path of a file that must be there.</summary>
+    /// <param name="name">The file, below the directory.</param>
+    /// <param name="cure">What to do if it is not, in a directory that is otherwise of the right kind.</param>
+    protected string Require(string name, string cure)
+    {
+        if (Has(name))
+            return PathOf(name);
+
+        string? looksLike = Has("ali.1.gz") ? Alignments : Has("topo") ? Lang : Has("wav.scp") ? "a data directory" : null;
+        throw new KlTreeException(looksLike is not null && looksLike != _kind
+            ? $"{Root}: expected {_kind}, found {looksLike}, which has no {name}; check the order of the arguments"
+            : $"{PathOf(name)}: no such file, though {_kind} has one; {cure}");
+    }
+}

@@ -1,0 +1,41 @@
+using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Trees;
+using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Kaldi;
+
+namespace KaldiKlTree.Cli.Tie.Inputs;
+
+/// <summary>What Kaldi's <c>prepare_lang.sh</c> says about the phones. Files that not every run needs are read on demand.</summary>
+internal sealed class LangDirectory : InputDirectory
+{
+    public const string TopologyFile = "topo", PhonesFile = "phones.txt", RootsFileName = "phones/roots.int";
+
+    private const string Cure = "make it with Kaldi's utils/prepare_lang.sh";
+
+    private readonly IoOptions _io;
+
+    public LangDirectory(string path, IoOptions io)
+        : base(path, Lang)
+    {
+        _io = io;
+        Topology = TopologyReader.ReadFile(Require(TopologyFile, Cure), io);
+        Phones = PhoneTableFile.Read(Require(PhonesFile, Cure), io);
+    }
+
+    public Topology Topology { get; }
+
+    public PhoneTable Phones { get; }
+
+    public List<Root> ReadRoots() => RootsFile.Read(Require(RootsFileName, Cure), _io, Phones);
+
+    /// <summary>The phones that clustering never parts.</summary>
+    public List<int[]> ReadSets() =>
+        PhoneSetsFile.Read(Require("phones/sets.int", $"{Cure}, or give --questions"), _io, Phones);
+
+    /// <summary>The questions that are asked beside the clustered ones, such as those of stress and word position.</summary>
+    public List<int[]> ReadExtraQuestions() =>
+        PhoneSetsFile.Read(Require("phones/extra_questions.int", $"{Cure}, or leave it empty"), _io, Phones);
+
+    public int[] ReadContextIndependentPhones() =>
+        ColonList.Read(Require("phones/context_indep.csl", $"{Cure}, or give --ci-phones"), _io);
+}
