@@ -16,6 +16,9 @@ internal readonly record struct PhoneSegment(int Phone, int Start, int Length)
 /// </summary>
 internal static class Alignment
 {
+    /// <summary>What it means to a user that <see cref="SplitIntoPhones"/> returns false.</summary>
+    public const string NotWhole = "a phone starts or ends midway, so the alignment is cut short or of another model";
+
     /// <summary>Finds the phones, in whichever order the self-loops stand, as Kaldi's <c>SplitToPhones</c> does.</summary>
     /// <param name="model">The model of the ids.</param>
     /// <param name="alignment">The ids.</param>

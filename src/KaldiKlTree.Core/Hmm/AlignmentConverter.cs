@@ -57,7 +57,7 @@ internal sealed class AlignmentConverter
         var segments = new List<PhoneSegment>();
         if (!Alignment.SplitIntoPhones(_from, alignment, segments))
         {
-            reason = "the alignment starts or ends a phone midway; it is cut short, or of another model";
+            reason = Alignment.NotWhole;
             return false;
         }
 

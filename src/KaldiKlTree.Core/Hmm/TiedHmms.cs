@@ -13,7 +13,9 @@ internal sealed class TiedHmms
     /// <exception cref="KlTreeException">The model is of another tree. The caller adds the files.</exception>
     public TiedHmms(TransitionModel model, DecisionTree tree)
     {
-        if (model.PdfCount > tree.PdfCount)
+        // A model lacks those pdfs of its own tree that no phone of the topology can reach.
+        if (model.PdfCount > tree.PdfCount
+            || (model.PdfCount < tree.PdfCount && model.PdfCount != TransitionModel.Create(tree, model.Topology).PdfCount))
             throw new KlTreeException($"the model has {model.PdfCount} pdfs, but the tree has {tree.PdfCount}; {Cure}");
 
         (Model, Tree) = (model, tree);

@@ -51,6 +51,16 @@ internal sealed class Topology
 
     public bool Contains(int phone) => (uint)phone < (uint)_hmms.Length && _hmms[phone] is not null;
 
+    /// <exception cref="KlTreeException">Some phone has no name. The caller adds the files.</exception>
+    public void CheckNames(PhoneTable names)
+    {
+        if (Phones.Where(phone => !names.Contains(phone)).ToArray() is [_, ..] unnamed)
+        {
+            throw new KlTreeException(
+                $"phones of the topology have no name: {names.Describe(unnamed)}; take both from one lang directory");
+        }
+    }
+
     /// <summary>The number of pdf classes, indexed by phone id; 0 for ids that are not phones of the topology.</summary>
     public int[] PdfClassCounts() => [.. _hmms.Select(hmm => hmm?.PdfClassCount ?? 0)];
 }

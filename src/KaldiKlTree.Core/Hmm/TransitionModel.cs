@@ -97,6 +97,17 @@ internal sealed class TransitionModel
         }
     }
 
+    /// <summary>The pdf of each frame.</summary>
+    /// <exception cref="KlTreeException">An id is not of this model. The caller adds the file and the key.</exception>
+    public int[] PdfsOf(ReadOnlySpan<int> alignment)
+    {
+        CheckIds(alignment);
+        int[] pdfs = new int[alignment.Length];
+        for (int frame = 0; frame < pdfs.Length; frame++)
+            pdfs[frame] = _transitions[alignment[frame]].Pdf;
+        return pdfs;
+    }
+
     private int[] NumberTransitions()
     {
         if (_states.Length == 0)

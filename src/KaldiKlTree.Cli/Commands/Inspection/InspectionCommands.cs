@@ -4,5 +4,8 @@ internal static class InspectionCommands
 {
     public static CommandGroup Create() => new("Looking inside a tree",
     [
+        new TreeInfoCommand(),
+        new TiedStatesCommand(),
+        new DrawTreeCommand(),
     ]);
 }

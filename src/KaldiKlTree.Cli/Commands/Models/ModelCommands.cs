@@ -4,5 +4,11 @@ internal static class ModelCommands
 {
     public static CommandGroup Create() => new("Models and alignments",
     [
+        new CompileQuestionsCommand(),
+        new MakeTransitionModelCommand(),
+        new CopyTransitionModelCommand(),
+        new ConvertAliCommand(),
+        new AliToPdfCommand(),
+        new AliToPhonesCommand(),
     ]);
 }

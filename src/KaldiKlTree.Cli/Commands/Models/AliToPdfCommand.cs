@@ -1,0 +1,34 @@
+using KaldiKlTree.Core;
+using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Formats.Kaldi;
+using KaldiKlTree.Formats.Kaldi.Tables;
+
+namespace KaldiKlTree.Cli.Commands.Models;
+
+internal sealed class AliToPdfCommand : ToolCommand
+{
+    private readonly Argument<string> _model = Argument.Required("model", "The model of the alignments.");
+    private readonly Argument<string> _input = Argument.Required("alignments-rspecifier", "Transition ids.");
+    private readonly Argument<string> _output = Argument.Required("pdfs-wspecifier", "A pdf id for each frame.");
+
+    public AliToPdfCommand()
+        : base(
+            "ali-to-pdf",
+            "Turn alignments into pdf ids, the targets of a network.",
+            "kltree ali-to-pdf exp/kl/final.mdl ark:exp/kl/ali.1.gz ark,t:-") =>
+        Declare(_model, _input, _output);
+
+    public override void Run(CommandContext context)
+    {
+        TransitionModel model = TransitionModelReader.ReadFile(context.Get(_model), context.Io);
+        using var reader = TableReader.Open(context.Get(_input), context.Io);
+        using var writer = TableWriter.Create(context.Get(_output), context.Io);
+        var alignment = new IntegerVectorRecord();
+        int count = 0;
+        for (; reader.TryRead(alignment, out string? key); count++)
+            writer.WriteIntegers(key, Blame.On(reader.PlaceOf(key), () => model.PdfsOf(alignment.Values)));
+
+        writer.Commit();
+        context.Log.Info($"Wrote the pdfs of {count} utterances.");
+    }
+}
