@@ -9,6 +9,7 @@ namespace KaldiKlTree.Formats.IO;
 internal readonly partial record struct FileKind(string Description, bool IsRecognised)
 {
     public const string SymbolTable = "a symbol table";
+    public const string SingleMatrix = "a single matrix";
     public const string Matrices = "an archive of matrices";
     public const string Integers = "an archive of alignments or sparse posteriors";
     public const string ScriptFile = "an scp file";
@@ -25,8 +26,8 @@ internal readonly partial record struct FileKind(string Description, bool IsReco
         ("<DiagGMM", "a diagonal GMM"),
         ("<FullGMM", "a full-covariance GMM"),
         ("<Nnet", "a neural network without a transition model"),
-        ("FM ", "a single matrix"),
-        ("DM ", "a single matrix"),
+        ("FM ", SingleMatrix),
+        ("DM ", SingleMatrix),
         ("FV ", "a single vector"),
         ("DV ", "a single vector"),
         ("shared ", "a roots file"),

@@ -4,5 +4,8 @@ internal static class CopyingCommands
 {
     public static CommandGroup Create() => new("Copying between Kaldi's forms",
     [
+        new CopyFeatsCommand(),
+        new CopyIntVectorCommand(),
+        new CopyTreeCommand(),
     ]);
 }

@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
-using KaldiKlTree.Core;
 
 namespace KaldiKlTree.Formats.Kaldi.Tables;
 
@@ -21,8 +20,10 @@ internal enum CompressionMethod
 /// <summary>Compresses matrices to the bytes that Kaldi's CompressedMatrix writes.</summary>
 internal static class MatrixCompressor
 {
-    /// <summary>Writes values that lie row after row. In text form, they are written as they would be read back.</summary>
-    /// <exception cref="KlTreeException">The values have no finite range.</exception>
+    public static bool CanCompress(ReadOnlySpan<float> values) =>
+        values.IsEmpty || float.IsFinite(RangeOf(values).Range);
+
+    /// <summary>Writes values that lie row after row. As text, they are written as they would be read back.</summary>
     public static void Write(KaldiWriter writer, ReadOnlySpan<float> values, int columns, CompressionMethod method)
     {
         if (!writer.Binary)
@@ -93,11 +94,7 @@ internal static class MatrixCompressor
             minimum = values[values.IndexOf(0f)];
         if (maximum == minimum)
             maximum = (float)(minimum + (1.0 + Math.Abs(minimum)));
-        return float.IsFinite(maximum - minimum)
-            ? (minimum, maximum - minimum)
-            : throw new KlTreeException(
-                $"cannot compress values from {KaldiNumber.Format(minimum)} to {KaldiNumber.Format(maximum)}; " +
-                "write them uncompressed");
+        return (minimum, maximum - minimum);
     }
 
     private static int CodeOf(float value, MatrixLayout layout) =>

@@ -9,7 +9,7 @@ namespace KaldiKlTree.Formats.Kaldi.Tables;
 /// A matrix in any of Kaldi's encodings. Reading only copies its bytes, so that one thread can read while others
 /// decode; decoding does not change the record, and several threads may decode parts of one.
 /// </summary>
-internal sealed class MatrixRecord : ITableRecord
+internal class MatrixRecord : ITableRecord
 {
     private byte[] _bytes = [];
     private List<float>? _parsed;
@@ -26,7 +26,45 @@ internal sealed class MatrixRecord : ITableRecord
 
     public string ArchiveKind => FileKind.Matrices;
 
-    public void Read(KaldiReader reader)
+    /// <summary>Writes values that lie row after row, as floats unless a compression is given.</summary>
+    public static void Write(
+        KaldiWriter writer, ReadOnlySpan<float> values, int rows, int columns, CompressionMethod? compression,
+        string? key = null)
+    {
+        values = values[..(rows * columns)];
+        if (compression is not { } method)
+        {
+            writer.WriteMatrix(values, rows, columns);
+        }
+        else if (MatrixCompressor.CanCompress(values))
+        {
+            MatrixCompressor.Write(writer, values, columns, method);
+        }
+        else
+        {
+            string matrix = key is null ? "the matrix" : $"the matrix of key '{ByteText.Printable(key, 200)}'";
+            throw new KlTreeException($"cannot compress {matrix}, which holds NaN or infinity; write it uncompressed");
+        }
+    }
+
+    /// <summary>Reads an extended file name that holds a single matrix.</summary>
+    public void ReadFile(string name, IoOptions options)
+    {
+        var input = Input.Open(name, options);
+        using var reader = new KaldiReader(input, input.Name);
+        try
+        {
+            Read(reader);
+        }
+        catch (KaldiFormatException) when (reader.Kind is { IsRecognised: true, Description: not FileKind.SingleMatrix })
+        {
+            throw reader.WrongKind($"{FileKind.SingleMatrix} (a table needs 'ark:' or 'scp:')");
+        }
+
+        reader.SkipSpace();
+    }
+
+    public virtual void Read(KaldiReader reader)
     {
         if (reader.ReadHeader().Binary)
         {

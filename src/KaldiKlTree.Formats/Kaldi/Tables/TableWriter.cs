@@ -79,9 +79,10 @@ internal sealed class TableWriter : IDisposable
         writer.EndLine();
     });
 
-    /// <summary>Writes a matrix whose values lie row after row.</summary>
-    public void WriteMatrix(string key, ReadOnlySpan<float> values, int rows, int columns) =>
-        Write(key, values, (writer, values) => writer.WriteMatrix(values, rows, columns));
+    /// <inheritdoc cref="MatrixRecord.Write"/>
+    public void WriteMatrix(
+        string key, ReadOnlySpan<float> values, int rows, int columns, CompressionMethod? compression = null) =>
+        Write(key, values, (writer, values) => MatrixRecord.Write(writer, values, rows, columns, compression, key));
 
     /// <summary>Writes out what is buffered, and returns the outputs for <see cref="Output.CommitAll"/>.</summary>
     public IReadOnlyList<Output> Flush()

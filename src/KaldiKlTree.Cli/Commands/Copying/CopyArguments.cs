@@ -1,0 +1,31 @@
+using KaldiKlTree.Core;
+using KaldiKlTree.Formats.Kaldi.Tables;
+
+namespace KaldiKlTree.Cli.Commands.Copying;
+
+/// <summary>The two arguments of a command that copies either a table or a single file.</summary>
+internal sealed class CopyArguments(string things)
+{
+    public Argument<string> Input { get; } = Argument.Required("in", $"An rspecifier of {things}, or a file with one.");
+
+    public Argument<string> Output { get; } = Argument.Required("out", "A wspecifier, or a file, to match.");
+
+    /// <summary>Whether both name tables. One of each is a wrong call.</summary>
+    public bool AreTables(CommandContext context)
+    {
+        (string input, string output) = (context.Get(Input), context.Get(Output));
+        bool tables = TableSpecifier.IsTable(input);
+        return tables == TableSpecifier.IsTable(output)
+            ? tables
+            : throw new UsageException(
+                $"'{(tables ? input : output)}' is a table, but '{(tables ? output : input)}' is a single file; " +
+                "give both a prefix such as 'ark:', or neither");
+    }
+
+    /// <summary>As in Kaldi, an empty table is a failure.</summary>
+    public void RequireAny(int count, TableReader reader)
+    {
+        if (count == 0)
+            throw new KlTreeException($"{reader.Name}: found no {things}; check the step that writes them");
+    }
+}
