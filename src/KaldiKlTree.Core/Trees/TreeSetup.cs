@@ -58,6 +58,12 @@ internal sealed record TreeSetup(ContextWindow Window, IReadOnlyList<Root> Roots
         return [.. seen];
     }
 
+    /// <summary>Warns once of the roots that have none of the central phones seen.</summary>
+    public void WarnOfUnseen(IReadOnlySet<int> seen, Action<string> warn) => Report(
+        warn,
+        Roots.Where(root => !seen.Overlaps(root.Phones)).SelectMany(root => root.Phones),
+        listed => $"no statistics for the roots of {listed}; each keeps a leaf, which is normal on a small corpus");
+
     private static void Fail(string message) => throw new KlTreeException(message);
 
     private void Report(Action<string> report, IEnumerable<int> phones, Func<string, string> message)

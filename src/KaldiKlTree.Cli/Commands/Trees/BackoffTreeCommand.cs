@@ -1,0 +1,30 @@
+using KaldiKlTree.Core.Statistics;
+using KaldiKlTree.Core.Trees;
+using KaldiKlTree.Formats.Kaldi;
+
+namespace KaldiKlTree.Cli.Commands.Trees;
+
+internal sealed class BackoffTreeCommand : ToolCommand
+{
+    private readonly TreeInputs _inputs = new(asksQuestions: false);
+    private readonly Argument<string> _tree = Argument.Required("tree-out", "Where to write the tree.");
+    private readonly Option<double> _minCount = Option.Real("--min-count", 100, "The frames that earn a context its own state.", min: 0);
+    private readonly Option<bool> _binary = Option.Binary();
+
+    public BackoffTreeCommand()
+        : base(
+            "backoff-tree",
+            "A baseline: a state for each frequent context, and the monophone's for the rest.",
+            "kltree backoff-tree --min-count=50 treeacc data/lang/phones/roots.int data/lang/topo tree")
+    {
+        Declare([.. _inputs.Arguments, _tree, _minCount, .. _inputs.Options, _binary]);
+    }
+
+    public override void Run(CommandContext context)
+    {
+        (TreeSetup setup, StatisticsTable statistics, _) = _inputs.Load(context);
+        DecisionTree tree = BackoffTree.Of(setup, statistics, context.Get(_minCount));
+        TreeWriter.Write(context.Get(_tree), context.Io, context.Get(_binary), tree);
+        context.Log.Info($"Wrote a tree of {tree.PdfCount:N0} states for {statistics.Count:N0} seen contexts.");
+    }
+}

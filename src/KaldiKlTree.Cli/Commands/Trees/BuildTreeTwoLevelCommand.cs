@@ -1,0 +1,47 @@
+using KaldiKlTree.Core.Criteria;
+using KaldiKlTree.Core.Statistics;
+using KaldiKlTree.Core.Trees;
+using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Kaldi;
+
+namespace KaldiKlTree.Cli.Commands.Trees;
+
+internal sealed class BuildTreeTwoLevelCommand : ToolCommand
+{
+    private readonly TreeInputs _inputs = new();
+    private readonly Argument<string> _tree = Argument.Required("tree-out", "Where to write the large tree.");
+    private readonly Argument<string> _mapping = Argument.Required("mapping-out", "Where to write the small tree's leaf for each of its leaves.");
+    private readonly Option<int> _first = Option.Integer("--max-leaves-first", 1000, "The most leaves of the small tree.");
+    private readonly Option<int> _second = Option.Integer("--max-leaves-second", 5000, "The most leaves of the large tree.");
+    private readonly Option<bool> _merge = Option.Flag("--cluster-leaves", true, "Merge leaves of the large tree afterwards.");
+    private readonly Option<bool> _binary = Option.Binary();
+
+    public BuildTreeTwoLevelCommand()
+        : base(
+            "build-tree-two-level",
+            "Grow a small tree and a large one below it, as tied-mixture systems need.",
+            "kltree build-tree-two-level --max-leaves-first=300 treeacc roots.int questions.qst topo tree tree.map")
+    {
+        Declare([.. _inputs.Arguments, _tree, _mapping, _first, _second, _merge, .. _inputs.Options, _binary]);
+    }
+
+    public override void Run(CommandContext context)
+    {
+        (TreeSetup setup, StatisticsTable statistics, Criterion criterion) = _inputs.Load(context);
+        var fine = new TreeOptions
+        {
+            MaxLeaves = context.Get(_second),
+            Threshold = 0,
+            MergeThreshold = context.Get(_merge) ? -1 : 0,
+            RoundLeaves = false,
+            Threads = context.Threads,
+        };
+        var built = TwoLevelTree.Build(setup, statistics, criterion, context.Get(_first), fine, context.Warn);
+
+        using Output tree = Output.Create(context.Get(_tree), context.Io), mapping = Output.Create(context.Get(_mapping), context.Io);
+        KaldiWriter.WriteObject(tree, context.Get(_binary), writer => TreeWriter.Write(writer, built.Tree));
+        KaldiWriter.WriteObject(mapping, context.Get(_binary), writer => writer.WriteIntegerVector(built.CoarsePdfOf));
+        Output.CommitAll(mapping, tree);
+        context.Log.Info($"Wrote a tree of {built.Tree.PdfCount:N0} leaves below {built.CoarsePdfOf[^1] + 1:N0}.");
+    }
+}

@@ -1,0 +1,83 @@
+using KaldiKlTree.Core.Hmm;
+
+namespace KaldiKlTree.Core.Statistics;
+
+/// <summary>
+/// Checks that a tree grown from one table will serve a recipe that goes on with its own statistics. The two may come
+/// from different alignments, so only their windows, phones and pdf classes need to agree.
+/// </summary>
+internal sealed class SubstituteCheck
+{
+    /// <summary>Rare phones come and go between alignments. Past this share of the frames, it is another phone set.</summary>
+    private const double MostUncovered = 0.05;
+
+    private readonly PhoneTable _names;
+    private readonly string _source, _recipeSource;
+    private readonly int _centralPosition;
+    private readonly Survey _substitute = new(), _recipe = new();
+
+    /// <param name="substitute">The table that the tree will be grown from.</param>
+    /// <param name="centralPosition">The owner's place in a context.</param>
+    /// <param name="names">For messages.</param>
+    /// <param name="sources">What messages call the table and the recipe's statistics.</param>
+    public SubstituteCheck(StatisticsTable substitute, int centralPosition, PhoneTable names, (string, string) sources)
+    {
+        (_centralPosition, _names, (_source, _recipeSource)) = (centralPosition, names, sources);
+        for (int row = 0; row < substitute.Count; row++)
+            _substitute.Add(substitute.ContextOf(row), substitute.FramesOf(row), centralPosition);
+    }
+
+    /// <summary>Takes in a context of the recipe's statistics.</summary>
+    public void Add(ReadOnlySpan<int> context, double frames) => _recipe.Add(context, frames, _centralPosition);
+
+    /// <exception cref="KlTreeException">The two do not fit.</exception>
+    public void Finish(Action<string> warn)
+    {
+        const string SameLang = "accumulate them from alignments of the recipe's lang directory";
+        if (_substitute.Width != _recipe.Width)
+            Fail($"contexts of {_substitute.Width} phones, but", $"has {_recipe.Width}", "accumulate them with the recipe's --context-width and --central-position");
+        if (_substitute.PdfClasses != _recipe.PdfClasses)
+            Fail($"{_substitute.PdfClasses} pdf classes, but", $"has {_recipe.PdfClasses}", "accumulate them with a model of the recipe's topology");
+
+        int[] uncovered = [.. _recipe.Frames.Keys.Except(_substitute.Frames.Keys).Order()];
+        int[] foreign = [.. _substitute.Frames.Keys.Except(_recipe.Frames.Keys).Order()];
+        if (_recipe.ShareOf(uncovered) > MostUncovered)
+            Fail($"nothing for {_names.Describe(uncovered)}, which", $"has {_recipe.ShareOf(uncovered):P0} of its frames in", SameLang);
+        if (_substitute.ShareOf(foreign) > MostUncovered)
+            Fail($"{_substitute.ShareOf(foreign):P0} of the frames are of {_names.Describe(foreign)}, which", "lacks", SameLang);
+
+        // The tree could ask about the neighbours of these, and gmm-init-model would then find no leaf for them.
+        int[] independent = [.. _recipe.Independent.Where(phone => _substitute.Frames.ContainsKey(phone) && !_substitute.Independent.Contains(phone))];
+        if (independent.Length > 0)
+            Fail($"contexts for {_names.Describe(independent)}, which", "keeps context-independent", $"accumulate them with --ci-phones={string.Join(':', _recipe.Independent)}");
+        if (uncovered.Length > 0)
+            warn($"{_source} has nothing for {_names.Describe(uncovered)}, which {_recipeSource} has; the tree treats them as unseen");
+    }
+
+    private void Fail(string found, string inRecipe, string cure) =>
+        throw new KlTreeException($"{_source}: {found} the recipe's {_recipeSource} {inRecipe}; {cure}");
+
+    private sealed class Survey
+    {
+        public int Width { get; private set; }
+
+        public int PdfClasses { get; private set; }
+
+        public Dictionary<int, double> Frames { get; } = [];
+
+        /// <summary>The phones that have no neighbours.</summary>
+        public SortedSet<int> Independent { get; } = [];
+
+        public void Add(ReadOnlySpan<int> context, double frames, int centralPosition)
+        {
+            int phone = Context.ValueOf(context, centralPosition);
+            Width = Math.Max(Width, context.LastIndexOfAnyExcept(Context.Absent));
+            PdfClasses = Math.Max(PdfClasses, context[0] + 1);
+            Frames[phone] = Frames.GetValueOrDefault(phone) + frames;
+            if (context.Length - context.Count(Context.Absent) == 2)
+                Independent.Add(phone);
+        }
+
+        public double ShareOf(int[] phones) => phones.Sum(phone => Frames[phone]) / Frames.Values.Sum();
+    }
+}
