@@ -7,5 +7,6 @@ internal static class InspectionCommands
         new TreeInfoCommand(),
         new TiedStatesCommand(),
         new DrawTreeCommand(),
+        new ReportCommand(),
     ]);
 }
