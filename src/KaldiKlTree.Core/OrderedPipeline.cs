@@ -29,7 +29,7 @@ internal sealed class OrderedPipeline<T>
 
     public void Run(int threads)
     {
-        Parallel.For(0, threads, new() { MaxDegreeOfParallelism = threads }, _ =>
+        Workers.Run(threads, () =>
         {
             while (ReadNext(mostUnderWay: 2 * threads) is { } slot)
             {

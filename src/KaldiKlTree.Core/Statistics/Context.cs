@@ -28,4 +28,12 @@ internal static class Context
             return b[i..].ContainsAnyExcept(Absent) ? -1 : 1;
         return a[i].CompareTo(b[i]);
     }
+
+    /// <summary>The indices of some contexts in the order of <see cref="Compare"/>. Equal ones keep their order.</summary>
+    public static int[] SortedOrder(int count, Func<int, ReadOnlySpan<int>> contextAt)
+    {
+        int[] order = [.. Enumerable.Range(0, count)];
+        Array.Sort(order, (a, b) => Compare(contextAt(a), contextAt(b)) is not 0 and int sign ? sign : a - b);
+        return order;
+    }
 }

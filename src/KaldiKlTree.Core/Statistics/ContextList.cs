@@ -40,14 +40,6 @@ internal sealed class ContextList(int width)
         return values;
     }
 
-    /// <summary>The indices in the order of Kaldi's files. Equal contexts keep their order.</summary>
-    public int[] SortedOrder()
-    {
-        int[] order = [.. Enumerable.Range(0, Count)];
-        Array.Sort(order, (a, b) => Context.Compare(this[a], this[b]) is not 0 and int sign ? sign : a - b);
-        return order;
-    }
-
     private static void Append(List<int> values, ReadOnlySpan<int> context, int width)
     {
         values.AddRange(context);

@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+using KaldiKlTree.Core.Numerics;
 
 namespace KaldiKlTree.Core.Statistics;
 
@@ -39,6 +39,14 @@ internal sealed class ContextSums(StatisticsLayout layout)
         Array.Resize(ref _second, layout.Moments.HasFlag(Moments.Second) ? capacity : 0);
     }
 
+    public void Clear()
+    {
+        Resize(layout.IsSparse ? 0 : layout.Dimension);
+        First.Clear();
+        Second.Clear();
+        Frames = 0;
+    }
+
     /// <summary>Takes those of the other's moments that this layout holds.</summary>
     public void CopyFrom(SumsView other)
     {
@@ -59,8 +67,8 @@ internal sealed class ContextSums(StatisticsLayout layout)
             return;
         }
 
-        TensorPrimitives.Add(First, other.First[..First.Length], First);
-        TensorPrimitives.Add(Second, other.Second[..Second.Length], Second);
+        Rows.Add(First, other.First, First);
+        Rows.Add(Second, other.Second, Second);
     }
 
     public SumsView View() => new(Frames, Classes, First, Second);

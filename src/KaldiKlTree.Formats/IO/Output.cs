@@ -25,6 +25,9 @@ internal sealed class Output : ForwardStream
     /// <summary>The name for messages.</summary>
     public string Name { get; }
 
+    /// <summary>Whether <see cref="Overwrite"/> works: the bytes go unzipped into a file that has yet to appear.</summary>
+    public bool CanOverwrite => _gzip is null && _owner is PendingFile { IsHidden: true };
+
     /// <summary>Opens a path, <c>-</c> or <c>|command</c>.</summary>
     public static Output Create(string name, IoOptions options, bool gzip = false)
     {
@@ -103,6 +106,18 @@ internal sealed class Output : ForwardStream
         {
             throw Failure(error);
         }
+    }
+
+    /// <summary>Replaces bytes that were written before, such as a count that is known only at the end.</summary>
+    public void Overwrite(long offset, byte[] bytes) =>
+        Guard(() => RandomAccess.Write(((PendingFile)_owner!).Stream.SafeFileHandle, bytes, offset));
+
+    /// <summary>Drops all that was written. Like <see cref="Overwrite"/>, it needs <see cref="CanOverwrite"/>.</summary>
+    public void Restart()
+    {
+        // Even truncating an empty file makes ext4 write out all of its data when it is closed.
+        if (_destination.Position > 0)
+            Guard(() => _destination.SetLength(0));
     }
 
     public override void Flush()

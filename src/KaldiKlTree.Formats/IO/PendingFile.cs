@@ -30,6 +30,9 @@ internal sealed class PendingFile : IDisposable
 
     public FileStream Stream { get; }
 
+    /// <summary>Whether nobody sees the bytes until <see cref="Publish"/>.</summary>
+    public bool IsHidden => _temporary is not null;
+
     /// <summary>Gives the file its name, once <see cref="Stream"/> is closed.</summary>
     public void Publish()
     {

@@ -1,3 +1,4 @@
+using KaldiKlTree.Core;
 using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Formats.IO;
 
@@ -54,7 +55,7 @@ internal sealed class BulkLoader
 
         var loader = new BulkLoader(header, records, extent, layout);
         int workers = (int)Math.Clamp(loader.ChunkCount, 1, Math.Min(threads, MostThreads));
-        Parallel.For(0, workers, _ => loader.Work(reopen));
+        Workers.Run(workers, () => loader.Work(reopen));
         if (loader._declined || loader._next.Row < header.Count)
             return null;
 
@@ -77,7 +78,7 @@ internal sealed class BulkLoader
                     _declined = true;
             }
         }
-        catch (Core.KlTreeException)
+        catch (KlTreeException)
         {
             // The reader meets the same failure again, and reports it.
             _declined = true;

@@ -17,6 +17,7 @@ internal sealed class KaldiStatisticsReader : StatisticsReader
     private readonly ContextSums _sums = new(new StatisticsLayout(StatisticsKind.Gaussian, 0));
     private readonly KaldiBinaryRecords? _records;
     private int _width;
+    private bool _hasNeighbours;
     private double _varianceFloor;
 
     // The header is made from the first record with sums, so that record and those before it are read ahead.
@@ -44,12 +45,28 @@ internal sealed class KaldiStatisticsReader : StatisticsReader
 
     public override BinaryRecords? Records => _records;
 
+    /// <summary>The width of the contexts so far, unless all are lone phones that could have neighbours on the right.</summary>
+    public int? WidthSeen => _hasNeighbours || _width == 1 ? _width : null;
+
+    /// <summary>The position of the first lone phone so far, which is how a context-independent one is recorded.</summary>
+    public int? CentralPositionSeen { get; private set; }
+
     /// <summary>Goes on after <see cref="FirstToken"/>.</summary>
     public static KaldiStatisticsReader Create(KaldiReader input) =>
         new(input, ReadCount(input, "a number of contexts", int.MaxValue));
 
-    protected override bool ReadRecord() =>
-        _readAhead > 0 ? --_readAhead == 0 && _holdsSums : TryTakeUsualRecord() || ParseRecord();
+    protected override bool ReadRecord()
+    {
+        if (!(_readAhead > 0 ? --_readAhead == 0 && _holdsSums : TryTakeUsualRecord() || ParseRecord()))
+            return false;
+
+        ReadOnlySpan<int> phones = Context[1..];
+        int known = phones.Length - phones.Count(Absent);
+        _hasNeighbours |= known > 1;
+        if (known == 1)
+            CentralPositionSeen ??= phones.IndexOfAnyExcept(Absent);
+        return true;
+    }
 
     private static int ReadCount(KaldiReader input, string what, int most)
     {

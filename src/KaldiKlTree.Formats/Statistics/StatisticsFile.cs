@@ -66,10 +66,16 @@ internal static class StatisticsFile
         if (keepsPhone is not null)
         {
             int key = table.CentralPosition ?? throw new ArgumentException("No central position is known.", nameof(table));
-            rows = [.. rows.Where(row => keepsPhone(Context.ValueOf(table.ContextOf(row), key)))];
+            rows = rows.Where(row => keepsPhone(Context.ValueOf(table.ContextOf(row), key)));
         }
 
-        var writer = StatisticsWriter.Start(stream, StatisticsHeader.Of(table) with { Count = rows.Count() }, binary);
+        WriteRows(stream, table, [.. rows], binary);
+    }
+
+    /// <summary>Writes some rows of a table, in the order given.</summary>
+    public static void WriteRows(Stream stream, StatisticsTable table, int[] rows, bool binary)
+    {
+        var writer = StatisticsWriter.Start(stream, StatisticsHeader.Of(table) with { Count = rows.Length }, binary);
         foreach (int row in rows)
             writer.Write(table.ContextOf(row), SumsView.Of(table, row), table.Layout.VarianceFloor);
         writer.Finish();

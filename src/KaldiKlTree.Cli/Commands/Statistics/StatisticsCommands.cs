@@ -4,5 +4,7 @@ internal static class StatisticsCommands
 {
     public static CommandGroup Create() => new("Statistics",
     [
+        new AccTreeStatsCommand(),
+        new SumTreeStatsCommand(),
     ]);
 }

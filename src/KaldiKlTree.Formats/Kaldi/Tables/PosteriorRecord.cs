@@ -1,11 +1,12 @@
 using System.Runtime.InteropServices;
 using KaldiKlTree.Core;
+using KaldiKlTree.Core.Accumulation;
 using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Formats.Kaldi.Tables;
 
 /// <summary>A table's sparse posteriors: for each frame, some classes and their weights, which are not checked.</summary>
-internal sealed class PosteriorRecord : ITableRecord
+internal sealed class PosteriorRecord : ITableRecord, ISparseFrames
 {
     private readonly List<int> _frameStarts = [0];
     private readonly List<int> _classes = [];

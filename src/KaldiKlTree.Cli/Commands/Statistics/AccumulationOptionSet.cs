@@ -1,0 +1,79 @@
+using KaldiKlTree.Core;
+using KaldiKlTree.Core.Accumulation;
+using KaldiKlTree.Core.Statistics;
+using KaldiKlTree.Formats.Kaldi;
+
+namespace KaldiKlTree.Cli.Commands.Statistics;
+
+/// <summary>The options of <c>acc-tree-stats</c> that say what is summed.</summary>
+/// <param name="detectsInput">Whether a network's output is expected, and told by its values, in place of features.</param>
+internal sealed class AccumulationOptionSet(bool detectsInput = false) : IOptionSet
+{
+    public Option<int> ContextWidth { get; } =
+        Option.Integer("--context-width", 3, "Phones in a context.", 1, Limits.ContextWidth);
+
+    public Option<int> CentralPosition { get; } =
+        Option.Integer("--central-position", 1, "The place, from 0, of the phone that owns the state.", 0);
+
+    public Option<int[]> ContextIndependentPhones { get; } = Option.IntegerList(
+        "--ci-phones", [], "Phones whose neighbours are not recorded, such as silence; ids after --phone-map.", min: 1);
+
+    public Option<string?> PhoneMap { get; } =
+        Option.Text("--phone-map", "FILE", "Replace phones first, by lines of an old id and a new one.");
+
+    public Option<double> VarianceFloor { get; } =
+        Option.Real("--var-floor", 0.01, "The least variance of a Gaussian, recorded for the later stages.", min: 0);
+
+    public Option<InputKind?> Input { get; } = Option.Choice<InputKind>(
+        "--input",
+        detectsInput
+            ? "What the frames hold; by default, a network's output in the form that its values show."
+            : "What the frames hold; by default, features, which give Kaldi's own statistics.");
+
+    public Option<string?> Codebook { get; } =
+        Option.Text("--codebook", "DIAG_GMM", "Sum the posteriors of this diagonal GMM's Gaussians, given the features.");
+
+    public Option<int> Top { get; } =
+        Option.Integer("--top", 0, "Keep only the N largest of a frame's codebook posteriors; 0 keeps all.", 0);
+
+    public Option<int?> Classes { get; } = Option.Integer(
+        "--num-classes", "The classes of sparse posteriors; by default, one more than the largest id.", 1, Limits.Dimension);
+
+    public IEnumerable<Option> Options =>
+        [ContextWidth, CentralPosition, ContextIndependentPhones, PhoneMap, VarianceFloor, Input, Codebook, Top, Classes];
+
+    /// <summary>Checks the options against each other, and reads the files that they name.</summary>
+    public AccumulationOptions Bind(CommandContext context)
+    {
+        var window = new ContextWindow(context.Get(ContextWidth), context.Get(CentralPosition));
+        string? codebook = context.Get(Codebook);
+        InputKind? input = context.Get(Input) ?? (detectsInput && codebook is null ? null : InputKind.Features);
+        if (window.CentralPosition >= window.Width)
+        {
+            throw new UsageException(
+                $"--central-position={window.CentralPosition} lies outside a context of --context-width={window.Width}; " +
+                $"positions run from 0 to {window.Width - 1}");
+        }
+
+        if (codebook is not null && input != InputKind.Features)
+            throw new UsageException("--codebook turns features into posteriors; drop it, or say --input=features");
+        if (codebook is null && context.Get(Top) > 0)
+            throw new UsageException("--top chooses among the Gaussians of a codebook; give --codebook as well");
+        if (context.Get(Classes) is not null && input != InputKind.SparsePosteriors)
+            throw new UsageException("--num-classes is for --input=sparse-posteriors; dense frames have their own dimension");
+        if (!float.IsFinite((float)context.Get(VarianceFloor)))
+            throw new UsageException($"--var-floor={context.Get(VarianceFloor)} is too large; Kaldi's default is 0.01");
+
+        return new AccumulationOptions
+        {
+            Window = window,
+            ContextIndependentPhones = context.Get(ContextIndependentPhones),
+            PhoneMap = context.Get(PhoneMap) is { } map ? PhoneMapFile.Read(map, context.Io) : null,
+            VarianceFloor = (float)context.Get(VarianceFloor),
+            Input = input,
+            Codebook = codebook is null ? null : CodebookReader.Read(codebook, context.Io),
+            Top = context.Get(Top),
+            Classes = context.Get(Classes),
+        };
+    }
+}

@@ -1,0 +1,59 @@
+using KaldiKlTree.Core.Statistics;
+
+namespace KaldiKlTree.Core.Accumulation;
+
+/// <summary>Which contexts frames are summed into, and what is summed. The defaults are Kaldi's.</summary>
+internal sealed record AccumulationOptions
+{
+    public ContextWindow Window { get; init; } = ContextWindow.Triphone;
+
+    /// <summary>Phones, after mapping, whose neighbours are not recorded.</summary>
+    public IReadOnlyCollection<int> ContextIndependentPhones { get; init; } = [];
+
+    /// <summary>The new id at each old id, or a negative number where there is none; null to keep the ids.</summary>
+    public int[]? PhoneMap { get; init; }
+
+    /// <summary>If given, frames count only if it accepts their central phone, after mapping.</summary>
+    public Func<int, bool>? KeepsPhone { get; init; }
+
+    /// <summary>What the frames hold; null to tell a network's output by its values.</summary>
+    public InputKind? Input { get; init; } = InputKind.Features;
+
+    /// <summary>Recorded in Gaussian statistics. Kaldi holds the option in single precision.</summary>
+    public float VarianceFloor { get; init; } = 0.01f;
+
+    /// <summary>If given, features become the posteriors of these Gaussians.</summary>
+    public Codebook? Codebook { get; init; }
+
+    /// <summary>How many of a frame's largest codebook posteriors are kept, or 0 for all.</summary>
+    public int Top { get; init; }
+
+    /// <summary>The number of classes of sparse posteriors; by default, one more than the largest seen.</summary>
+    public int? Classes { get; init; }
+
+    /// <summary>The sums to keep of a network's posteriors.</summary>
+    public Moments Moments { get; init; } = Moments.Both;
+
+    /// <summary>The number of tables that utterances are divided among.</summary>
+    public int Folds { get; init; } = 1;
+
+    /// <summary>The fold of an utterance, by its key. It is called for one utterance at a time, in order.</summary>
+    public Func<string, int> FoldOf { get; init; } = _ => 0;
+
+    /// <summary>The meaning of the sums, for frames of this kind and dimension.</summary>
+    public StatisticsLayout LayoutFor(InputKind kind, int dimension)
+    {
+        if (Codebook is { Count: int gaussians })
+        {
+            int top = Top < gaussians ? Top : 0;
+            return new(StatisticsKind.Codebook, gaussians, Moments.Second) { Top = top, IsSparse = top > 0 };
+        }
+
+        return kind switch
+        {
+            InputKind.Features => new(StatisticsKind.Gaussian, dimension) { VarianceFloor = VarianceFloor },
+            InputKind.SparsePosteriors => new(StatisticsKind.Posterior, Classes ?? 0, Moments) { IsSparse = true },
+            _ => new(StatisticsKind.Posterior, dimension, Moments),
+        };
+    }
+}

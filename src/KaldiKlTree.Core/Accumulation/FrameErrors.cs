@@ -1,0 +1,21 @@
+using KaldiKlTree.Core.Statistics;
+
+namespace KaldiKlTree.Core.Accumulation;
+
+/// <summary>Values that would spoil every sum. The caller adds the file and the key to these errors.</summary>
+internal static class FrameErrors
+{
+    /// <summary>Kaldi squares features in single precision, which overflows past this.</summary>
+    private const float MostMagnitude = 1.8e19f;
+
+    public static KlTreeException NotFinite(float value, int frame, int column) => new(
+        $"frame {frame} has {value} in column {column}; " + (float.IsNegativeInfinity(value)
+            ? "features must be finite, so for log-posteriors say --input=log-posteriors"
+            : "repair the step that made this table (a network that diverged is the usual cause), or leave the utterance out"));
+
+    public static void CheckFeatures(Frames frames)
+    {
+        if (Magnitudes.IndexOfAbove(frames.Values.Span, MostMagnitude) is >= 0 and int index)
+            throw NotFinite(frames.Values.Span[index], index / frames.Dimension, index % frames.Dimension);
+    }
+}
