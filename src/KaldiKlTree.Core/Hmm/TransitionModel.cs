@@ -58,6 +58,9 @@ internal sealed class TransitionModel
 
     public ReadOnlySpan<TransitionState> States => _states;
 
+    /// <summary>All transitions in order of id.</summary>
+    public IEnumerable<TransitionInfo> Transitions => _transitions.Skip(1);
+
     /// <summary>By transition id, with an unused first element.</summary>
     public ReadOnlySpan<float> LogProbabilities => _logProbabilities;
 
@@ -83,7 +86,7 @@ internal sealed class TransitionModel
 
     /// <summary>For each pdf, the phones that can use it, ascending.</summary>
     public ILookup<int, int> PhonesByPdf() =>
-        _transitions.Skip(1).Select(id => (id.Pdf, id.Phone)).Distinct().ToLookup(use => use.Pdf, use => use.Phone);
+        Transitions.Select(id => (id.Pdf, id.Phone)).Distinct().ToLookup(use => use.Pdf, use => use.Phone);
 
     /// <exception cref="KlTreeException">An id is not of this model. The caller adds the file and the key.</exception>
     public void CheckIds(ReadOnlySpan<int> alignment)

@@ -21,23 +21,22 @@ internal sealed class CompileQuestionsCommand : ToolCommand
     private readonly Option<int> _refine = Option.Integer(
         "--num-iters-refine", 0, "Passes in which build-tree moves single phones across a node's best question.", 0);
 
-    private readonly Option<string?> _phones = Option.Text(
-        "--phones", "FILE", "The names of the phones; by default, the phones.txt beside the topology, if there is one.");
+    private readonly PhoneNamesOption _names = new();
 
     public CompileQuestionsCommand()
         : base(
             "compile-questions",
             "Turn sets of phones into the questions that build-tree reads.",
-            "kltree compile-questions data/lang/topo questions.int questions.qst") =>
-        Declare(_topology, _sets, _output, _binary, _width, _centre, _refine, _phones);
+            "kltree compile-questions data/lang/topo questions.int questions.qst")
+    {
+        Declare(_topology, _sets, _output, _binary, _width, _centre, _refine);
+        Declare(_names);
+    }
 
     public override void Run(CommandContext context)
     {
         Topology topology = TopologyReader.ReadFile(context.Get(_topology), context.Io);
-        string beside = Path.Combine(Path.GetDirectoryName(context.Get(_topology)) ?? "", "phones.txt");
-        PhoneTable? names = (context.Get(_phones) ?? (File.Exists(beside) ? beside : null)) is { } file
-            ? PhoneTableFile.Read(file, context.Io)
-            : null;
+        PhoneTable names = _names.Get(context, context.Get(_topology), context.Get(_sets));
         List<int[]> sets = PhoneSetsFile.Read(context.Get(_sets), context.Io, names);
         QuestionSet questions = Blame.On(
             $"{context.Get(_sets)} and {context.Get(_topology)}",

@@ -1,0 +1,97 @@
+using KaldiKlTree.Cli.Hosting;
+using KaldiKlTree.Cli.Tie;
+using KaldiKlTree.Cli.Tie.Inputs;
+using KaldiKlTree.Core;
+using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.KlHmm;
+using KaldiKlTree.Core.Trees;
+using KaldiKlTree.Formats.KlHmm;
+
+namespace KaldiKlTree.Cli.Commands.KlHmm;
+
+internal sealed class KlHmmTrainCommand : ToolCommand
+{
+    private static readonly KlHmmOptions Defaults = new();
+
+    private readonly Argument<string> _lang = Argument.Required("lang-dir", "The lang directory of the alignments.");
+
+    private readonly Argument<string> _alignments =
+        Argument.Required("ali-dir", "Alignments with their tree, such as the output of tie.");
+
+    private readonly Argument<string> _posteriors =
+        Argument.Required("posteriors-rspecifier", "A network's output; JOB stands for the number of each job.");
+
+    private readonly Argument<string> _output =
+        Argument.Required("out-dir", "An alignment directory to write, with final.klhmm in it.");
+
+    private readonly Option<KlHmmCost> _cost =
+        Option.Choice("--cost", Defaults.Cost, "The divergence between a state and a frame.");
+
+    private readonly Option<int> _iterations = Option.Integer(
+        "--iterations", Defaults.Iterations, "The most rounds of re-segmentation; 0 keeps the alignments.", 0, 10_000);
+
+    private readonly Option<int> _maxShift = Option.Integer(
+        "--max-shift", Defaults.MaxShift, "Frames that a phone boundary may move in a round.", 0, Limits.FramesInUtterance);
+
+    private readonly Option<int> _cacheSize =
+        Option.Integer("--cache-size", 1024, "MiB in which to keep the posteriors; if they need more, each round reads them.", 0);
+
+    private readonly Option<PosteriorForm?> _form = KlHmmCommands.FormOption();
+    private readonly Option<bool> _binary = Option.Flag("--binary", true, "Write final.klhmm in binary form, not as text.");
+
+    public KlHmmTrainCommand()
+        : base(
+            "klhmm-train",
+            "Train a KL-HMM: a distribution over a network's classes for each tied state.",
+            "kltree klhmm-train data/lang exp/kl_tree ark:exp/aux/log-post.JOB.ark exp/klhmm") =>
+        Declare(_lang, _alignments, _posteriors, _output, _cost, _iterations, _maxShift, _cacheSize, _form, _binary);
+
+    public override void Run(CommandContext context)
+    {
+        var lang = new LangDirectory(context.Get(_lang), context.Io);
+        var source = new AlignmentDirectory(context.Get(_alignments), context.Io);
+        source.CheckPhones(lang);
+        source.CheckJobs();
+        DecisionTree tree = source.ReadTree();
+        TiedHmms hmms = Blame.On(source.Root, () => new TiedHmms(source.Model, tree));
+
+        string rspecifier = context.Get(_posteriors);
+        var reader = new NetworkOutputReader(context.Io, context.Get(_form));
+        IEnumerable<string> tables = source.Jobs.Select(job => AlignmentDirectory.ForJob(rspecifier, job)).Distinct();
+        var data = new TrainingData(tables.SelectMany(reader.Read), rspecifier, (long)context.Get(_cacheSize) << 20, context.Io);
+        foreach (int job in source.Jobs)
+            data.AddJob(source.TableOf(job), hmms);
+
+        Files.CreateFolder(context.Get(_output));
+        KlHmmIteration last = Train(context, hmms, data);
+        KlHmmDirectory.Write(context.Get(_output), lang, source, data, last.Model, context.Get(_binary));
+
+        context.Log.Summary(
+            ("Input", reader.Describe()),
+            ("Utterances", data.Counts!.ToString()),
+            ("States", $"{last.Model.PdfCount}, of which {last.Model.Frames.Count(0)} have no frames and back off"),
+            ("Cost for each frame", $"{last.CostPerFrame:F6} ({OptionValues.NameOf(last.Model.Cost)})"));
+    }
+
+    private KlHmmIteration Train(CommandContext context, TiedHmms hmms, TrainingData data)
+    {
+        var trainer = new KlHmmTrainer(hmms, new KlHmmOptions
+        {
+            Cost = context.Get(_cost),
+            Iterations = context.Get(_iterations),
+            MaxShift = context.Get(_maxShift),
+            Threads = context.Threads,
+        });
+
+        using ProgressBar progress = context.Log.Progress("Passes", context.Get(_iterations) + 1);
+        KlHmmIteration? last = null;
+        foreach (KlHmmIteration iteration in trainer.Train(data.Examples()))
+        {
+            last = iteration;
+            context.Log.Info($"Iteration {last.Number}: cost {last.CostPerFrame:F6} a frame, {last.MovedFrames} frames moved.");
+            progress.Advance();
+        }
+
+        return last!;
+    }
+}

@@ -1,0 +1,24 @@
+using KaldiKlTree.Core.Accumulation;
+
+namespace KaldiKlTree.Core.KlHmm;
+
+/// <summary>The <see cref="InputKind"/>s that give every class a posterior.</summary>
+internal enum PosteriorForm
+{
+    Posteriors = InputKind.Posteriors,
+    LogPosteriors = InputKind.LogPosteriors,
+    Logits = InputKind.Logits,
+}
+
+/// <summary>What a network made of one utterance.</summary>
+/// <param name="Key">The utterance.</param>
+/// <param name="Place">How a message names it, such as <c>post.ark: key 'a'</c>.</param>
+/// <param name="Form">What the values are.</param>
+/// <param name="Values">Frame after frame.</param>
+/// <param name="Classes">Values in a frame; may be 0 if there are no frames.</param>
+internal sealed record NetworkOutput(string Key, string Place, PosteriorForm Form, float[] Values, int Classes)
+{
+    public int FrameCount => Values.Length / Math.Max(Classes, 1);
+
+    public ReadOnlySpan<float> this[int frame] => Values.AsSpan(frame * Classes, Classes);
+}

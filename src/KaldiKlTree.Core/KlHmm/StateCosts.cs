@@ -1,0 +1,55 @@
+using System.Numerics.Tensors;
+
+namespace KaldiKlTree.Core.KlHmm;
+
+/// <summary>
+/// A model's costs as dot products. With shares a of KL(y‖z) and b of KL(z‖y), and a frame's row [log z][z],
+/// <c>cost = a·Σ y log y + b·Σ z log z − [a·y][b·log y] · row</c>: a term of the state, one of the frame, and a product
+/// from which a half with no share is left out.
+/// </summary>
+internal sealed class StateCosts
+{
+    private readonly double _reverseShare;
+    private readonly double[] _stateTerms;
+    private readonly double[] _weights;
+
+    public StateCosts(KlHmmModel model)
+    {
+        int k = model.ClassCount;
+        (_reverseShare, Terms) = model.Cost switch
+        {
+            KlHmmCost.Kl => (0.0, 0..k),
+            KlHmmCost.ReverseKl => (1.0, k..(2 * k)),
+            _ => (0.5, 0..(2 * k)),
+        };
+        TermCount = Terms.End.Value - Terms.Start.Value;
+        _stateTerms = new double[model.PdfCount];
+        _weights = new double[model.PdfCount * TermCount];
+
+        Span<double> both = new double[2 * k], forward = both[..k], reverse = both[k..];
+        for (int pdf = 0; pdf < model.PdfCount; pdf++)
+        {
+            TensorPrimitives.Multiply(model.DistributionOf(pdf), 1 - _reverseShare, forward);
+            TensorPrimitives.Log(model.DistributionOf(pdf), reverse);
+            _stateTerms[pdf] = TensorPrimitives.Dot<double>(forward, reverse);
+            TensorPrimitives.Multiply(reverse, _reverseShare, reverse);
+            both[Terms].CopyTo(_weights.AsSpan(pdf * TermCount));
+        }
+    }
+
+    /// <summary>The part of a row that the weights multiply.</summary>
+    public Range Terms { get; }
+
+    public int TermCount { get; }
+
+    public ReadOnlySpan<double> WeightsOf(int pdf) => _weights.AsSpan(pdf * TermCount, TermCount);
+
+    public double StateTerm(int pdf) => _stateTerms[pdf];
+
+    /// <summary>The frames' own term, given their Σ z log z. It is the same in every state.</summary>
+    public double FrameTerm(double negativeEntropy) => _reverseShare * negativeEntropy;
+
+    /// <summary>The cost, less the frames' own term, of one frame's row or of the sum of several.</summary>
+    public double RelativeCost(int pdf, ReadOnlySpan<double> row, double frames = 1) =>
+        frames * _stateTerms[pdf] - TensorPrimitives.Dot(WeightsOf(pdf), row[Terms]);
+}
