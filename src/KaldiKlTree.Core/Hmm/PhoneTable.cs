@@ -28,6 +28,10 @@ internal sealed class PhoneTable
     /// <summary>All entries in order of id, disambiguation symbols and id 0 among them.</summary>
     public IEnumerable<(string Name, int Id)> Entries => _names.Select(entry => (entry.Value, entry.Key));
 
+    /// <summary>The ids of real phones, ascending: neither 0 nor disambiguation symbols such as <c>#1</c>.</summary>
+    public IEnumerable<int> Phones =>
+        _names.Where(entry => entry.Key > 0 && !IsDisambiguation(entry.Value)).Select(entry => entry.Key);
+
     public bool Contains(int id) => _names.ContainsKey(id);
 
     public bool TryGetId(string name, out int id) => _ids.TryGetValue(name, out id);
@@ -44,4 +48,6 @@ internal sealed class PhoneTable
             ", ", all.Take(MostInMessage).Select(id => Contains(id) ? $"{NameOf(id)} ({id})" : NameOf(id)));
         return all.Length > MostInMessage ? $"{listed} and {all.Length - MostInMessage} more" : listed;
     }
+
+    private static bool IsDisambiguation(string name) => name is ['#', _, ..] && name.Skip(1).All(char.IsAsciiDigit);
 }

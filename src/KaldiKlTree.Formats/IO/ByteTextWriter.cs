@@ -25,10 +25,16 @@ internal sealed class ByteTextWriter : TextWriter
     public static void WriteFile(string name, IoOptions options, Action<TextWriter> write)
     {
         using var output = Output.Create(name, options);
-        using var writer = new ByteTextWriter(output);
+        WriteTo(output, write);
+        output.Commit();
+    }
+
+    /// <summary>Writes text to a stream, and leaves it open.</summary>
+    public static void WriteTo(Stream stream, Action<TextWriter> write)
+    {
+        using var writer = new ByteTextWriter(stream);
         write(writer);
         writer.Flush();
-        output.Commit();
     }
 
     public override void Write(char value) => Write(new ReadOnlySpan<char>(in value));

@@ -23,10 +23,16 @@ internal sealed class PhoneFields
     /// <summary>The ids of each line, in the order written.</summary>
     /// <param name="names">The names; null or empty if there are none.</param>
     /// <param name="least">1, or 0 where the edge of an utterance may be named.</param>
-    public List<int[]> Resolve(PhoneTable? names, int least)
+    /// <param name="marked">The phones that a name stands for if the table lacks it, or null.</param>
+    public List<int[]> Resolve(PhoneTable? names, int least, ILookup<string, int>? marked = null)
     {
         bool named = names is { Count: > 0 } && _lines.Any(line => line.Fields.Any(field => !IsNumber(field, out _)));
-        return [.. _lines.Select((line, i) => Array.ConvertAll(line.Fields, field => IdOf(field, i)))];
+        return [.. _lines.Select((line, i) => line.Fields.SelectMany(field => IdsOf(field, i)).ToArray())];
+
+        IEnumerable<int> IdsOf(string field, int index) =>
+            named && marked?.Contains(field) == true && !names!.TryGetId(field, out _)
+                ? marked[field]
+                : [IdOf(field, index)];
 
         int IdOf(string field, int index)
         {

@@ -1,4 +1,5 @@
 using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Questions;
 using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Formats.Kaldi;
@@ -22,7 +23,7 @@ internal static class PhoneSetsFile
         List<int[]> sets;
         try
         {
-            sets = phones.Resolve(names, least: 0);
+            sets = phones.Resolve(names, least: 0, names is null ? null : MarkedPhone.ByShorterNames(names));
         }
         catch (KaldiFormatException) when (reader.Kind.HasSignature)
         {
@@ -45,9 +46,9 @@ internal static class PhoneSetsFile
     public static void Write(string name, IoOptions options, IEnumerable<int[]> sets) =>
         ByteTextWriter.WriteFile(name, options, writer => Write(writer, sets));
 
-    public static void Write(TextWriter writer, IEnumerable<int[]> sets)
+    public static void Write(TextWriter writer, IEnumerable<int[]> sets, PhoneTable? names = null)
     {
         foreach (int[] set in sets)
-            writer.WriteLine(string.Join(' ', set));
+            writer.WriteLine(string.Join(' ', set.Select((names ?? PhoneTable.Unnamed).NameOf)));
     }
 }

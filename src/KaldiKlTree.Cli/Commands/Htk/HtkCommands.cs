@@ -4,5 +4,22 @@ internal static class HtkCommands
 {
     public static CommandGroup Create() => new("HTK",
     [
+        new Command("htk-to-kaldi", "Turn HTK's phones, features, labels, questions, models and trees into Kaldi's.")
+        {
+            new ImportLangCommand(),
+            new ImportAliDirCommand(),
+            new ImportFeatsCommand(),
+            new ImportAliCommand(),
+            new ImportQuestionsCommand(),
+            new ImportStatsCommand(),
+            new ImportTreeCommand(),
+        },
+        new Command("kaldi-to-htk", "Turn Kaldi's features, alignments, questions and trees into HTK's.")
+        {
+            new ExportFeatsCommand(),
+            new ExportAliCommand(),
+            new ExportQuestionsCommand(),
+            new ExportTreeCommand(),
+        },
     ]);
 }

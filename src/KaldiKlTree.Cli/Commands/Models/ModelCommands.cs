@@ -4,6 +4,7 @@ internal static class ModelCommands
 {
     public static CommandGroup Create() => new("Models and alignments",
     [
+        new ArpabetQuestionsCommand(),
         new CompileQuestionsCommand(),
         new MakeTransitionModelCommand(),
         new CopyTransitionModelCommand(),

@@ -1,0 +1,48 @@
+using KaldiKlTree.Core;
+using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Htk;
+using KaldiKlTree.Formats.Htk;
+using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Kaldi;
+using KaldiKlTree.Formats.Kaldi.Tables;
+
+namespace KaldiKlTree.Cli.Commands.Htk;
+
+internal sealed class ExportAliCommand : ToolCommand
+{
+    private readonly Argument<string> _phones = HtkSymbols.Phones();
+    private readonly Argument<string> _model = Argument.Required("model", "The model of the alignments.");
+    private readonly Argument<string> _input = Argument.Required("rspecifier", "Transition ids.");
+    private readonly Argument<string> _output = Argument.Required("mlf-out", "The master label file to write.");
+
+    private readonly Option<LabelLevel> _level =
+        Option.Choice("--level", LabelLevel.Phone, "Labels as HVite -m writes them, or as HVite -f -m does.");
+
+    private readonly Option<int> _period = HtkSymbols.Period();
+
+    public ExportAliCommand()
+        : base(
+            "ali",
+            "Write alignments as a master label file of phones or states.",
+            "kltree kaldi-to-htk ali --level=state lang/phones.txt exp/kl/final.mdl ark:exp/kl/ali.1.gz ali.mlf") =>
+        Declare(_phones, _model, _input, _output, _level, _period);
+
+    public override void Run(CommandContext context)
+    {
+        PhoneTable names = context.ReadPhones(_phones);
+        TransitionModel model = TransitionModelReader.ReadFile(context.Get(_model), context.Io);
+        HtkAlphabet.RequireNames(names, model.Topology.Phones);
+        var exporter = new LabelExporter(model, names, context.Get(_level), context.Get(_period));
+        using var table = TableReader.Open(context.Get(_input), context.Io);
+        int count = 0;
+        ByteTextWriter.WriteFile(
+            context.Get(_output), context.Io, text => count = MlfWriter.Write(text, Transcribe(table, exporter)));
+        context.Log.Info($"Wrote the labels of {count} utterances.");
+    }
+
+    private static IEnumerable<Transcription> Transcribe(TableReader table, LabelExporter exporter)
+    {
+        for (var alignment = new IntegerVectorRecord(); table.TryRead(alignment, out string? key);)
+            yield return Blame.On(table.PlaceOf(key), () => exporter.Export(key, alignment.Values));
+    }
+}

@@ -1,0 +1,51 @@
+using KaldiKlTree.Core;
+using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Htk;
+using KaldiKlTree.Core.Trees;
+using KaldiKlTree.Formats.Htk;
+using KaldiKlTree.Formats.Kaldi;
+
+namespace KaldiKlTree.Cli.Commands.Htk;
+
+internal sealed class ExportTreeCommand : ToolCommand
+{
+    private readonly Argument<string> _phones = HtkSymbols.Phones();
+    private readonly Argument<string> _topology = Argument.Required("topo", "The topology.");
+
+    private readonly Argument<string> _tree =
+        Argument.Required("tree", "A tree over triphones, biphones or monophones.");
+
+    private readonly Argument<string> _folder =
+        Argument.Required("out-dir", "For trees, tiedlist, fulllist, physlist and tie.hed.");
+
+    private readonly Option<string?> _independent =
+        HtkSymbols.PhoneList("--ci-phones", "Phones to list without neighbours, such as sil.");
+
+    private readonly Option<string?> _free =
+        HtkSymbols.PhoneList("--context-free", "Phones that are also never listed as a neighbour, such as sp.");
+
+    public ExportTreeCommand()
+        : base(
+            "tree",
+            "Write a tree as HTK's trees, model lists and tying script.",
+            "kltree kaldi-to-htk tree --ci-phones=sil --context-free=sp lang/phones.txt lang/topo exp/kl/tree htk")
+    {
+        Remarks = "In <out-dir>, 'HHEd -H monophones.mmf -w tied.mmf tie.hed monophones' then makes the tied models "
+            + "that tiedlist names.";
+        Declare(_phones, _topology, _tree, _folder, _independent, _free);
+    }
+
+    public override void Run(CommandContext context)
+    {
+        PhoneTable names = context.ReadPhones(_phones);
+        (int[] independent, int[] free) = (context.GetPhones(_independent, names), context.GetPhones(_free, names));
+        Topology topology = TopologyReader.ReadFile(context.Get(_topology), context.Io);
+        DecisionTree tree = TreeReader.Read(context.Get(_tree), context.Io);
+        string inputs = $"{context.Get(_tree)} and {context.Get(_topology)}";
+        ModelList models = Blame.On(inputs, () => new ModelList(tree, topology, names, independent, free));
+        HtkForest forest = Blame.On(inputs, () => TreeExporter.Export(models));
+        int physical = TyingFolderWriter.Write(context.Get(_folder), forest, models);
+        context.Log.Info(
+            $"Wrote {forest.Trees.Count} trees, and {models.NameCount} names of {physical} physical models.");
+    }
+}

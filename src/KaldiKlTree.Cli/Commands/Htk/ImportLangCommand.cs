@@ -1,0 +1,53 @@
+using KaldiKlTree.Core;
+using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Htk;
+using KaldiKlTree.Formats.Htk;
+
+namespace KaldiKlTree.Cli.Commands.Htk;
+
+internal sealed class ImportLangCommand : ToolCommand
+{
+    private readonly Argument<string> _list =
+        Argument.Required("phone-list", "An HTK list of monophones, or of triphones.");
+
+    private readonly Argument<string> _folder = Argument.Required("lang-dir", "The directory to write.");
+
+    private readonly Option<string?> _models =
+        Option.Text("--models", "MMF", "Take each phone's states and transitions from these models.");
+
+    private readonly Option<int> _states =
+        Option.Integer("--num-states", 3, "Emitting states of a phone, without --models.", 1, PhoneHmm.MostStates - 2);
+
+    private readonly Option<string?> _silences =
+        HtkSymbols.PhoneList("--ci-phones", "Phones that take no context; by default sil and sp, in either case.");
+
+    public ImportLangCommand()
+        : base(
+            "lang",
+            "Make a lang directory and a monophone model from a list of phones.",
+            "kltree htk-to-kaldi lang --models=hmm9/hmmdefs monophones lang")
+    {
+        Remarks = "It writes phones.txt, topo, phones/ with a root for each state of each phone, mono.mdl and "
+            + "mono.tree.";
+        Declare(_list, _folder, _models, _states, _silences);
+    }
+
+    public override void Run(CommandContext context)
+    {
+        if (context.Get(_models) is not null && context.IsGiven(_states))
+            throw new UsageException("--models and --num-states both set the topology; give one of them");
+
+        List<string> list = ModelListReader.ReadFile(context.Get(_list), context.Io);
+        PhoneTable names = Blame.On(context.Get(_list), () => HtkPhoneSet.NamesIn(list));
+        int[] silences = context.IsGiven(_silences)
+            ? context.GetPhones(_silences, names)
+            : HtkPhoneSet.UsualSilences(names);
+        Topology topology = context.Get(_models) is { } models
+            ? HtkPhoneSet.TopologyOf(names, ModelSetReader.ReadFile(models, context.Io))
+            : HtkPhoneSet.LeftToRight(names, context.Get(_states));
+        MonophoneFolders.WriteLang(context.Get(_folder), new HtkPhoneSet(names, topology, silences));
+        context.Log.Info(
+            $"Wrote {topology.Phones.Length} phones; context-independent: "
+            + $"{(silences is [] ? "none" : names.Describe(silences))}.");
+    }
+}

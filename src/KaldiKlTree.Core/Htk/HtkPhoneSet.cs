@@ -1,0 +1,93 @@
+using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Statistics;
+using KaldiKlTree.Core.Trees;
+
+namespace KaldiKlTree.Core.Htk;
+
+/// <summary>What tying needs to know of the phones of an HTK system, in Kaldi's terms.</summary>
+/// <param name="Names">The phones, numbered from 1 in the order of their list.</param>
+/// <param name="Topology">Their HMMs.</param>
+/// <param name="Silences">The phones that take no context.</param>
+internal sealed record HtkPhoneSet(PhoneTable Names, Topology Topology, int[] Silences)
+{
+    private const string Edge = "<eps>";
+
+    /// <summary>A root for each state of each phone, as HTK has it. Those of silences are not split.</summary>
+    public IEnumerable<Root> Roots =>
+        Topology.Phones.Select(phone => new Root([phone], Shared: false, Split: !Silences.Contains(phone)));
+
+    /// <summary>The phones of a list of model names, which may be monophones or triphones.</summary>
+    /// <exception cref="KlTreeException">
+    /// A phone has a name that Kaldi keeps for itself. The caller adds the file.
+    /// </exception>
+    public static PhoneTable NamesIn(IEnumerable<string> models)
+    {
+        string[] phones = [.. models.Select(model => ModelName.Parse(model).Centre).Distinct()];
+        var names =
+            new PhoneTable([(Edge, 0), .. phones.Where(name => name != Edge).Select((name, i) => (name, i + 1))]);
+        if (phones.Except(names.Phones.Select(names.NameOf)).Concat(phones.Where(name => name.Any(char.IsWhiteSpace)))
+            .FirstOrDefault() is { } unfit)
+        {
+            throw new KlTreeException($"'{unfit}' cannot be the name of a phone in Kaldi; rename it");
+        }
+
+        return names;
+    }
+
+    /// <summary>The phones that are called <c>sil</c> or <c>sp</c>, in either case.</summary>
+    public static int[] UsualSilences(PhoneTable names) =>
+        [.. names.Phones.Where(phone => names.NameOf(phone).ToUpperInvariant() is "SIL" or "SP")];
+
+    public static Topology LeftToRight(PhoneTable names, int states) =>
+        new([new TopologyEntry([.. names.Phones], PhoneHmm.LeftToRight(states))]);
+
+    /// <summary>The monophone tree and model of a topology, with a pdf for each pdf class of each phone.</summary>
+    public static TiedHmms Monophones(Topology topology)
+    {
+        Root[] roots = [.. topology.Phones.Select(phone => new Root([phone], Shared: false))];
+        DecisionTree tree = StubTree.Of(roots, phone => topology[phone].PdfClassCount, new ContextWindow(1, 0));
+        return new TiedHmms(TransitionModel.Create(tree, topology), tree);
+    }
+
+    /// <summary>Gives each phone the transitions of its models, averaged over contexts.</summary>
+    /// <exception cref="KlTreeException">A phone has no model, or one that Kaldi cannot express.</exception>
+    public static Topology TopologyOf(PhoneTable names, HtkModelSet models)
+    {
+        ILookup<string, HtkModel> modelsOf = models.Models.ToLookup(model => ModelName.Parse(model.Name).Centre);
+        return new Topology(
+            from phone in names.Phones
+            let name = names.NameOf(phone)
+            select new TopologyEntry(
+                [phone], Blame.On($"{models.File}: phone '{name}'", () => HmmOf([.. modelsOf[name]]))));
+    }
+
+    /// <summary>
+    /// A tee from the entry to the exit is dropped: in an alignment, a skipped phone is simply not there.
+    /// </summary>
+    private static PhoneHmm HmmOf(HtkModel[] models)
+    {
+        if (models.Length == 0)
+            throw new KlTreeException("found no model; give the models of this phone list");
+
+        int count = models[0].States.Length;
+        if (models.Any(model => model.States.Length != count))
+        {
+            throw new KlTreeException(
+                "its models differ in their number of states, but Kaldi gives a phone one topology");
+        }
+
+        if (models.Any(model => model.Transitions[0].AsSpan(2..^1).ContainsAnyExcept(0f)))
+            throw new KlTreeException("a model can be entered past its first emitting state, which is not supported");
+
+        return new PhoneHmm(
+        [
+            .. Enumerable.Range(0, count).Select(from => new HmmState(from, from,
+            [
+                .. Enumerable.Range(0, count + 1)
+                    .Select(to => new Transition(to, models.Average(model => model.Transitions[from + 1][to + 1])))
+                    .Where(transition => transition.Probability > 0),
+            ])),
+            new HmmState(HmmState.NoPdf, HmmState.NoPdf, []),
+        ]);
+    }
+}

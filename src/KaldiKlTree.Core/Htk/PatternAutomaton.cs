@@ -1,0 +1,101 @@
+using System.Buffers;
+using System.Text;
+
+namespace KaldiKlTree.Core.Htk;
+
+/// <summary>
+/// Matches whole names against a list of HTK patterns, in which <c>*</c> is any run of bytes and <c>?</c> one byte.
+/// A name is fed in piece by piece, and beginnings that no ending can tell apart mostly lead to the same state. That
+/// is how a question is put to all triphones without spelling each one out.
+/// </summary>
+/// <remarks>A state is a set of places in the patterns; states are numbered as they turn up.</remarks>
+internal sealed class PatternAutomaton
+{
+    private const int End = -1;
+
+    /// <summary>The state after which any ending matches.</summary>
+    private const int Matched = 0;
+
+    /// <summary>The bytes of all patterns, each followed by <see cref="End"/>.</summary>
+    private readonly List<int> _symbols = [];
+    private readonly List<int[]> _places = [[]];
+    private readonly Dictionary<int[], int> _stateOfPlaces = new(SequenceComparer.Instance);
+    private readonly Dictionary<(int State, byte Symbol), int> _moves = [];
+
+    public PatternAutomaton(IEnumerable<string> patterns)
+    {
+        List<int> starts = [];
+        foreach (string pattern in patterns)
+        {
+            starts.Add(_symbols.Count);
+            foreach (byte symbol in BytesOf(pattern))
+            {
+                if (symbol != '*' || _symbols is not [.., '*'])
+                    _symbols.Add(symbol);
+            }
+
+            _symbols.Add(End);
+        }
+
+        Start = StateOf(starts);
+    }
+
+    public int Start { get; }
+
+    /// <summary>
+    /// UTF-8, except that a lone surrogate stands for its low byte, as text in a legacy encoding is held.
+    /// </summary>
+    public static byte[] BytesOf(ReadOnlySpan<char> text)
+    {
+        var bytes = new ArrayBufferWriter<byte>();
+        for (int used; !text.IsEmpty; text = text[used..])
+        {
+            if (Rune.DecodeFromUtf16(text, out Rune rune, out used) == OperationStatus.Done)
+                bytes.Advance(rune.EncodeToUtf8(bytes.GetSpan(rune.Utf8SequenceLength)));
+            else
+                bytes.Write([(byte)text[0]]);
+        }
+
+        return bytes.WrittenSpan.ToArray();
+    }
+
+    public int Advance(int state, ReadOnlySpan<byte> piece)
+    {
+        for (int i = 0; i < piece.Length && state != Matched; i++)
+        {
+            if (!_moves.TryGetValue((state, piece[i]), out int next))
+                _moves[(state, piece[i])] = next = Move(state, piece[i]);
+            state = next;
+        }
+
+        return state;
+    }
+
+    /// <summary>Whether a name that ends in this state matches one of the patterns.</summary>
+    public bool Accepts(int state) => state == Matched || Array.Exists(_places[state], place => _symbols[place] == End);
+
+    private int Move(int state, byte symbol) => StateOf(
+        from place in _places[state]
+        where _symbols[place] is '*' or '?' || _symbols[place] == symbol
+        select _symbols[place] == '*' ? place : place + 1);
+
+    private int StateOf(IEnumerable<int> reached)
+    {
+        // A star may match nothing, so the place after it is reached with it.
+        var closure = new SortedSet<int>();
+        foreach (int place in reached)
+        {
+            closure.Add(place);
+            if (_symbols[place] != '*')
+                continue;
+            if (_symbols[place + 1] == End)
+                return Matched;
+            closure.Add(place + 1);
+        }
+
+        int[] places = [.. closure];
+        if (_stateOfPlaces.TryAdd(places, _places.Count))
+            _places.Add(places);
+        return _stateOfPlaces[places];
+    }
+}

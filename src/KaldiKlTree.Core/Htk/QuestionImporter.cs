@@ -1,0 +1,132 @@
+using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Questions;
+using KaldiKlTree.Core.Statistics;
+
+namespace KaldiKlTree.Core.Htk;
+
+/// <summary>
+/// Turns HTK's questions about model names into Kaldi's, each of which is about one position of the window. The
+/// position comes from the answers themselves, never from a question's name or the look of its patterns.
+/// </summary>
+internal static class QuestionImporter
+{
+    private const int MostInMessage = 5;
+
+    [Flags]
+    private enum Seen
+    {
+        None = 0,
+        Yes = 1,
+        No = 2,
+        Both = Yes | No,
+    }
+
+    /// <summary>The questions of each position keep their order, so that ties break as in HTK.</summary>
+    /// <exception cref="KlTreeException">A question is about several positions, or none is of any use.</exception>
+    public static QuestionSet Import(
+        IReadOnlyList<HtkQuestion> questions,
+        PhoneTable names,
+        Topology topology,
+        ContextWindow window,
+        Action<string> warn)
+    {
+        HtkAlphabet.RequireNames(names, topology.Phones);
+        var alphabet = HtkAlphabet.ForReading(names, topology.Phones, [.. questions.SelectMany(q => q.Patterns)], warn);
+        List<(int Key, int[] Phones)> asked = [];
+        List<HtkQuestion> idle = [], outside = [], inexact = [];
+        foreach (HtkQuestion question in questions)
+        {
+            var answers = new TriphoneAnswers(question, alphabet);
+            Seen[][] seen = Project(answers, alphabet, firstNeighbour: 0);
+            if (IsConstant(seen))
+            {
+                idle.Add(question);
+                continue;
+            }
+
+            if (DecidingPosition(seen) < 0)
+            {
+                inexact.Add(question);
+                seen = Project(answers, alphabet, firstNeighbour: 1);
+            }
+
+            int position = IsConstant(seen) ? -1 : DecidingPosition(seen), key = window.CentralPosition + position - 1;
+            if (position < 0)
+            {
+                throw new KlTreeException(
+                    $"{question.Place}: question '{question.Name}' is about more than one of the left, central and "
+                    + "right phones, and a Kaldi question is about one; write a question for each, or remove it");
+            }
+
+            if (key < 0 || key >= window.Width)
+                outside.Add(question);
+            else
+                asked.Add((key, alphabet.IdsWhere(index => seen[position][index] == Seen.Yes)));
+        }
+
+        if (asked.Count == 0)
+        {
+            throw new KlTreeException(
+                $"{questions[0].Place}: no question tells apart any of the phones {names.Describe(topology.Phones)} in "
+                + "the context window; patterns match whole names such as left-centre+right, and case matters");
+        }
+
+        Report(idle, "get the same answer from every model name and are left out");
+        Report(outside, "are about a neighbour that the context window lacks and are left out");
+        Report(inexact, "are about one phone only where a name has both neighbours, and are taken so everywhere");
+        return new QuestionSet(
+        [
+            QuestionCompiler.PdfClassQuestions(topology),
+            .. Enumerable.Range(0, window.Width).Select(key => new KeyQuestions(
+                key, [.. asked.Where(q => q.Key == key).Select(q => q.Phones).Distinct(SequenceComparer.Instance)])),
+        ]);
+
+        void Report(List<HtkQuestion> some, string problem)
+        {
+            if (some.Count == 0)
+                return;
+            string listed = string.Join(", ", some.Take(MostInMessage).Select(question => question.Name));
+            warn(
+                $"{some.Count} of {questions.Count} questions {problem}: "
+                + $"{listed}{(some.Count > MostInMessage ? ", ..." : "")}");
+        }
+    }
+
+    /// <summary>The answers that occur with each phone on the left, in the centre and on the right.</summary>
+    private static Seen[][] Project(TriphoneAnswers answers, HtkAlphabet alphabet, int firstNeighbour)
+    {
+        int count = alphabet.Count;
+        Seen[] byGroup = new Seen[count], byCentre = new Seen[count], byRight = new Seen[count];
+        int[] groups = [.. answers.GroupOfLeft.Skip(firstNeighbour).Distinct()];
+        Dictionary<bool[], Seen> byRow = [];
+        for (int centre = 1; centre < alphabet.Count; centre++)
+        {
+            bool[][] rows = answers.ForCentre(centre);
+            foreach (int group in groups)
+            {
+                if (!byRow.TryGetValue(rows[group], out Seen seen))
+                {
+                    for (int right = firstNeighbour; right < alphabet.Count; right++)
+                    {
+                        Seen answer = rows[group][right] ? Seen.Yes : Seen.No;
+                        byRight[right] |= answer;
+                        seen |= answer;
+                    }
+
+                    byRow.Add(rows[group], seen);
+                }
+
+                byGroup[group] |= seen;
+                byCentre[centre] |= seen;
+            }
+        }
+
+        return [[.. answers.GroupOfLeft.Select(group => byGroup[group])], byCentre, byRight];
+    }
+
+    private static bool IsConstant(Seen[][] seen) => seen[1].Aggregate((all, one) => all | one) != Seen.Both;
+
+    /// <summary>0, 1 or 2 if the left, central or right phone alone settles the answer, else −1.</summary>
+    private static int DecidingPosition(Seen[][] seen) =>
+        Array.FindIndex(seen, byPhone => !byPhone.Contains(Seen.Both));
+}

@@ -1,0 +1,127 @@
+using KaldiKlTree.Core.Statistics;
+using KaldiKlTree.Core.Trees;
+
+namespace KaldiKlTree.Core.Htk;
+
+/// <summary>
+/// Cuts a Kaldi tree into one HTK tree for each phone and state. Questions about the central phone and the pdf class
+/// are answered on the way, and a leaf that several trees reach is one macro in all of them.
+/// </summary>
+internal sealed class TreeExporter
+{
+    private readonly ModelList _models;
+    private readonly QuestionExporter _questions;
+
+    private TreeExporter(ModelList models) => (_models, _questions) = (models, new QuestionExporter(models.Alphabet));
+
+    private int Centre => _models.Tree.Window.CentralPosition;
+
+    /// <exception cref="KlTreeException">
+    /// The tree does not fit the topology, or the phones said to take no context.
+    /// </exception>
+    public static HtkForest Export(ModelList models)
+    {
+        var exporter = new TreeExporter(models);
+        HtkAlphabet alphabet = models.Alphabet;
+        HtkTree[] trees =
+        [
+            .. from phone in alphabet.Ids.Zip(alphabet.Names).Skip(1)
+               from state in models.PdfClassesOf(phone.First).Index()
+               select exporter.Translate(phone.First, phone.Second, state.Index, state.Item),
+        ];
+
+        // HHEd loads no trees without a question.
+        if (exporter._questions.Questions.Count == 0)
+            exporter._questions.QuestionAbout(left: true, alphabet.Ids[1..]);
+        return new HtkForest(exporter._questions.Questions, trees);
+    }
+
+    /// <summary>
+    /// Breadth first, so that a split's number is its place in the queue. A walk stays at a Kaldi node until all the
+    /// neighbours that reach it go the same way, which serves tables and sets too long for one question alike.
+    /// </summary>
+    private HtkTree Translate(int phone, string name, int state, int pdfClass)
+    {
+        List<Walk> forks = [];
+        List<HtkSplit> splits = [];
+        HtkBranch top =
+            Follow(new Walk(_models.Tree.Top, _models.Neighbours(phone, -1), _models.Neighbours(phone, +1)));
+        while (splits.Count < forks.Count)
+        {
+            Walk walk = forks[splits.Count];
+            bool left = KeyOf(walk.Node) < Centre;
+            int[] reaching = left ? walk.Lefts : walk.Rights;
+            int[] asked = _questions.Pieces(_questions.MatchableSide(OneSide(walk.Node, reaching)))
+                .First(piece => piece.Intersect(reaching).Any());
+            splits.Add(new HtkSplit(
+                _questions.QuestionAbout(left, asked),
+                No: Follow(walk.With(left, [.. reaching.Except(asked)])),
+                Yes: Follow(walk.With(left, [.. reaching.Intersect(asked)]))));
+        }
+
+        return new HtkTree(name, state + ModelName.FirstState, top, splits);
+
+        HtkBranch Follow(Walk walk)
+        {
+            for (TreeNode? node = walk.Node; node is not null;)
+            {
+                if (node is LeafNode { Pdf: >= 0 } leaf)
+                    return new HtkBranch(_models.MacroOf(leaf.Pdf));
+                if (node is LeafNode || KeyOf(node) < Context.PdfClassKey || KeyOf(node) >= _models.Tree.Window.Width)
+                    break;
+
+                int key = KeyOf(node);
+                if (key == Context.PdfClassKey || key == Centre)
+                {
+                    node = ChildOf(node, key == Centre ? phone : pdfClass);
+                    continue;
+                }
+
+                if (_models.IsContextIndependent(phone))
+                {
+                    throw new KlTreeException(
+                        $"the tree asks about the neighbours of {name}, so it is not context-independent");
+                }
+
+                int[] reaching = key < Centre ? walk.Lefts : walk.Rights;
+                if (Divides(node, reaching))
+                {
+                    forks.Add(walk with { Node = node });
+                    return new HtkBranch(null, forks.Count - 1);
+                }
+
+                node = ChildOf(node, reaching[0]);
+            }
+
+            throw new KlTreeException(
+                $"the tree has no pdf for pdf class {pdfClass} of phone {name}; give the tree's own topology");
+        }
+    }
+
+    private static int KeyOf(TreeNode node) => node is SplitNode split ? split.Key : ((TableNode)node).Key;
+
+    private static TreeNode? ChildOf(TreeNode node, int value) =>
+        node is SplitNode split ? split.ChildFor(value) : ((TableNode)node).ChildFor(value);
+
+    private static bool Divides(TreeNode node, int[] reaching)
+    {
+        if (node is not SplitNode split)
+            return reaching.Length > 1;
+
+        int yes = 0;
+        foreach (int value in split.YesValues)
+            yes += Array.BinarySearch(reaching, value) >= 0 ? 1 : 0;
+        return yes > 0 && yes < reaching.Length;
+    }
+
+    /// <summary>A set that holds some, but not all, of the neighbours that reach a node that divides them.</summary>
+    private static int[] OneSide(TreeNode node, int[] reaching) =>
+        node is SplitNode split ? split.YesValues : [reaching[^1]];
+
+    /// <summary>A node, and the neighbours that lead to it, ascending.</summary>
+    private readonly record struct Walk(TreeNode Node, int[] Lefts, int[] Rights)
+    {
+        public Walk With(bool left, int[] neighbours) =>
+            left ? this with { Lefts = neighbours } : this with { Rights = neighbours };
+    }
+}

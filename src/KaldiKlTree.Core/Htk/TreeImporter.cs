@@ -1,0 +1,140 @@
+using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Statistics;
+using KaldiKlTree.Core.Trees;
+
+namespace KaldiKlTree.Core.Htk;
+
+/// <summary>A Kaldi tree, with HTK's name for the state of each pdf id.</summary>
+internal sealed record ImportedTree(DecisionTree Tree, IReadOnlyList<string> StateNames);
+
+/// <summary>Joins HTK's trees into one Kaldi tree over triphones, in which a missing neighbour is phone 0.</summary>
+internal sealed class TreeImporter
+{
+    private const int LeftKey = 0, CentreKey = 1, RightKey = 2;
+
+    private readonly HtkAlphabet _alphabet;
+    private readonly Dictionary<HtkQuestion, TriphoneAnswers> _answers = new(ReferenceEqualityComparer.Instance);
+
+    private TreeImporter(HtkAlphabet alphabet) => _alphabet = alphabet;
+
+    /// <summary>Pdf ids follow the byte order of the states' names.</summary>
+    /// <param name="forest">The trees; at least one.</param>
+    /// <param name="names">The phones. Those without a tree get states that do not depend on context.</param>
+    /// <param name="models">
+    /// Tells how many states those have and which they share; null to go by the other phones.
+    /// </param>
+    /// <param name="warn">Told of guesses and of leaves that are dropped.</param>
+    /// <exception cref="KlTreeException">The trees, the phones and the models do not fit each other.</exception>
+    public static ImportedTree Import(HtkForest forest, PhoneTable names, HtkModelSet? models, Action<string> warn)
+    {
+        string[] mentions =
+            [.. forest.Questions.SelectMany(q => q.Patterns), .. forest.Trees.Select(tree => tree.Phone)];
+        var alphabet = HtkAlphabet.ForReading(names, [.. names.Phones], mentions, warn);
+        if (forest.Trees.ExceptBy(alphabet.Names.Skip(1), tree => tree.Phone).FirstOrDefault() is { } stray)
+        {
+            throw new KlTreeException(
+                $"{stray.Place}: found a tree for '{stray.Phone}', which is not in phones.txt; give the phones of "
+                + "these models (kltree htk-to-kaldi lang makes the table)");
+        }
+
+        ILookup<string, HtkTree> treesOf =
+            ForestCompletion.Complete(forest, alphabet.Names[1..].Distinct(), models, warn);
+        var importer = new TreeImporter(alphabet);
+        List<Step>[][] steps =
+        [
+            .. alphabet.Names.Select(
+                (name, centre) => treesOf[name].Select(t => importer.Translate(t, centre)).ToArray()),
+        ];
+
+        string[] states =
+        [
+            .. steps.SelectMany(trees => trees).SelectMany(tree => tree).Select(step => step.Macro).OfType<string>()
+                .Distinct().Order(StringComparer.Ordinal),
+        ];
+        if (forest.Trees.SelectMany(tree => tree.Macros).Except(states).ToArray() is [var first, ..] lost)
+            warn($"no context of these phones reaches {lost.Length} tied states, such as {first}; they get no pdf");
+
+        var byPhone = new TreeNode?[alphabet.Ids[^1] + 1];
+        for (int centre = 1; centre < alphabet.Count; centre++)
+        {
+            byPhone[alphabet.Ids[centre]] =
+                new TableNode(Context.PdfClassKey, [.. steps[centre].Select(t => Build(t, states))]);
+        }
+
+        return new ImportedTree(new DecisionTree(ContextWindow.Triphone, new TableNode(CentreKey, byPhone)), states);
+    }
+
+    /// <summary>
+    /// Kaldi's nodes, each before its yes and then its no subtree. The walk carries the neighbours that can reach a
+    /// node, and stays at an HTK split until they all answer alike. So a question about both sides becomes several
+    /// nodes, a question that is already settled becomes none, and there are never more leaves than contexts.
+    /// </summary>
+    private List<Step> Translate(HtkTree tree, int centre)
+    {
+        List<Step> steps = [];
+        int[] all = [.. Enumerable.Range(0, _alphabet.Count)];
+        var pending = new Stack<(HtkBranch Branch, int[] Lefts, int[] Rights)>([(tree.Top, all, all)]);
+        while (pending.TryPop(out var at))
+        {
+            if (at.Branch.Macro is { } macro)
+            {
+                steps.Add(new Step(macro));
+                continue;
+            }
+
+            HtkSplit split = tree.Splits[at.Branch.Split];
+            TriphoneAnswers answers = AnswersTo(split.Question);
+            bool[][] rows = answers.ForCentre(centre);
+            int[] lefts = at.Lefts, rights = at.Rights, groupOf = answers.GroupOfLeft;
+            bool[] saysYes = Array.ConvertAll(rows, row => Array.Exists(rights, right => row[right]));
+            int leader = Array.FindIndex(lefts, left => saysYes[groupOf[left]]);
+            if (leader < 0)
+            {
+                pending.Push(at with { Branch = split.No });
+                continue;
+            }
+
+            bool[] lead = rows[groupOf[lefts[leader]]];
+            bool[] follows =
+                Array.ConvertAll(rows, row => Array.TrueForAll(rights, right => row[right] == lead[right]));
+            if (!Array.TrueForAll(lefts, left => follows[groupOf[left]]))
+            {
+                steps.Add(new Step(null, LeftKey, _alphabet.IdsWhere(left => follows[groupOf[left]])));
+                pending.Push(at with { Lefts = Array.FindAll(lefts, left => !follows[groupOf[left]]) });
+                pending.Push(at with { Lefts = Array.FindAll(lefts, left => follows[groupOf[left]]) });
+                continue;
+            }
+
+            if (!Array.TrueForAll(rights, right => lead[right]))
+            {
+                steps.Add(new Step(null, RightKey, _alphabet.IdsWhere(right => lead[right])));
+                pending.Push((split.No, lefts, Array.FindAll(rights, right => !lead[right])));
+            }
+
+            pending.Push((split.Yes, lefts, Array.FindAll(rights, right => lead[right])));
+        }
+
+        return steps;
+    }
+
+    private TriphoneAnswers AnswersTo(HtkQuestion question) =>
+        _answers.TryGetValue(question, out TriphoneAnswers? answers)
+            ? answers
+            : _answers[question] = new(question, _alphabet);
+
+    private static TreeNode Build(List<Step> steps, string[] states)
+    {
+        var built = new Stack<TreeNode>();
+        foreach ((string? macro, int key, int[]? yesValues) in Enumerable.Reverse(steps))
+        {
+            built.Push(macro is null
+                ? new SplitNode(key, yesValues!, built.Pop(), built.Pop())
+                : new LeafNode(Array.BinarySearch(states, macro, StringComparer.Ordinal)));
+        }
+
+        return built.Pop();
+    }
+
+    /// <summary>A leaf, or else a split, of a tree whose pdf ids are not yet known.</summary>
+    private readonly record struct Step(string? Macro, int Key = 0, int[]? YesValues = null);
+}

@@ -1,0 +1,90 @@
+using KaldiKlTree.Core.Htk;
+using KaldiKlTree.Formats.IO;
+
+namespace KaldiKlTree.Formats.Htk;
+
+/// <summary>Reads the <c>QS</c> commands of an HHEd script or a trees file, and passes over all else.</summary>
+internal static class QuestionScriptReader
+{
+    public const string Content = "HTK questions (QS lines)";
+
+    public static IReadOnlyList<HtkQuestion> ReadFile(string name, IoOptions options)
+    {
+        using var lines = LineReader.Open(name, options, Content);
+        return Read(lines);
+    }
+
+    /// <returns>At least one question.</returns>
+    public static IReadOnlyList<HtkQuestion> Read(LineReader lines)
+    {
+        var scanner = new HtkScanner(lines);
+        List<HtkQuestion> questions = [];
+        while (scanner.HasMore())
+        {
+            if (scanner.Next is '#' or '/' && scanner.Rest is ['#', ..] or ['/', '/', ..])
+            {
+                scanner.NextLine();
+                continue;
+            }
+
+            if (scanner.TrySkip('{'))
+            {
+                SkipItemList(scanner);
+                continue;
+            }
+
+            bool isCommand = scanner.AtLineStart && char.IsAsciiLetter(scanner.Next), isBare = scanner.Next == 'Q';
+            string word = scanner.ReadWord("an HHEd command", "{"u8);
+            if (word == "QS" && isBare)
+                questions.Add(ReadQuestion(scanner));
+            else if (word.EndsWith(']') && scanner.AtLineEnd)
+                break;
+            else if (isCommand && word is not [>= 'A' and <= 'Z', >= 'A' and <= 'Z'])
+                throw lines.Kind.IsRecognised && questions.Count == 0 ? lines.WrongKind() : NoCommand(lines, word);
+        }
+
+        return questions.Count > 0 ? questions : throw lines.WrongKind();
+    }
+
+    /// <summary>
+    /// Reads what follows <c>QS</c>: a name, then patterns in braces, and perhaps in parentheses too.
+    /// </summary>
+    public static HtkQuestion ReadQuestion(HtkScanner scanner)
+    {
+        string place = scanner.Place;
+        scanner.HasMore();
+        string name = scanner.ReadWord("a question's name", "{"u8), of = $"of question '{ByteText.Printable(name)}'";
+        if (!scanner.TrySkip('{'))
+            throw scanner.Expected($"'{{' before the patterns {of}");
+
+        List<string> patterns = [];
+        do
+        {
+            scanner.TrySkip('(');
+            if (scanner.HasMore() && scanner.Next == '}' && patterns.Count > 0)
+                break;
+            patterns.Add(scanner.ReadWord($"a pattern {of}", ".,)}"u8));
+            scanner.TrySkip(')');
+        }
+        while (scanner.TrySkip(','));
+
+        if (scanner.Next == '.')
+            throw scanner.Expected($"patterns {of} that name whole models (put one that holds a dot in quotes)");
+        return scanner.TrySkip('}')
+            ? new HtkQuestion(name, patterns) { Place = place }
+            : throw scanner.Expected($"',' or '}}' after a pattern {of}");
+    }
+
+    private static void SkipItemList(HtkScanner scanner)
+    {
+        const string Closing = "the '}' that closes an item list";
+        while (!scanner.TrySkip('}'))
+        {
+            if (!scanner.TrySkip('(') && !scanner.TrySkip(',') && !scanner.TrySkip(')'))
+                scanner.ReadWord(Closing, "{}(,)"u8);
+        }
+    }
+
+    private static KaldiFormatException NoCommand(LineReader lines, string word) => lines.Error(
+        $"expected QS or another HHEd command, found '{ByteText.Printable(word)}'; start a comment with //");
+}
