@@ -5,14 +5,19 @@ namespace KaldiKlTree.Cli.CommandLine;
 /// <summary>Kaldi's config file: an option to a line, and comments from <c>#</c> on.</summary>
 internal static class ConfigFile
 {
-    /// <summary>The options, each with its place as the start of a message.</summary>
-    public static IEnumerable<(string Option, string Place)> Read(string path)
+    public static IReadOnlyList<(string Option, string Place)> Read(string path)
     {
         using var reader = new LineReader(Input.OpenFile(path), path, "a config file");
+        return [.. Read(reader)];
+    }
+
+    /// <summary>The options, each with its place as the start of a message.</summary>
+    public static IEnumerable<(string Option, string Place)> Read(LineReader reader)
+    {
         while (reader.TryReadLine(out string? line))
         {
             string option = line.Split('#', 2)[0].TrimEnd();
-            string place = $"{path}: line {reader.LineNumber}: ";
+            string place = $"{reader.Name}: line {reader.LineNumber}: ";
             if (option.StartsWith("--", StringComparison.Ordinal))
             {
                 yield return (option, place);

@@ -25,7 +25,7 @@ internal readonly record struct ExtendedName(NameKind Kind, string Target, long 
         if (name.TrimEnd() is [not '|', .., '|'] command)
             return new(NameKind.Pipe, command[..^1].Trim());
         if (name[0] == '|')
-            throw new KlTreeException($"'{name}' is a pipe for writing; to read from a command, write 'command|'");
+            throw Error(name, "is a pipe for writing; to read from a command, write 'command|'");
 
         int colon = name.LastIndexOf(':');
         return colon > 0
@@ -37,14 +37,14 @@ internal readonly record struct ExtendedName(NameKind Kind, string Target, long 
 
     public static ExtendedName ForWriting(string name)
     {
-        if (name is "" or "-" or "/dev/stdout")
+        if (name is "" or "-" or "/dev/stdout" or "/dev/fd/1")
             return new(NameKind.Standard, "standard output");
         if (name.TrimStart() is ['|', .. string command])
             return new(NameKind.Pipe, command.Trim());
         if (name.Contains('|'))
-            throw new KlTreeException($"'{name}' has a misplaced '|'; to write to a command, write '|command'");
+            throw Error(name, "has a misplaced '|'; to write to a command, write '|command'");
         if (LooksLikeTable(name))
-            throw new KlTreeException($"'{name}' names a table, but a single file is written here; {DropPrefix}");
+            throw Error(name, $"names a table, but a single file is written here; {DropPrefix}");
         return new(NameKind.File, name);
     }
 
@@ -54,4 +54,7 @@ internal readonly record struct ExtendedName(NameKind Kind, string Target, long 
 
     /// <summary>The name for messages.</summary>
     public override string ToString() => Kind == NameKind.Pipe ? $"command '{Target}'" : Target;
+
+    private static KlTreeException Error(string name, string problem) =>
+        new($"'{ByteText.Printable(name, 500)}' {problem}");
 }

@@ -10,6 +10,9 @@ internal static class Gzip
 
     public static ReadOnlySpan<byte> Signature => [0x1F, 0x8B, 0x08];
 
+    /// <summary>A file without content, for which <see cref="Compress"/> writes nothing at all.</summary>
+    public static ReadOnlySpan<byte> Empty => [0x1F, 0x8B, 0x08, 0, 0, 0, 0, 0, 0, 3, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+
     public static Stream Decompress(Stream source) =>
         new GZipStream(source, CompressionMode.Decompress, leaveOpen: true);
 

@@ -13,6 +13,7 @@ internal sealed class Output : ForwardStream
     private readonly Stream _destination;
     private readonly IDisposable? _owner;
     private readonly Stream? _gzip;
+    private bool _hasContent;
     private bool _finished;
 
     private Output(string name, Stream destination, IDisposable? owner, bool gzip)
@@ -85,9 +86,9 @@ internal sealed class Output : ForwardStream
 
         Guard(() =>
         {
-            // A gzip stream that is given nothing writes no header either.
-            _gzip?.Write([]);
             _gzip?.Dispose();
+            if (_gzip is not null && !_hasContent)
+                _destination.Write(Gzip.Empty);
             _destination.Flush();
             if (_owner is not null)
                 _destination.Dispose();
@@ -100,6 +101,7 @@ internal sealed class Output : ForwardStream
     {
         try
         {
+            _hasContent |= !buffer.IsEmpty;
             (_gzip ?? _destination).Write(buffer);
         }
         catch (Exception error) when (IsWriteError(error))

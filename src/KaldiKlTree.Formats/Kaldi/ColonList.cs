@@ -11,6 +11,11 @@ internal static class ColonList
     public static int[] Read(string name, IoOptions options)
     {
         using var reader = LineReader.Open(name, options, "a colon-separated list");
+        return Read(reader);
+    }
+
+    public static int[] Read(LineReader reader)
+    {
         List<string> lines = [];
         while (reader.TryReadLine(out string? line))
             lines.Add(line);

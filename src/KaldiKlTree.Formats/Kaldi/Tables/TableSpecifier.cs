@@ -85,5 +85,6 @@ internal sealed record TableSpecifier
         return table;
     }
 
-    private static KlTreeException Error(string specifier, string problem) => new($"'{specifier}': {problem}");
+    private static KlTreeException Error(string specifier, string problem) =>
+        new(ByteText.Printable($"'{specifier}': {problem}", 900));
 }

@@ -1,0 +1,125 @@
+using KaldiKlTree.Cli.CommandLine;
+using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Statistics;
+using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Kaldi;
+using KaldiKlTree.Formats.Kaldi.Tables;
+using KaldiKlTree.Formats.Statistics;
+
+namespace KaldiKlTree.Fuzz;
+
+/// <summary>Every parser of the product. None of them opens a file or runs a command that its input names.</summary>
+internal static class Parsers
+{
+    private const string FileName = "input";
+
+    public static IReadOnlyList<Parser> All { get; } =
+    [
+        KaldiObject("tree", TreeReader.Read, TreeWriter.Write),
+        KaldiObject("questions", QuestionsReader.Read, QuestionsWriter.Write),
+        KaldiObject("codebook", CodebookReader.Read, CodebookWriter.Write),
+        KaldiObject("topology", TopologyReader.Read, TopologyWriter.Write),
+        KaldiObject("model", TransitionModelReader.Read, TransitionModelWriter.Write),
+        new("kaldi-stats", CopyStatistics),
+        Archive<MatrixRecord>("matrices", WriteMatrix),
+        Archive<IntegerVectorRecord>("integers", (writer, record) => IntegerVectorRecord.Write(writer, record.Values)),
+        Archive<PairVectorRecord>("pairs", (writer, record) => PairVectorRecord.Write(writer, record.Pairs)),
+        Archive<PosteriorRecord>("posteriors", PosteriorRecord.Write),
+        new("sphinx", (input, output) => CopyMatrix(new SphinxRecord(), input, output)),
+        new("gzip", (input, output) => Input.Open("-", new IoOptions { StandardInput = input }).CopyTo(output)),
+        Lines("roots", (lines, output) => RootsFile.Write(output, RootsFile.Read(lines, Names))),
+        Lines("phone-sets", (lines, output) => PhoneSetsFile.Write(output, PhoneSetsFile.Read(lines, Names))),
+        Lines("phone-map", (lines, output) => PhoneSetsFile.Write(output, [PhoneMapFile.Read(lines)[^1..]])),
+        Lines("phones", (lines, output) => PhoneTableFile.Write(output, PhoneTableFile.Read(lines))),
+        Lines("colon-list", (lines, output) => PhoneSetsFile.Write(output, [ColonList.Read(lines)])),
+        Lines("scp", CopyScript),
+        Lines("specifier", CopySpecifiers),
+        Lines("config", (lines, output) => output.Write(string.Join('\n', ConfigFile.Read(lines).Select(o => o.Option)))),
+    ];
+
+    private static PhoneTable Names => new([("<eps>", 0), ("sil", 1), ("a", 2), ("ʃ", 3)]);
+
+    public static Parser Named(string name) => All.Single(parser => parser.Name == name);
+
+    private static Parser KaldiObject<T>(string name, Func<KaldiReader, T> read, Action<KaldiWriter, T> write) =>
+        new(name, (input, output) =>
+        {
+            using var reader = new KaldiReader(input, FileName);
+            T value = read(reader.ReadHeader());
+            KaldiWriter.WriteObject(output, reader.Binary, writer => write(writer, value));
+        });
+
+    private static Parser Archive<T>(string name, Action<KaldiWriter, T> write)
+        where T : ITableRecord, new() => new(name, (input, output) =>
+        {
+            var reader = new KaldiReader(input, FileName);
+            using var archive = new ArchiveReader(reader);
+            KaldiWriter[] writers = [new(output, binary: false), new(output, binary: true)];
+            for (var record = new T(); archive.TryRead(record, out string? key);)
+            {
+                KaldiWriter writer = writers[reader.Binary ? 1 : 0];
+                writer.WriteToken(key);
+                writer.WriteHeader();
+                write(writer, record);
+                writer.Flush();
+            }
+        });
+
+    private static Parser Lines(string name, Action<LineReader, TextWriter> copy) => new(name, (input, output) =>
+    {
+        using var lines = new LineReader(input, FileName);
+        using var writer = new ByteTextWriter(output);
+        copy(lines, writer);
+        writer.Flush();
+    });
+
+    private static void WriteMatrix(KaldiWriter writer, MatrixRecord matrix) =>
+        writer.WriteMatrix<float>(matrix.ToArray(), matrix.Rows, matrix.Columns);
+
+    private static void CopyMatrix(MatrixRecord matrix, Stream input, Stream output)
+    {
+        using var reader = new KaldiReader(input, FileName);
+        matrix.Read(reader);
+        KaldiWriter.WriteObject(output, binary: true, writer => WriteMatrix(writer, matrix));
+    }
+
+    // Through a file, since only a file is loaded in bulk.
+    private static void CopyStatistics(Stream input, Stream output)
+    {
+        string path = Path.GetTempFileName();
+        try
+        {
+            bool binary = input.ReadByte() == 0;
+            input.Position = 0;
+            using (FileStream file = File.OpenWrite(path))
+                input.CopyTo(file);
+            StatisticsTable table = StatisticsFile.Load(path, IoOptions.Default);
+            StatisticsFile.Write(output, table, binary);
+        }
+        finally
+        {
+            File.Delete(path);
+        }
+    }
+
+    private static void CopyScript(LineReader lines, TextWriter output)
+    {
+        var matrix = new MatrixRecord();
+        foreach (ScriptEntry entry in ScriptEntry.ReadAll(lines).Values)
+        {
+            (string location, MatrixRange? range) = MatrixRange.SplitOff(entry.Location);
+            matrix.Set(new float[8 * 8], 8, 8);
+            matrix.Select(range.GetValueOrDefault());
+            output.WriteLine($"{entry.Key} {location} {range} {matrix.ToArray().Length}");
+        }
+    }
+
+    private static void CopySpecifiers(LineReader lines, TextWriter output)
+    {
+        while (lines.TryReadLine(out string? line))
+        {
+            TableSpecifier table = TableSpecifier.ForWriting(line);
+            output.WriteLine($"{table} {ExtendedName.ForWriting(table.Archive ?? table.Script!)}");
+        }
+    }
+}
