@@ -39,7 +39,7 @@ internal sealed class Accumulator
 
     /// <summary>Judges by the first utterance, whose values must bear out a kind that the options state.</summary>
     /// <exception cref="KlTreeException">They do not. The caller adds the file and the key.</exception>
-    public static Accumulator For(AccumulationOptions options, Frames first)
+    public static Accumulator For(AccumulationOptions options, UtteranceFrames first)
     {
         if (options.Input is InputKind.Posteriors or InputKind.LogPosteriors or InputKind.Logits)
             InputKinds.Check(options.Input.Value, first.Values.Span, first.Dimension);
@@ -48,7 +48,7 @@ internal sealed class Accumulator
 
     /// <summary>Returns frames that have the dimension of the first.</summary>
     /// <exception cref="KlTreeException">They have another. The caller adds the file and the key.</exception>
-    public Frames Checked(Frames frames) => frames.Dimension == Dimension ? frames : throw new KlTreeException(
+    public UtteranceFrames Checked(UtteranceFrames frames) => frames.Dimension == Dimension ? frames : throw new KlTreeException(
         $"expected frames of dimension {Dimension}, as in the utterances before, found {frames.Dimension}; make the " +
         "whole table in one way");
 

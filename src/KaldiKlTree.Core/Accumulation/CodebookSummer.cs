@@ -16,14 +16,14 @@ internal sealed class CodebookSummer(ContextRuns runs, StatisticsLayout layout, 
     private readonly float[] _keptScores = new float[layout.Top];
     private (int Start, int End) _block;
 
-    public override void Prepare(Frames frames)
+    public override void Prepare(UtteranceFrames frames)
     {
         FrameErrors.CheckFeatures(frames);
         _block = default;
         base.Prepare(frames);
     }
 
-    protected override void AddFrame(in Frames frames, int frame, ContextSums sums)
+    protected override void AddFrame(in UtteranceFrames frames, int frame, ContextSums sums)
     {
         ReadOnlySpan<float> scores = ScoresOf(frames, frame);
         if (!Layout.IsSparse)
@@ -43,7 +43,7 @@ internal sealed class CodebookSummer(ContextRuns runs, StatisticsLayout layout, 
         sums.Add(_kept.View());
     }
 
-    private ReadOnlySpan<float> ScoresOf(in Frames frames, int frame)
+    private ReadOnlySpan<float> ScoresOf(in UtteranceFrames frames, int frame)
     {
         if (frame >= _block.End)
         {

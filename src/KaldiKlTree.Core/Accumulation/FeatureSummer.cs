@@ -9,7 +9,7 @@ namespace KaldiKlTree.Core.Accumulation;
 /// </summary>
 internal sealed class FeatureSummer(ContextRuns runs) : FrameSummer(runs)
 {
-    private Frames _frames;
+    private UtteranceFrames _frames;
 
     /// <summary>Adds frames, which lie end to end, to a row <c>[Σ x][Σ x²][count]</c>.</summary>
     public static void AddFrames(ReadOnlySpan<float> frames, Span<double> row)
@@ -48,7 +48,7 @@ internal sealed class FeatureSummer(ContextRuns runs) : FrameSummer(runs)
         }
     }
 
-    public override void Prepare(Frames frames)
+    public override void Prepare(UtteranceFrames frames)
     {
         FrameErrors.CheckFeatures(frames);
         _frames = frames;

@@ -13,7 +13,7 @@ internal static class FrameErrors
             ? "features must be finite, so for log-posteriors say --input=log-posteriors"
             : "repair the step that made this table (a network that diverged is the usual cause), or leave the utterance out"));
 
-    public static void CheckFeatures(Frames frames)
+    public static void CheckFeatures(UtteranceFrames frames)
     {
         if (Magnitudes.IndexOfAbove(frames.Values.Span, MostMagnitude) is >= 0 and int index)
             throw NotFinite(frames.Values.Span[index], index / frames.Dimension, index % frames.Dimension);

@@ -15,7 +15,7 @@ internal abstract class FrameSummer(ContextRuns runs)
 
     /// <summary>Works on the frames of <see cref="Runs"/>, which must stay as they are until they are added.</summary>
     /// <exception cref="KlTreeException">A frame cannot be used. The caller adds the file and the key.</exception>
-    public abstract void Prepare(Frames frames);
+    public abstract void Prepare(UtteranceFrames frames);
 
     public void AddTo(GrowingTable table)
     {

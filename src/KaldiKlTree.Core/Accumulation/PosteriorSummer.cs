@@ -7,7 +7,7 @@ internal sealed class PosteriorSummer(ContextRuns runs, StatisticsLayout layout,
 {
     private readonly PosteriorNormalizer _normalizer = new(kind);
 
-    protected override void AddFrame(in Frames frames, int frame, ContextSums sums)
+    protected override void AddFrame(in UtteranceFrames frames, int frame, ContextSums sums)
     {
         _normalizer.Add(frames[frame], frame, sums.First, sums.Second);
         sums.Frames++;

@@ -9,7 +9,7 @@ internal abstract class RunSummer(ContextRuns runs, StatisticsLayout layout) : F
 
     protected StatisticsLayout Layout { get; } = layout;
 
-    public override void Prepare(Frames frames)
+    public override void Prepare(UtteranceFrames frames)
     {
         for (int run = 0; run < Runs.Count; run++)
         {
@@ -22,7 +22,7 @@ internal abstract class RunSummer(ContextRuns runs, StatisticsLayout layout) : F
     }
 
     /// <summary>Adds a frame and counts it. Frames come in ascending order.</summary>
-    protected abstract void AddFrame(in Frames frames, int frame, ContextSums sums);
+    protected abstract void AddFrame(in UtteranceFrames frames, int frame, ContextSums sums);
 
     protected sealed override bool HasFrames(int run) => _sums[run].Frames > 0;
 

@@ -13,7 +13,7 @@ internal sealed class SparsePosteriorSummer(ContextRuns runs, StatisticsLayout l
     private readonly ContextSums _frame = new(layout);
     private float[] _weights = [];
 
-    public override void Prepare(Frames frames)
+    public override void Prepare(UtteranceFrames frames)
     {
         // All frames count here, so that passes over different phones agree on the number of classes.
         int limit = Layout.Dimension > 0 ? Layout.Dimension : Limits.Dimension;
@@ -30,7 +30,7 @@ internal sealed class SparsePosteriorSummer(ContextRuns runs, StatisticsLayout l
         base.Prepare(frames);
     }
 
-    protected override void AddFrame(in Frames frames, int frame, ContextSums sums)
+    protected override void AddFrame(in UtteranceFrames frames, int frame, ContextSums sums)
     {
         ISparseFrames sparse = frames.Sparse!;
         if (!sparse.WeightsOf(frame).ContainsAnyExcept(0))

@@ -133,7 +133,7 @@ internal sealed class AccumulationPass
 
         public bool IsUsable { get; set; }
 
-        public Frames Decode()
+        public UtteranceFrames Decode()
         {
             int length = _matrix.Decode(ref _values).Length;
             return new(_values.AsMemory(0, length), _matrix.Columns, isSparse ? _sparse : null);

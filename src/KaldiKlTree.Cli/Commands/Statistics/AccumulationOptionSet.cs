@@ -9,11 +9,7 @@ namespace KaldiKlTree.Cli.Commands.Statistics;
 /// <param name="detectsInput">Whether a network's output is expected, and told by its values, in place of features.</param>
 internal sealed class AccumulationOptionSet(bool detectsInput = false) : IOptionSet
 {
-    public Option<int> ContextWidth { get; } =
-        Option.Integer("--context-width", 3, "Phones in a context.", 1, Limits.ContextWidth);
-
-    public Option<int> CentralPosition { get; } =
-        Option.Integer("--central-position", 1, "The place, from 0, of the phone that owns the state.", 0);
+    public WindowOptionSet Window { get; } = new();
 
     public Option<int[]> ContextIndependentPhones { get; } = Option.IntegerList(
         "--ci-phones", [], "Phones whose neighbours are not recorded, such as silence; ids after --phone-map.", min: 1);
@@ -40,21 +36,14 @@ internal sealed class AccumulationOptionSet(bool detectsInput = false) : IOption
         "--num-classes", "The classes of sparse posteriors; by default, one more than the largest id.", 1, Limits.Dimension);
 
     public IEnumerable<Option> Options =>
-        [ContextWidth, CentralPosition, ContextIndependentPhones, PhoneMap, VarianceFloor, Input, Codebook, Top, Classes];
+        [.. Window.Options, ContextIndependentPhones, PhoneMap, VarianceFloor, Input, Codebook, Top, Classes];
 
     /// <summary>Checks the options against each other, and reads the files that they name.</summary>
     public AccumulationOptions Bind(CommandContext context)
     {
-        var window = new ContextWindow(context.Get(ContextWidth), context.Get(CentralPosition));
+        ContextWindow window = Window.Get(context);
         string? codebook = context.Get(Codebook);
         InputKind? input = context.Get(Input) ?? (detectsInput && codebook is null ? null : InputKind.Features);
-        if (window.CentralPosition >= window.Width)
-        {
-            throw new UsageException(
-                $"--central-position={window.CentralPosition} lies outside a context of --context-width={window.Width}; " +
-                $"positions run from 0 to {window.Width - 1}");
-        }
-
         if (codebook is not null && input != InputKind.Features)
             throw new UsageException("--codebook turns features into posteriors; drop it, or say --input=features");
         if (codebook is null && context.Get(Top) > 0)
