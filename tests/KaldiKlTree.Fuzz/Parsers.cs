@@ -1,9 +1,15 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
 using KaldiKlTree.Cli.CommandLine;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Statistics;
+using KaldiKlTree.Formats;
+using KaldiKlTree.Formats.Htk;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;
 using KaldiKlTree.Formats.Kaldi.Tables;
+using KaldiKlTree.Formats.KlHmm;
 using KaldiKlTree.Formats.Statistics;
 
 namespace KaldiKlTree.Fuzz;
@@ -13,6 +19,17 @@ internal static class Parsers
 {
     private const string FileName = "input";
 
+    // Where a value stood in its file is no part of what the file says.
+    private static readonly JsonSerializerOptions WithoutPlaces = new()
+    {
+        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+        TypeInfoResolver = new DefaultJsonTypeInfoResolver().WithAddedModifier(type =>
+        {
+            foreach (JsonPropertyInfo place in type.Properties.Where(p => p.Name is "Line" or "Place").ToList())
+                type.Properties.Remove(place);
+        }),
+    };
+
     public static IReadOnlyList<Parser> All { get; } =
     [
         KaldiObject("tree", TreeReader.Read, TreeWriter.Write),
@@ -21,6 +38,8 @@ internal static class Parsers
         KaldiObject("topology", TopologyReader.Read, TopologyWriter.Write),
         KaldiObject("model", TransitionModelReader.Read, TransitionModelWriter.Write),
         new("kaldi-stats", CopyStatistics),
+        new("posterior-stats", CopyStatistics),
+        new("klhmm", (input, output) => KlHmmFile.Write(output, KlHmmFile.Read(ObjectReader(input)))),
         Archive<MatrixRecord>("matrices", WriteMatrix),
         Archive<IntegerVectorRecord>("integers", (writer, record) => IntegerVectorRecord.Write(writer, record.Values)),
         Archive<PairVectorRecord>("pairs", (writer, record) => PairVectorRecord.Write(writer, record.Pairs)),
@@ -34,18 +53,29 @@ internal static class Parsers
         Lines("colon-list", (lines, output) => PhoneSetsFile.Write(output, [ColonList.Read(lines)])),
         Lines("scp", CopyScript),
         Lines("specifier", CopySpecifiers),
-        Lines("config", (lines, output) => output.Write(string.Join('\n', ConfigFile.Read(lines).Select(o => o.Option)))),
+        Values("config", lines => ConfigFile.Read(lines).Select(line => line.Option)),
+        new("any-questions", CopyAnyQuestions),
+        new("htk-features", (input, output) => CopyMatrix(new HtkMatrixRecord(), input, output)),
+        new("htk-models", (input, output) => Describe(ModelSetReader.Read(input, FileName), output)),
+        Values("htk-scp", lines => FeatureScriptReader.Read(lines, path => path.Contains('=') ? null : path)),
+        Values("htk-labels", lines => new LabelReader(_ => { }).Read(lines)),
+        Values("htk-questions", QuestionScriptReader.Read),
+        Values("htk-trees", TreesFileReader.Read),
+        Values("htk-occupancies", OccupancyReader.Read),
+        Values("htk-list", ModelListReader.Read),
     ];
 
     private static PhoneTable Names => new([("<eps>", 0), ("sil", 1), ("a", 2), ("ʃ", 3)]);
 
     public static Parser Named(string name) => All.Single(parser => parser.Name == name);
 
+    private static KaldiReader ObjectReader(Stream input) => new KaldiReader(input, FileName).ReadHeader();
+
     private static Parser KaldiObject<T>(string name, Func<KaldiReader, T> read, Action<KaldiWriter, T> write) =>
         new(name, (input, output) =>
         {
-            using var reader = new KaldiReader(input, FileName);
-            T value = read(reader.ReadHeader());
+            using KaldiReader reader = ObjectReader(input);
+            T value = read(reader);
             KaldiWriter.WriteObject(output, reader.Binary, writer => write(writer, value));
         });
 
@@ -72,6 +102,14 @@ internal static class Parsers
         copy(lines, writer);
         writer.Flush();
     });
+
+    private static Parser Values<T>(string name, Func<LineReader, T> read) =>
+        new(name, (input, output) => Describe(read(new LineReader(input, FileName)), output));
+
+    private static void Describe<T>(T value, Stream output) => JsonSerializer.Serialize(output, value, WithoutPlaces);
+
+    private static void CopyAnyQuestions(Stream input, Stream output) =>
+        Describe(QuestionSource.Read(new KaldiReader(input, FileName), Names).ToHtk(Names, 1, _ => { }), output);
 
     private static void WriteMatrix(KaldiWriter writer, MatrixRecord matrix) =>
         writer.WriteMatrix<float>(matrix.ToArray(), matrix.Rows, matrix.Columns);

@@ -47,10 +47,12 @@ internal class ByteReader : IDisposable
     public bool AtEnd => PeekByte() < 0;
 
     /// <summary>What the file seems to hold, to judge by its first bytes.</summary>
-    public FileKind Kind => FileKind.Of(_bufferOffset == 0 ? _buffer.AsSpan(0, Math.Min(_end, BeginningSize)) : _beginning);
+    public FileKind Kind => FileKind.Of(_bufferOffset == 0 ? BufferStart : _beginning);
 
     /// <summary>The line of the next byte, from 1; null once lines are no longer counted.</summary>
     protected long? Line => _linesBeforeBuffer + _buffer.AsSpan(0, _position).Count((byte)'\n') + 1;
+
+    private ReadOnlySpan<byte> BufferStart => _buffer.AsSpan(0, Math.Min(_end, BeginningSize));
 
     /// <summary>The next byte, or −1 at the end.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -130,8 +132,9 @@ internal class ByteReader : IDisposable
 
         for (int done = 0; done < count;)
         {
-            if (done == values.Length || (done == 0 && values.Length < count))
-                Array.Resize(ref values, (int)Math.Min(count, Remaining is null ? 2L * done + FirstAllocation / size : count));
+            long trusted = Remaining is null ? Math.Min(count, (2L * done) + (FirstAllocation / size)) : count;
+            if (values.Length < trusted)
+                Array.Resize(ref values, (int)trusted);
             int next = (int)Math.Min(count, values.Length);
             ReadRaw(values.AsSpan(done..next));
             done = next;
@@ -168,7 +171,9 @@ internal class ByteReader : IDisposable
         if (Offset != 0 || PeekByte() is not (0xEF or 0xFE or 0xFF))
             return;
 
-        foreach (Encoding encoding in (Encoding[])[Encoding.UTF8, Encoding.UTF32, Encoding.Unicode, Encoding.BigEndianUnicode])
+        // The mark of UTF-32 starts with that of UTF-16.
+        Encoding[] encodings = [Encoding.UTF8, Encoding.UTF32, Encoding.Unicode, Encoding.BigEndianUnicode];
+        foreach (Encoding encoding in encodings)
         {
             if (!Peek(4).StartsWith(encoding.Preamble))
                 continue;
@@ -223,7 +228,7 @@ internal class ByteReader : IDisposable
     private void DropConsumed()
     {
         if (_bufferOffset == 0)
-            _beginning = _buffer[..Math.Min(_end, BeginningSize)];
+            _beginning = BufferStart.ToArray();
         if (_linesBeforeBuffer is not null)
             _linesBeforeBuffer = Line - 1;
         _buffer.AsSpan(_position.._end).CopyTo(_buffer);

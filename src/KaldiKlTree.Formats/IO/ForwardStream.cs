@@ -34,7 +34,7 @@ internal abstract class ForwardStream(FileAccess access) : Stream
     }
 }
 
-/// <summary>Bytes that were read ahead to learn a stream's kind, and then the rest of it. The rest is left open.</summary>
+/// <summary>Bytes that were read ahead to learn a stream's kind, then the rest, which is left open.</summary>
 internal sealed class PrefixedStream(ReadOnlyMemory<byte> prefix, Stream rest) : ForwardStream(FileAccess.Read)
 {
     public override int Read(Span<byte> buffer)

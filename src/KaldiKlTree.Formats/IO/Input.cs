@@ -129,7 +129,11 @@ internal sealed class Input : ForwardStream
         try
         {
             return new FileStream(
-                PhysicalPath.ForOpening(path), FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0);
+                PhysicalPath.ForOpening(path),
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.ReadWrite | FileShare.Delete,
+                bufferSize: 0);
         }
         catch (Exception error) when (IoErrors.IsSystemError(error) || error is ArgumentException)
         {

@@ -78,7 +78,7 @@ internal sealed class Output : ForwardStream
     /// <summary>Lets the file appear, or waits for the command to succeed.</summary>
     public void Commit() => CommitAll(this);
 
-    /// <summary>Does all of a commit but the renaming, and so frees the descriptor of an output that has to wait.</summary>
+    /// <summary>Does all of a commit but the renaming, so that an output which waits holds no descriptor.</summary>
     public void Finish()
     {
         if (_finished)

@@ -23,7 +23,8 @@ internal sealed class PendingFile : IDisposable
         }
 
         _temporary = Path.Join(Path.GetDirectoryName(_target), $".kltree-{Path.GetRandomFileName()}.tmp");
-        (Stream, _cleanup) = Cleanup.Uninterrupted(() => (Open(_temporary, FileMode.CreateNew), Cleanup.Register(Delete)));
+        (Stream, _cleanup) =
+            Cleanup.Uninterrupted(() => (Open(_temporary, FileMode.CreateNew), Cleanup.Register(Delete)));
         if (File.Exists(_target))
             IoErrors.Ignore(CopyPermissions);
     }

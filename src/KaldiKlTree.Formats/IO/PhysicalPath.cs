@@ -43,5 +43,5 @@ internal static class PhysicalPath
     /// <summary>Whether a resolved path stands for an open descriptor, as the shell's <c>&gt;(…)</c> does.</summary>
     public static bool IsDescriptor(string path) =>
         Path.GetDirectoryName(path) is { } folder
-        && (folder == "/dev/fd" || (folder.StartsWith("/proc/", StringComparison.Ordinal) && folder is [.., '/', 'f', 'd']));
+        && folder.Split('/') is ["", "dev", "fd"] or ["", "proc", .., "fd"];
 }

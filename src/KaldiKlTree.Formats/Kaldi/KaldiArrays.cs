@@ -107,13 +107,15 @@ internal static class KaldiArrays
             if (next is not ('\n' or ';' or ']'))
             {
                 if (found == Limits.Dimension || rows == Limits.FramesInUtterance)
-                    throw reader.Error($"expected at most {Limits.FramesInUtterance} rows of {Limits.Dimension} values");
+                    throw reader.Error($"the limit is {Limits.FramesInUtterance} rows of {Limits.Dimension} values");
+                if (values.Count == Limits.MatrixValues)
+                    throw reader.Error($"expected at most {Limits.MatrixValues} values in a matrix");
                 values.Add(next < 0 ? throw reader.Unexpected("']'") : reader.ReadText<T>());
                 continue;
             }
 
             if (found > 0 && rows > 0 && found != columns)
-                throw reader.Error($"expected {columns} values in row {rows + 1}, as in the rows before, found {found}");
+                throw reader.Error($"expected {columns} values in row {rows + 1}, as in those before, found {found}");
             if (found > 0)
                 (rows, columns) = (rows + 1, found);
             reader.Advance(1);

@@ -67,7 +67,8 @@ internal static class KaldiNumber
         {
             double scaled = shift >= 0 ? value * PowersOfTen[shift] : value / PowersOfTen[-shift];
             double rounded = Math.Round(scaled);
-            if (Math.Abs(scaled - rounded) < 0.49999 && scaled >= PowersOfTen[digits - 1] && scaled < PowersOfTen[digits])
+            bool exponentIsRight = scaled >= PowersOfTen[digits - 1] && scaled < PowersOfTen[digits];
+            if (exponentIsRight && Math.Abs(scaled - rounded) < 0.49999)
                 return ((long)rounded, exponent);
         }
 

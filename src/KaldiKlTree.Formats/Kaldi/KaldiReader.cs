@@ -179,7 +179,7 @@ internal sealed class KaldiReader(Stream stream, string name) : ByteReader(strea
         NumberStyles styles = real ? NumberStyles.Float : NumberStyles.AllowLeadingSign;
         if (text is [.., 0] || !T.TryParse(text, styles, CultureInfo.InvariantCulture, out T value))
         {
-            value = real && text is [.., _] && Ascii.EqualsIgnoreCase(text[0] is (byte)'-' or (byte)'+' ? text[1..] : text, "inf")
+            value = real && Ascii.EqualsIgnoreCase(text is [(byte)'-' or (byte)'+', ..] ? text[1..] : text, "inf")
                 ? T.CreateTruncating(text[0] == '-' ? double.NegativeInfinity : double.PositiveInfinity)
                 : throw Unexpected(real ? "a number" : "an integer");
         }
@@ -198,7 +198,8 @@ internal sealed class KaldiReader(Stream stream, string name) : ByteReader(strea
         int end = next.IndexOfAny(Space);
         next = next[..Math.Min(end < 0 ? next.Length : Math.Max(end, 1), 32)];
         string found = ByteText.Printable(ByteText.Decode(next), Binary ? 16 : 32);
-        return Error($"expected {expected}, found '{found}'{(Binary ? "; the file is damaged or of another kind" : "")}");
+        string cause = Binary ? "; the file is damaged or of another kind" : "";
+        return Error($"expected {expected}, found '{found}'{cause}");
     }
 
     /// <summary>Gives the line in a text file, and the byte otherwise.</summary>

@@ -36,7 +36,7 @@ internal static class PhoneSetsFile
             for (int i = 1; i < set.Length; i++)
             {
                 if (set[i - 1] == set[i])
-                    throw phones.Error(index, $"phone {(names ?? PhoneTable.Unnamed).Describe(set[i])} is listed twice");
+                    throw phones.Error(index, $"phone {names?.Describe(set[i]) ?? $"{set[i]}"} is listed twice");
             }
         }
 

@@ -21,9 +21,10 @@ internal static class PhoneTableFile
         {
             if (fields is not [string name, string number])
             {
+                string found = ByteText.Printable(string.Join(' ', fields));
                 throw ids.Count == 0 && reader.Kind is { IsRecognised: true, Description: not FileKind.SymbolTable }
                     ? reader.WrongKind()
-                    : reader.Error($"expected a name and a number, found '{ByteText.Printable(string.Join(' ', fields))}'");
+                    : reader.Error($"expected a name and a number, found '{found}'");
             }
 
             int id = reader.ParseInt32(number, "a phone's number", 0, Limits.PhoneId);

@@ -31,12 +31,13 @@ internal static class TreeReader
         List<TreeNode?> finished = [];
         do
         {
+            bool inSplit = open.TryPeek(out OpenNode parent) && parent.YesValues is not null;
             if (reader.TryReadToken("CE"))
                 finished.Add(new LeafNode(reader.ReadInt32("a pdf id", 0, Limits.PdfId)));
-            else if ((open.TryPeek(out OpenNode parent) && parent.YesValues is not null) || !reader.TryReadToken("NULL"))
-                open.Push(ReadOpening(reader, width, finished.Count));
-            else
+            else if (!inSplit && reader.TryReadToken("NULL"))
                 finished.Add(null);
+            else
+                open.Push(ReadOpening(reader, width, finished.Count));
 
             if (open.Count > Limits.TreeDepth)
                 throw reader.Error($"the tree is deeper than the limit of {Limits.TreeDepth} questions");

@@ -58,7 +58,20 @@ internal sealed class CopyCommandTests
     {
         byte[] text = Copy("copy-feats", "--exact-text", $"ark:{PathOf("float.ark")}", "ark,t:-");
 
-        Assert.That(KlTree.RunWithInput(text, "copy-feats", "ark:-", "ark:-").OutputBytes, Is.EqualTo(BytesOf("float.ark")));
+        Assert.That(
+            KlTree.RunWithInput(text, "copy-feats", "ark:-", "ark:-").OutputBytes,
+            Is.EqualTo(BytesOf("float.ark")));
+    }
+
+    [TestCase("echo $key htk/$key.fea", "scp")]
+    [TestCase("printf '%s ' $key; cat htk/$key.fea", "ark")]
+    public void Kaldis_htk_files_read_back_to_its_matrices(string entry, string form)
+    {
+        string table = $"for key in activated added agent-alreadyon; do {entry}; done";
+
+        Assert.That(
+            KlTree.Shell($"{table} | kltree copy-feats --htk-in {form}:- ark:-", PathOf("")).Succeeded().OutputBytes,
+            Is.EqualTo(BytesOf("float.ark")));
     }
 
     [Test]
@@ -67,7 +80,9 @@ internal sealed class CopyCommandTests
         RunResult run = KlTree.Run(
             "copy-feats", "--sphinx-in", "--binary=false", TestPaths.TestData("samples/sphinx/two-frames.bin"), "-");
 
-        Assert.That(run.Succeeded().Output, Does.StartWith(" [\n  0 0.25 ").And.Contain(" 3 \n  3.25 ").And.EndWith("6.25 ]\n"));
+        Assert.That(
+            run.Succeeded().Output,
+            Does.StartWith(" [\n  0 0.25 ").And.Contain(" 3 \n  3.25 ").And.EndWith("6.25 ]\n"));
     }
 
     [TestCase("ali.ark", "ark,t", "ali.txt")]
@@ -107,21 +122,24 @@ internal sealed class CopyCommandTests
             $copy --compress --compression-method={method} ark:in ark,t:$who.txt && $copy ark:$who.ark ark:$who.plain
             """;
 
-        KlTree.Shell(copies, folder.Root, ("who", "kaldi"), ("copy", TestPaths.Kaldi("src/featbin/copy-feats"))).Succeeded();
+        string kaldi = TestPaths.Kaldi("src/featbin/copy-feats");
+        KlTree.Shell(copies, folder.Root, ("who", "kaldi"), ("copy", kaldi)).Succeeded();
         KlTree.Shell(copies, folder.Root, ("who", "ours"), ("copy", "kltree copy-feats")).Succeeded();
 
-        KlTree.Shell("for end in ark txt plain; do cmp kaldi.$end ours.$end >&2 || exit; done", folder.Root).Succeeded();
+        KlTree.Shell("for e in ark txt plain; do cmp kaldi.$e ours.$e >&2 || exit; done", folder.Root).Succeeded();
     }
 
     // Constant columns, ties, zeros of both signs and a large offset are the hard cases.
     private static string RandomRows(Random random)
     {
-        (int rows, int columns, int levels) = (random.Next(1, 1 << random.Next(1, 8)), random.Next(1, 20), 1 << random.Next(20));
-        (double scale, double offset) = (Math.Pow(10, random.Next(-6, 4)) / levels, random.GetItems([0.0, 0, -20, 1e4], 1)[0]);
-        return string.Join('\n', Enumerable.Range(0, rows).Select(_ => string.Join(' ', Enumerable.Range(0, columns).Select(
-            _ => ((random.Next(levels) * scale) + offset) is var value && value == 0 && random.Next(2) == 0
-                ? "-0"
-                : ((float)value).ToString(CultureInfo.InvariantCulture)))));
+        (int rows, int columns) = (random.Next(1, 1 << random.Next(1, 8)), random.Next(1, 20));
+        int levels = 1 << random.Next(20);
+        double scale = Math.Pow(10, random.Next(-6, 4)) / levels;
+        double offset = random.GetItems([0.0, 0, -20, 1e4], 1)[0];
+        IEnumerable<string> values = Enumerable.Range(0, rows * columns)
+            .Select(_ => (float)((random.Next(levels) * scale) + offset))
+            .Select(value => value == 0 && random.Next(2) == 0 ? "-0" : value.ToString(CultureInfo.InvariantCulture));
+        return string.Join('\n', values.Chunk(columns).Select(row => string.Join(' ', row)));
     }
 
     private static string PathOf(string name) => TestPaths.TestData($"formats/{name}");

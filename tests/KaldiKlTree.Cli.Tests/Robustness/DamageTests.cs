@@ -2,7 +2,7 @@ using KaldiKlTree.Fuzz;
 
 namespace KaldiKlTree.Cli.Tests.Robustness;
 
-/// <summary>Every sample of every parser, damaged. <see cref="Parser.Check"/> throws on anything but a clear refusal.</summary>
+/// <summary>Every sample, damaged. <see cref="Parser.Check"/> throws on anything but a clear refusal.</summary>
 [Parallelizable(ParallelScope.All)]
 internal sealed class DamageTests
 {

@@ -37,8 +37,9 @@ internal sealed class DeepTreeTests
     public void It_is_read_and_written()
     {
         byte[] binary = KlTree.Run("copy-tree", Tree, "-").Succeeded().OutputBytes;
+        string text = KlTree.RunWithInput(binary, "copy-tree", "--binary=false", "-", "-").Succeeded().Output;
 
-        Assert.That(KlTree.RunWithInput(binary, "copy-tree", "--binary=false", "-", "-").Output == File.ReadAllText(Tree));
+        Assert.That(text, Is.EqualTo(File.ReadAllText(Tree)));
     }
 
     [Test]
@@ -51,11 +52,15 @@ internal sealed class DeepTreeTests
 
     [Test]
     public void Its_states_are_listed() =>
-        Assert.That(KlTree.Run("tied-states", Phones, Topology, Tree, "-").Succeeded().Output, Does.Contain("\n1,3,2,1,4,"));
+        Assert.That(
+            KlTree.Run("tied-states", Phones, Topology, Tree, "-").Succeeded().Output,
+            Does.Contain("\n1,3,2,1,4,"));
 
     [Test]
     public void It_is_drawn() =>
-        Assert.That(KlTree.Run("draw-tree", Phones, Tree).Succeeded().Output.AsSpan().Count("->"), Is.GreaterThan(2 * Depth));
+        Assert.That(
+            KlTree.Run("draw-tree", Phones, Tree).Succeeded().Output.AsSpan().Count("->"),
+            Is.GreaterThan(2 * Depth));
 
     [Test]
     public void Alignments_are_converted_to_it()

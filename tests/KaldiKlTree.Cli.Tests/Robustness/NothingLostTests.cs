@@ -23,7 +23,9 @@ internal sealed class NothingLostTests
         File.CreateSymbolicLink(_folder["full"], "/dev/full");
         _folder.Write("lengths", "old");
 
-        Assert.That(Shell($"kltree copy-feats --write-num-frames=ark:lengths ark:$in {output}").Failed(), Is.EqualTo(expected));
+        Assert.That(
+            Shell($"kltree copy-feats --write-num-frames=ark:lengths ark:$in {output}").Failed(),
+            Is.EqualTo(expected));
         Assert.That(File.ReadAllText(_folder["lengths"]), Is.EqualTo("old"));
         Assert.That(Files, Is.EquivalentTo(new[] { "full", "lengths" }));
     }
@@ -34,7 +36,8 @@ internal sealed class NothingLostTests
         _folder.Write("out", "old");
 
         // The JIT's double mapping of code counts as a file too.
-        RunResult run = Shell("trap '' XFSZ; ulimit -f 100; DOTNET_EnableWriteXorExecute=0 kltree copy-feats ark:$in ark:out");
+        RunResult run =
+            Shell("trap '' XFSZ; ulimit -f 100; DOTNET_EnableWriteXorExecute=0 kltree copy-feats ark:$in ark:out");
 
         Assert.That(run.Failed(), Is.EqualTo("out: cannot write: the file is too large"));
         Assert.That(File.ReadAllText(_folder["out"]), Is.EqualTo("old"));
@@ -85,11 +88,13 @@ internal sealed class NothingLostTests
 
         KlTree.Run("copy-feats", $"ark:{_folder["a"]}", $"ark:{_folder["a"]}").Succeeded();
 
-        Assert.That(File.ReadAllBytes(_folder["a"]), Is.EqualTo(File.ReadAllBytes(TestPaths.TestData("formats/cm.decoded.ark"))));
+        Assert.That(
+            File.ReadAllBytes(_folder["a"]),
+            Is.EqualTo(File.ReadAllBytes(TestPaths.TestData("formats/cm.decoded.ark"))));
     }
 
     [Test]
-    public void Redirected_output_goes_between_that_of_other_programs([Values("-", "/dev/stdout", "/dev/fd/1")] string name)
+    public void Redirected_output_goes_between_that_of_others([Values("-", "/dev/stdout", "/dev/fd/1")] string name)
     {
         Shell($"{{ echo before; echo a 1 | kltree copy-int-vector ark:- ark,t:{name}; echo after; }} >out").Succeeded();
 
@@ -107,5 +112,6 @@ internal sealed class NothingLostTests
         Assert.That(Files, Is.EqualTo(new[] { "a.scp" }));
     }
 
-    private RunResult Shell(string script) => KlTree.Shell(script.Replace("$in", "\"$in\""), _folder.Root, ("in", Features));
+    private RunResult Shell(string script) =>
+        KlTree.Shell(script.Replace("$in", "\"$in\""), _folder.Root, ("in", Features));
 }

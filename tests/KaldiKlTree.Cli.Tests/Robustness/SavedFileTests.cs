@@ -22,10 +22,11 @@ internal sealed class SavedFileTests
     public void A_file_reads_the_same_however_it_was_saved(Sample sample)
     {
         byte[] clean = sample.Parser.Run(sample.Bytes);
+        string text = Encoding.UTF8.GetString(sample.Bytes);
         using (Assert.EnterMultipleScope())
         {
             foreach ((string way, Func<string, byte[]> save) in Ways)
-                Assert.That(() => sample.Parser.Run(save(Encoding.UTF8.GetString(sample.Bytes))), Is.EqualTo(clean), way);
+                Assert.That(() => sample.Parser.Run(save(text)), Is.EqualTo(clean), way);
         }
     }
 
@@ -34,7 +35,8 @@ internal sealed class SavedFileTests
     {
         byte[] clean = sample.Parser.Run(sample.Bytes);
         var culture = (CultureInfo)CultureInfo.InvariantCulture.Clone();
-        culture.NumberFormat = new() { NumberDecimalSeparator = ",", NumberGroupSeparator = ".", NegativeSign = "\u2212" };
+        culture.NumberFormat =
+            new() { NumberDecimalSeparator = ",", NumberGroupSeparator = ".", NegativeSign = "\u2212" };
 
         // NUnit restores the culture after each test.
         CultureInfo.CurrentCulture = culture;

@@ -36,7 +36,9 @@ internal sealed class InputTests
 
     [Test]
     public void An_offset_past_the_end_is_refused() =>
-        Assert.That(Refusal(() => ReadAll(_folder.Write("a", "abc") + ":9")), Does.Contain("offset 9 lies past the end"));
+        Assert.That(
+            Refusal(() => ReadAll(_folder.Write("a", "abc") + ":9")),
+            Does.Contain("offset 9 lies past the end"));
 
     [Test]
     public void Two_dots_after_a_linked_folder_lead_where_the_shell_would_go()

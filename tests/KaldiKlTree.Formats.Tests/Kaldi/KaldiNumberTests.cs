@@ -33,10 +33,9 @@ internal sealed class KaldiNumberTests
         ];
         using var folder = new TempFolder();
         File.WriteAllLines(folder["values"], values.Select(value => value.ToString("R", CultureInfo.InvariantCulture)));
+        string printed = ReadAll($"LC_ALL=C awk '{{ printf \"%.7g\\n\", $1 }}' {folder["values"]}|");
 
-        Assert.That(
-            values.Select(value => KaldiNumber.Format(value)),
-            Is.EqualTo(ReadAll($"LC_ALL=C awk '{{ printf \"%.7g\\n\", $1 }}' {folder["values"]}|").TrimEnd().Split('\n')));
+        Assert.That(values.Select(value => KaldiNumber.Format(value)), Is.EqualTo(printed.TrimEnd().Split('\n')));
     }
 
     [Test]

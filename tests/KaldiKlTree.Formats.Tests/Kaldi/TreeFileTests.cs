@@ -44,7 +44,8 @@ internal sealed class TreeFileTests
         Gen<TreeNode> leaf = Gen.Int[0, 99].Select(TreeNode (pdf) => new LeafNode(pdf));
         Gen<TreeNode> nodes = Gen.Recursive<TreeNode>((depth, node) => depth > 4 ? leaf : Gen.OneOf(
             leaf,
-            Gen.Select(Gen.Int[-1, 2], Set, node, node, TreeNode (key, set, yes, no) => new SplitNode(key, set, yes, no)),
+            Gen.Select(Gen.Int[-1, 2], Set, node, node,
+                TreeNode (key, set, yes, no) => new SplitNode(key, set, yes, no)),
             Gen.Select(Gen.Int[-1, 2], node.Null().Array[0, 3], TreeNode (key, table) => new TableNode(key, table))));
 
         Property.Check(nodes, top =>
@@ -60,7 +61,8 @@ internal sealed class TreeFileTests
     public void Any_questions_survive_either_form([Values] bool binary) => Property.Check(Set.Array[0, 6], sets =>
     {
         var questions = new QuestionSet([new KeyQuestions(1, sets, 3)]);
-        KeyQuestions copy = QuestionsReader.Read(Reader(Written(binary, w => QuestionsWriter.Write(w, questions)))).Keys[0];
+        KeyQuestions copy =
+            QuestionsReader.Read(Reader(Written(binary, w => QuestionsWriter.Write(w, questions)))).Keys[0];
         return copy is { Key: 1, RefineIterations: 3 }
             && copy.Sets.Select(set => string.Join(' ', set)).SequenceEqual(sets.Select(set => string.Join(' ', set)));
     });
@@ -79,9 +81,12 @@ internal sealed class TreeFileTests
         Assert.That(Refusal(() => TreeReader.Read(Reader(Start + body))), Does.Contain(expected));
 
     [Test]
-    public void A_tree_deeper_than_the_limit_is_refused() => Assert.That(
-        Refusal(() => TreeReader.Read(Reader(Start + string.Concat(Enumerable.Repeat("TE 0 1 ( ", Limits.TreeDepth + 1))))),
-        Does.Contain("deeper than the limit"));
+    public void A_tree_deeper_than_the_limit_is_refused()
+    {
+        string chain = Start + string.Concat(Enumerable.Repeat("TE 0 1 ( ", Limits.TreeDepth + 1));
+
+        Assert.That(Refusal(() => TreeReader.Read(Reader(chain))), Does.Contain("deeper than the limit"));
+    }
 
     [Test]
     public void A_codebook_reads_the_same_from_binary_and_text()

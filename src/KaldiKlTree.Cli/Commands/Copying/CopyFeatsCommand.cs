@@ -1,3 +1,4 @@
+using KaldiKlTree.Formats.Htk;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;
 using KaldiKlTree.Formats.Kaldi.Tables;
@@ -18,6 +19,7 @@ internal sealed class CopyFeatsCommand : ToolCommand
         max: (int)CompressionMethod.OneByteZeroOne);
     private readonly Option<string?> _frameCounts =
         Option.Text("--write-num-frames", "WSPECIFIER", "Also write each length, as to ark,t:utt2num_frames.");
+    private readonly Option<bool> _htk = Option.Flag("--htk-in", false, "Read HTK feature files.");
     private readonly Option<bool> _sphinx = Option.Flag("--sphinx-in", false, "Read Sphinx feature files.");
     private readonly Option<bool> _exactText = Option.Flag(
         "--exact-text", false, "Write text with the digits needed to read the same floats back, not Kaldi's seven.");
@@ -29,12 +31,14 @@ internal sealed class CopyFeatsCommand : ToolCommand
             "kltree copy-feats --compress ark:log-post.ark ark,scp:small.ark,small.scp")
     {
         Remarks = "--binary concerns a single file. A table is written as text with 'ark,t:'.";
-        Declare(_files.Input, _files.Output, _binary, _compress, _method, _frameCounts, _sphinx, _exactText);
+        Declare(_files.Input, _files.Output, _binary, _compress, _method, _frameCounts, _htk, _sphinx, _exactText);
     }
 
     public override void Run(CommandContext context)
     {
-        MatrixRecord matrix = context.Get(_sphinx) ? new SphinxRecord() : new MatrixRecord();
+        MatrixRecord matrix = context.Get(_htk) ? new HtkMatrixRecord()
+            : context.Get(_sphinx) ? new SphinxRecord()
+            : new MatrixRecord();
         CompressionMethod? method = context.Get(_compress) ? (CompressionMethod)context.Get(_method) : null;
         if (_files.AreTables(context))
             CopyTable(context, matrix, method);
@@ -48,7 +52,8 @@ internal sealed class CopyFeatsCommand : ToolCommand
     {
         using var reader = TableReader.Open(context.Get(_files.Input), context.Io);
         using var writer = TableWriter.Create(context.Get(_files.Output), context.Io, context.Get(_exactText));
-        using TableWriter? lengths = context.Get(_frameCounts) is { } name ? TableWriter.Create(name, context.Io) : null;
+        using TableWriter? lengths =
+            context.Get(_frameCounts) is { } name ? TableWriter.Create(name, context.Io) : null;
         int count = 0;
         for (float[] buffer = []; reader.TryRead(matrix, out string? key); count++)
         {

@@ -10,7 +10,7 @@ internal sealed class CopyTreeCommand : ToolCommand
     private readonly Option<bool> _binary = Option.Binary();
 
     public CopyTreeCommand()
-        : base("copy-tree", "Copy a tree, in binary or text form.", "kltree copy-tree --binary=false exp/tri1/tree -") =>
+        : base("copy-tree", "Copy a tree, in binary or text form.", "kltree copy-tree --binary=false tree -") =>
         Declare(_input, _output, _binary);
 
     public override void Run(CommandContext context)

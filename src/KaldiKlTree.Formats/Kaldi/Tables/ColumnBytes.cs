@@ -62,7 +62,8 @@ internal readonly ref struct ColumnBytes(MatrixLayout layout, ReadOnlySpan<byte>
         ReadOnlySpan<Vector<uint>> codes = MemoryMarshal.Cast<uint, Vector<uint>>(words);
         ReadOnlySpan<Vector<float>> p = MemoryMarshal.Cast<float, Vector<float>>(scales);
         (Vector<float> p0, Vector<float> p25, Vector<float> p75) = (p[0], p[1], p[2]);
-        (Vector<float> lowWidth, Vector<float> middleWidth, Vector<float> highWidth) = (p25 - p0, p75 - p25, p[3] - p75);
+        (Vector<float> lowWidth, Vector<float> middleWidth, Vector<float> highWidth) =
+            (p25 - p0, p75 - p25, p[3] - p75);
         Vector.Widen(p75, out Vector<double> p75Lower, out Vector<double> p75Upper);
         Vector<uint> word = default;
         for (int row = 0; row < height; row++)
@@ -78,7 +79,8 @@ internal readonly ref struct ColumnBytes(MatrixLayout layout, ReadOnlySpan<byte>
             Vector.Widen(highWidth * above192, out Vector<double> lower, out Vector<double> upper);
             Vector<float> high = Vector.Narrow(p75Lower + (lower * (1 / 63.0)), p75Upper + (upper * (1 / 63.0)));
 
-            Vector<float> value = Vector.ConditionalSelect(Vector.GreaterThan(above64, Vector<float>.Zero), middle, low);
+            Vector<float> value =
+                Vector.ConditionalSelect(Vector.GreaterThan(above64, Vector<float>.Zero), middle, low);
             Vector.ConditionalSelect(Vector.GreaterThan(above192, Vector<float>.Zero), high, value)
                 .CopyTo(rows[(row * stride)..]);
         }

@@ -12,9 +12,9 @@ internal readonly record struct ColumnScale(float P0, float P25, float P75, floa
     public static ColumnScale FromCodes(ReadOnlySpan<ushort> codes, MatrixLayout layout)
     {
         float step = layout.Range * 1.52590218966964e-05f;
-        float minimum = layout.Minimum;
-        return new(
-            minimum + (step * codes[0]), minimum + (step * codes[1]), minimum + (step * codes[2]), minimum + (step * codes[3]));
+        return new(ValueOf(codes[0]), ValueOf(codes[1]), ValueOf(codes[2]), ValueOf(codes[3]));
+
+        float ValueOf(ushort code) => layout.Minimum + (step * code);
     }
 
     public float Decode(byte code) => (float)(code switch
@@ -31,5 +31,7 @@ internal readonly record struct ColumnScale(float P0, float P25, float P75, floa
 
     // A piece of no width gives infinity or NaN, which x86 converts to the least integer, and so to step 0.
     private static int Step(float value, float low, float high, int steps) =>
-        ((value - low) / (high - low) * steps) + 0.5 is < int.MaxValue and double step ? Math.Clamp((int)step, 0, steps) : 0;
+        ((value - low) / (high - low) * steps) + 0.5 is < int.MaxValue and double step
+            ? Math.Clamp((int)step, 0, steps)
+            : 0;
 }

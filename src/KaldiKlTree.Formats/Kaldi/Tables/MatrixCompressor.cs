@@ -33,7 +33,8 @@ internal static class MatrixCompressor
             return;
         }
 
-        MatrixLayout layout = values.IsEmpty ? new(MatrixEncoding.ColumnBytes, 0, 0) : LayoutFor(values, columns, method);
+        MatrixLayout layout =
+            values.IsEmpty ? new(MatrixEncoding.ColumnBytes, 0, 0) : LayoutFor(values, columns, method);
         layout.WriteCompressed(writer);
         if (layout.Encoding == MatrixEncoding.ColumnBytes)
         {

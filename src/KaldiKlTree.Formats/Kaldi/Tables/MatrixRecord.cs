@@ -56,7 +56,8 @@ internal class MatrixRecord : ITableRecord
         {
             Read(reader);
         }
-        catch (KaldiFormatException) when (reader.Kind is { IsRecognised: true, Description: not FileKind.SingleMatrix })
+        catch (KaldiFormatException)
+            when (reader.Kind is { IsRecognised: true, Description: not FileKind.SingleMatrix })
         {
             throw reader.WrongKind($"{FileKind.SingleMatrix} (a table needs 'ark:' or 'scp:')");
         }
@@ -143,7 +144,10 @@ internal class MatrixRecord : ITableRecord
         else
         {
             for (int row = 0; row < rowCount; row++)
-                DecodeRun(((firstRow + row) * _stored.Columns) + _firstColumn, destination.Slice(row * Columns, Columns));
+            {
+                int start = ((firstRow + row) * _stored.Columns) + _firstColumn;
+                DecodeRun(start, destination.Slice(row * Columns, Columns));
+            }
         }
     }
 

@@ -5,7 +5,7 @@ using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Formats.Kaldi.Tables;
 
-/// <summary>A table's sparse posteriors: for each frame, some classes and their weights, which are not checked.</summary>
+/// <summary>A table's sparse posteriors: for each frame, some classes and their unchecked weights.</summary>
 internal sealed class PosteriorRecord : ITableRecord, ISparseFrames
 {
     private readonly List<int> _frameStarts = [0];
@@ -62,7 +62,8 @@ internal sealed class PosteriorRecord : ITableRecord, ISparseFrames
     public void Read(KaldiReader reader)
     {
         Clear();
-        int? frames = reader.ReadHeader().Binary ? reader.ReadInt32("a frame count", 0, Limits.FramesInUtterance) : null;
+        int? frames =
+            reader.ReadHeader().Binary ? reader.ReadInt32("a frame count", 0, Limits.FramesInUtterance) : null;
         while (frames is null ? IntegerVectorRecord.LineGoesOn(reader, Frames) : Frames < frames)
         {
             if (reader.Binary)
@@ -89,7 +90,7 @@ internal sealed class PosteriorRecord : ITableRecord, ISparseFrames
         while (reader.SkipBlanks() is not ']' and int next)
         {
             if (next is '\n' or < 0)
-                throw reader.Error("expected ']', found the end of the line; are these matrices, not sparse posteriors?");
+                throw reader.Error("expected ']', found the end of the line; are these full matrices?");
             ReadPair(reader);
         }
 

@@ -6,7 +6,7 @@ namespace KaldiKlTree.Formats.Kaldi.Tables;
 
 /// <summary>
 /// Finds a table's entries by key. An archive is read only as far as needed, and what is passed stays in memory unless
-/// the options <c>cs</c> or <c>o</c> promise that it will not be asked for. A record that was handed out is never reused.
+/// the options <c>cs</c> or <c>o</c> promise that it will not be asked for. Records are never reused.
 /// </summary>
 internal sealed class RandomAccessTable<T> : IDisposable
     where T : class, ITableRecord, new()
@@ -70,7 +70,7 @@ internal sealed class RandomAccessTable<T> : IDisposable
         if (!_held.TryGetValue(key, out record))
             return false;
         if (record is null)
-            throw Error(key, "it is asked for twice, but may be read only once; remove the duplicate from the other table");
+            throw Error(key, "it is asked for twice, but may be read only once; remove one from the other table");
         if (Once)
             _held[key] = null;
         return true;
@@ -89,7 +89,8 @@ internal sealed class RandomAccessTable<T> : IDisposable
 
     public void Dispose() => _reader.Dispose();
 
-    private bool HasPassed(string key) => _table.Sorted && _lastRead is not null && ByteText.Compare(_lastRead, key) > 0;
+    private bool HasPassed(string key) =>
+        _table.Sorted && _lastRead is not null && ByteText.Compare(_lastRead, key) > 0;
 
     private bool TryReadNext(T record, [NotNullWhen(true)] out string? key)
     {

@@ -110,7 +110,7 @@ internal sealed class TableWriter : IDisposable
             return;
         _script = Adopt(Output.Create(_table.Script, _options));
         if (ExtendedName.ForWriting(_table.Archive).Kind != NameKind.File)
-            _options.Warn($"{_table.Script} will point into '{_table.Archive}', which is no file and cannot be read back");
+            _options.Warn($"{_table.Script} will point into '{_table.Archive}', which cannot be read back");
     }
 
     private KaldiWriter Adopt(Output output)

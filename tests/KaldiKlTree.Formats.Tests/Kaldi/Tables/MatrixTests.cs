@@ -50,7 +50,8 @@ internal sealed class MatrixTests
     [Test]
     public void A_range_selects_the_same_values_in_every_encoding([Values(null, 2, 3, 5)] int? method)
     {
-        MatrixRecord matrix = Copy([.. Enumerable.Range(0, 120).Select(n => n * 0.5f)], 12, true, (CompressionMethod?)method);
+        MatrixRecord matrix =
+            Copy([.. Enumerable.Range(0, 120).Select(n => n * 0.5f)], 12, true, (CompressionMethod?)method);
         float[] expected = [.. matrix.ToArray().Chunk(12).Skip(7).SelectMany(row => row[2..11])];
 
         matrix.Select(MatrixRange.SplitOff("a[7:12,2:10]").Range!.Value);
@@ -65,7 +66,7 @@ internal sealed class MatrixTests
         using var archive = new ArchiveReader(new KaldiReader(new MemoryStream([.. entry, .. entry]), "file"));
         var matrix = new MatrixRecord();
 
-        Assert.That(archive.TryRead(matrix, out _) && archive.TryRead(matrix, out _) && !archive.TryRead(matrix, out _));
+        Assert.That(Enumerable.Range(0, 3).Count(attempt => archive.TryRead(matrix, out _)), Is.EqualTo(2));
         Assert.That(matrix.Rows, Is.Zero);
     }
 

@@ -59,7 +59,9 @@ internal sealed class TableTests
         writer.WriteIntegers("a", [.. Enumerable.Range(0, 50_000)]);
         writer.Commit();
 
-        Assert.That(Entries($"ark:{_folder["a"]}").Single(), Is.EqualTo($"a={string.Join(' ', Enumerable.Range(0, 50_000))}"));
+        Assert.That(
+            Entries($"ark:{_folder["a"]}").Single(),
+            Is.EqualTo($"a={string.Join(' ', Enumerable.Range(0, 50_000))}"));
     }
 
     [Test]
@@ -109,7 +111,9 @@ internal sealed class TableTests
     {
         string script = _folder.Write("a.scp", $"a {_folder["missing"]}:3\nb echo 2|\n");
 
-        Assert.That(Refusal(() => Entries($"scp:{script}")), Does.Contain("key 'a', line 1: ").And.Contain("no such file"));
+        Assert.That(
+            Refusal(() => Entries($"scp:{script}")),
+            Does.Contain("key 'a', line 1: ").And.Contain("no such file"));
         Assert.That(Entries($"scp,p:{script}"), Is.EqualTo(new[] { "b=2" }));
         Assert.That(_warnings, Has.One.Contain("key 'a'"));
     }
@@ -141,7 +145,7 @@ internal sealed class TableTests
 
         Assert.That(
             Refusal(() => reader.TryRead(new MatrixRecord(), out _)),
-            Is.EqualTo($"{path}: key 'utt', line 3: expected 2 values in row 2, as in the rows before, found 1"));
+            Is.EqualTo($"{path}: key 'utt', line 3: expected 2 values in row 2, as in those before, found 1"));
     }
 
     [TestCase("ark", "float.ark", "found an archive of matrices")]
@@ -203,8 +207,10 @@ internal sealed class TableTests
 
     private string Find(string options, string content, params string[] keys)
     {
-        using var table = new RandomAccessTable<IntegerVectorRecord>($"{options}:{_folder.Write("table", content)}", Io);
-        string found = string.Join(' ', keys.Select(key => table.TryGet(key, out var record) ? $"{record.Values[0]}" : "-"));
+        using var table =
+            new RandomAccessTable<IntegerVectorRecord>($"{options}:{_folder.Write("table", content)}", Io);
+        string found =
+            string.Join(' ', keys.Select(key => table.TryGet(key, out var record) ? $"{record.Values[0]}" : "-"));
         table.Finish();
         return found;
     }
