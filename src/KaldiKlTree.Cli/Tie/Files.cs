@@ -1,4 +1,3 @@
-using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;
 
@@ -22,12 +21,7 @@ internal static class Files
 
     public static void WriteText(string path, Action<TextWriter> write) => Write(path, AsText(write));
 
-    public static Action<Stream> AsText(Action<TextWriter> write) => stream =>
-    {
-        using var text = new ByteTextWriter(stream);
-        write(text);
-        text.Flush();
-    };
+    public static Action<Stream> AsText(Action<TextWriter> write) => stream => ByteTextWriter.WriteTo(stream, write);
 
     public static Action<Stream> AsCopyOf(string source) => stream =>
     {
@@ -35,18 +29,6 @@ internal static class Files
         using FileStream file = File.OpenRead(PhysicalPath.ForOpening(source));
         file.CopyTo(stream);
     };
-
-    public static void CreateFolder(string path)
-    {
-        try
-        {
-            Directory.CreateDirectory(path);
-        }
-        catch (Exception error) when (IoErrors.IsSystemError(error))
-        {
-            throw new KlTreeException($"{path}: cannot make this folder: {IoErrors.Reason(error)}", error);
-        }
-    }
 
     /// <summary>Removes as much as it can: a job that is still ending may keep a folder alive until the next run.</summary>
     public static void RemoveFolders(params IEnumerable<string> folders)

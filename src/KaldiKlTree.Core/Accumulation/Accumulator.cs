@@ -29,6 +29,7 @@ internal sealed class Accumulator
         }
 
         (_options, Kind, Dimension, _layout) = (options, kind, dimension, options.LayoutFor(kind, dimension));
+        options.OnLayout?.Invoke(_layout);
         _scorer = options.Codebook is null ? null : new CodebookScorer(options.Codebook);
         _folds = [.. Enumerable.Range(0, options.Folds).Select(_ => new GrowingTable(_layout, options.Window))];
     }

@@ -1,10 +1,10 @@
 using KaldiKlTree.Cli.Hosting;
-using KaldiKlTree.Cli.Tie;
 using KaldiKlTree.Cli.Tie.Inputs;
 using KaldiKlTree.Core;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.KlHmm;
 using KaldiKlTree.Core.Trees;
+using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.KlHmm;
 
 namespace KaldiKlTree.Cli.Commands.KlHmm;
@@ -62,7 +62,7 @@ internal sealed class KlHmmTrainCommand : ToolCommand
         foreach (int job in source.Jobs)
             data.AddJob(source.TableOf(job), hmms);
 
-        Files.CreateFolder(context.Get(_output));
+        OutputFolder.Create(context.Get(_output));
         KlHmmIteration last = Train(context, hmms, data);
         KlHmmDirectory.Write(context.Get(_output), lang, source, data, last.Model, context.Get(_binary));
 

@@ -4,5 +4,7 @@ internal static class TyingCommands
 {
     public static CommandGroup Create() => new("The main job",
     [
+        new TieCommand(),
+        new TieTaskCommand(),
     ]);
 }

@@ -25,7 +25,7 @@ internal sealed partial class AlignmentDirectory : InputDirectory
         : base(path, Alignments)
     {
         _io = io;
-        JobCount = ReadJobCount(Require(JobCountFile, Cure), io);
+        JobCount = ReadNumber(JobCountFile);
         Model = TransitionModelReader.ReadFile(Require(ModelFile, Cure), io);
     }
 
@@ -37,6 +37,9 @@ internal sealed partial class AlignmentDirectory : InputDirectory
 
     /// <summary>The names of the files that say how the features were made, which later steps look for beside a model.</summary>
     public IEnumerable<string> FeatureSettings => NamesIn(Root).Where(name => IsFeatureSetting(name) && Has(name));
+
+    /// <summary>The speakers of the utterances, if someone has put them here.</summary>
+    public string? Utt2Spk => Has("utt2spk") ? PathOf("utt2spk") : null;
 
     public static string ArchiveName(int job) => $"ali.{job}.gz";
 
@@ -88,12 +91,16 @@ internal sealed partial class AlignmentDirectory : InputDirectory
         }
     }
 
-    private static int ReadJobCount(string path, IoOptions io)
+    /// <summary>Reads a file that holds one positive number.</summary>
+    /// <param name="name">The file.</param>
+    /// <param name="absent">The number if there is no such file; by default, that is an error.</param>
+    public int ReadNumber(string name, int? absent = null)
     {
-        using var reader = LineReader.Open(path, io, "the number of jobs");
-        return reader.TryReadLine(out string? line)
-            ? reader.ParseInt32(line, "a number of jobs", 1, MostJobs)
-            : throw reader.WrongKind();
+        if (absent is int fallback && !Has(name))
+            return fallback;
+
+        using var reader = LineReader.Open(Require(name, Cure), _io, "a number");
+        return reader.TryReadLine(out string? line) ? reader.ParseInt32(line, "a number", 1, MostJobs) : throw reader.WrongKind();
     }
 
     private static IEnumerable<string> NamesIn(string directory) =>

@@ -8,7 +8,8 @@ namespace KaldiKlTree.Cli.Tie.Inputs;
 /// <summary>What Kaldi's <c>prepare_lang.sh</c> says about the phones. Files that not every run needs are read on demand.</summary>
 internal sealed class LangDirectory : InputDirectory
 {
-    public const string TopologyFile = "topo", PhonesFile = "phones.txt", RootsFileName = "phones/roots.int";
+    public const string TopologyFile = "topo", PhonesFile = "phones.txt";
+    public const string RootsFileName = "phones/roots.int", SetsFile = "phones/sets.int";
 
     private const string Cure = "make it with Kaldi's utils/prepare_lang.sh";
 
@@ -30,7 +31,7 @@ internal sealed class LangDirectory : InputDirectory
 
     /// <summary>The phones that clustering never parts.</summary>
     public List<int[]> ReadSets() =>
-        PhoneSetsFile.Read(Require("phones/sets.int", $"{Cure}, or give --questions"), _io, Phones);
+        PhoneSetsFile.Read(Require(SetsFile, $"{Cure}, or give --questions"), _io, Phones);
 
     /// <summary>The questions that are asked beside the clustered ones, such as those of stress and word position.</summary>
     public List<int[]> ReadExtraQuestions() =>

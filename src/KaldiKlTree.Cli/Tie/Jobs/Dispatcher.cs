@@ -67,7 +67,7 @@ internal sealed class Dispatcher(Cluster cluster, WorkDirectory work, Results re
             OutputDirectory,
             Path.GetRelativePath(OutputDirectory, script),
             Path.Combine("log", tasksAreJobs ? plan.Stage : $"{plan.Stage}.task"));
-        Files.CreateFolder(Path.Combine(OutputDirectory, "log"));
+        OutputFolder.Create(Path.Combine(OutputDirectory, "log"));
         for (int task = 1; task <= array.Count; task++)
             File.Delete(LogOf(array, task));
         return array;

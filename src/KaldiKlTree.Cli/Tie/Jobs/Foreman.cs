@@ -1,5 +1,6 @@
 using KaldiKlTree.Cli.Hosting;
 using KaldiKlTree.Cli.Tie.Work;
+using KaldiKlTree.Core;
 
 namespace KaldiKlTree.Cli.Tie.Jobs;
 
@@ -10,6 +11,14 @@ namespace KaldiKlTree.Cli.Tie.Jobs;
 /// <param name="log">For progress.</param>
 internal sealed class Foreman(Results results, Dispatcher? cluster, int threads, Log log)
 {
+    /// <summary>Settles the names of a stage's results, once in a run.</summary>
+    public void Expect(Stage stage)
+    {
+        string build = $"{BuildInfo.Version} {WorkFile.Version}";
+        if (!results.Fingerprints.ContainsKey(stage.Name))
+            results.Expect(stage.Name, [.. stage.Fingerprints().Select(inputs => Fingerprint.Of(build, inputs))]);
+    }
+
     public bool IsComplete(Stage stage) => MissingOf(stage) is [];
 
     public void Complete(Stage stage)
@@ -22,31 +31,30 @@ internal sealed class Foreman(Results results, Dispatcher? cluster, int threads,
             return;
 
         log.Detail($"{stage.Name}: running {jobs.Length} of {all} jobs");
-        using ProgressBar progress = log.Progress(stage.Activity, jobs.Length);
         if (cluster is not null && stage.Weight != Weight.Slight)
+        {
+            using ProgressBar progress = log.Progress(stage.Activity, jobs.Length);
             cluster.Run(stage.Name, jobs, progress);
+        }
         else
-            RunHere(stage, jobs, progress);
+        {
+            RunHere(stage, jobs);
+        }
     }
 
     private int[] MissingOf(Stage stage)
     {
-        string[] build = [BuildInfo.Version, $"{WorkFile.Version}"];
-        results.Expect(stage.Name, [.. stage.Fingerprints().Select(inputs => Fingerprint.Of([.. build, inputs]))]);
+        Expect(stage);
         return results.Missing(stage.Name);
     }
 
-    private void RunHere(Stage stage, int[] jobs, ProgressBar progress)
+    private void RunHere(Stage stage, int[] jobs)
     {
-        if (stage.Weight == Weight.OneCore)
-            Parallel.ForEach(jobs, new ParallelOptions { MaxDegreeOfParallelism = threads }, RunOne);
-        else
-            Array.ForEach(jobs, RunOne);
-
-        void RunOne(int job)
+        using ProgressBar? progress = stage.ShowsProgress ? null : log.Progress(stage.Activity, jobs.Length);
+        Workers.For(jobs.Length, new ParallelOptions { MaxDegreeOfParallelism = stage.Weight == Weight.OneCore ? threads : 1 }, i =>
         {
-            results.Make(stage.Name, job, folder => stage.Run(job, folder));
-            progress.Advance();
-        }
+            results.Make(stage.Name, jobs[i], folder => stage.Run(jobs[i], folder));
+            progress?.Advance();
+        });
     }
 }

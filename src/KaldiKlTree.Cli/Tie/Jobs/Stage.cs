@@ -1,3 +1,5 @@
+using KaldiKlTree.Cli.Tie.Work;
+
 namespace KaldiKlTree.Cli.Tie.Jobs;
 
 /// <summary>What a stage's jobs ask of a machine, which decides where and how many at a time they run.</summary>
@@ -23,11 +25,18 @@ internal abstract class Stage(string name, string activity, Weight weight)
 
     public string Activity => activity;
 
-    public Weight Weight => weight;
+    public virtual Weight Weight => weight;
+
+    /// <summary>Whether a job draws its own progress bar, which says more than a count of jobs.</summary>
+    public virtual bool ShowsProgress => false;
 
     /// <summary>For each job, a fingerprint of all that its result depends on. Earlier stages have finished.</summary>
     public abstract string[] Fingerprints();
 
     /// <summary>Does one job, in whichever process. It writes nowhere but in the folder.</summary>
     public abstract void Run(int job, string folder);
+
+    /// <summary>The fingerprints of so many jobs that all depend on the same.</summary>
+    protected static string[] ForEach(int jobs, params IEnumerable<string?> inputs) =>
+        [.. Enumerable.Repeat(Fingerprint.Of(inputs), jobs)];
 }

@@ -1,5 +1,7 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
+using KaldiKlTree.Core.Accumulation;
+using KaldiKlTree.Core.Trees;
 using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Cli.Tie.Work;
@@ -20,17 +22,27 @@ internal static class Fingerprint
         return Finish(hash);
     }
 
-    public static string OfContent(Stream content)
-    {
-        var hash = new XxHash3();
-        hash.Append(content);
-        return Finish(hash);
-    }
+    public static string Of(IEnumerable<Root> roots) =>
+        Of(roots.Select(root => $"{root.Shared} {root.Split} {OfValues<int>(root.Phones)}"));
+
+    /// <summary>A record's text has all its plain values, so only the lists need adding.</summary>
+    public static string Of(AccumulationOptions options) => Of(
+        options.ToString(),
+        OfValues<int>([.. options.ContextIndependentPhones.Order()]),
+        OfValues<int>(options.PhoneMap),
+        OfValues<float>(options.Codebook?.Weights),
+        OfValues<float>(options.Codebook?.MeansOverVariances),
+        OfValues<float>(options.Codebook?.InverseVariances));
+
+    public static string OfValues<T>(ReadOnlySpan<T> values)
+        where T : struct => Convert.ToHexStringLower(XxHash3.Hash(MemoryMarshal.AsBytes(values)));
 
     public static string OfFile(string path)
     {
         using FileStream content = File.OpenRead(PhysicalPath.ForOpening(path));
-        return OfContent(content);
+        var hash = new XxHash3();
+        hash.Append(content);
+        return Finish(hash);
     }
 
     /// <summary>For an input too large to read twice: where it is, how long, and when it was last written.</summary>

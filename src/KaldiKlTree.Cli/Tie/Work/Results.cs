@@ -21,6 +21,9 @@ internal sealed class Results(string runFolder, Dictionary<string, string[]> fin
 
     public string PathOf(string stage, int job, string file) => Path.Combine(FolderOf(stage, job), file);
 
+    /// <summary>The file of that name in the result of each job.</summary>
+    public IEnumerable<string> PathsOf(string stage, string file) => JobsOf(stage).Select(job => PathOf(stage, job, file));
+
     /// <summary>Says which results a stage is to have, and removes those that other inputs led to.</summary>
     public void Expect(string stage, string[] fingerprintOfEachJob)
     {
@@ -45,10 +48,10 @@ internal sealed class Results(string runFolder, Dictionary<string, string[]> fin
         using IDisposable cleanup = Cleanup.Register(() => Files.RemoveFolders(draft));
         try
         {
-            Files.CreateFolder(draft);
+            OutputFolder.Create(draft);
             fill(draft);
             Receipt.Write(draft);
-            Files.CreateFolder(FolderOf(stage));
+            OutputFolder.Create(FolderOf(stage));
             Cleanup.Uninterrupted(() => Install(draft, result));
         }
         finally

@@ -28,7 +28,7 @@ internal sealed class WorkDirectory : IDisposable
     {
         Root = Path.Combine(outputDirectory, Name);
         RunFolder = Path.Combine(Root, $"{RunPrefix}{Guid.NewGuid():N}");
-        Files.CreateFolder(Root);
+        OutputFolder.Create(Root);
         _lock = Lock(outputDirectory);
         _cleanup = Cleanup.Register(RemoveRunFolders);
         try
@@ -36,7 +36,7 @@ internal sealed class WorkDirectory : IDisposable
             // First, since on a full disk it makes room for the rest.
             RemoveRunFolders();
             Files.WriteText(OwnerFile, text => text.Write($"process {Environment.ProcessId} on {Environment.MachineName}"));
-            Files.CreateFolder(RunFolder);
+            OutputFolder.Create(RunFolder);
             LastRunFinished = File.Exists(FinishedFile);
         }
         catch

@@ -3,12 +3,14 @@ using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
 using KaldiKlTree.Cli.Tie.Jobs;
+using KaldiKlTree.Cli.Tie.Stages;
 using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Kaldi;
 
 namespace KaldiKlTree.Cli.Tie.Work;
 
-/// <summary>The small intermediate files: a record as JSON, beside the version of the work directory's formats.</summary>
+/// <summary>Intermediate files, each with the version of the work directory's formats. Most are a record as JSON.</summary>
 internal static partial class WorkFile
 {
     /// <summary>It enters every fingerprint, so the results of another version are made again and never read.</summary>
@@ -48,6 +50,30 @@ internal static partial class WorkFile
         }
     }
 
+    /// <summary>Writes a file that is too large for JSON in Kaldi's binary form, after its token and the version.</summary>
+    public static void WriteBinary(string path, string token, Action<KaldiWriter> write) => Files.WriteKaldi(path, writer =>
+    {
+        writer.WriteToken(token);
+        writer.WriteInt32(Version);
+        write(writer);
+    });
+
+    public static KaldiReader OpenBinary(string path, string token)
+    {
+        var reader = KaldiReader.Open(path, IoOptions.Default);
+        try
+        {
+            reader.ExpectFirstToken(token, "an intermediate file of tie");
+            reader.ReadInt32("a version", Version, Version);
+            return reader;
+        }
+        catch
+        {
+            reader.Dispose();
+            throw;
+        }
+    }
+
     private static JsonTypeInfo<T> Shape<T>() => (JsonTypeInfo<T>)Shapes.Default.GetTypeInfo(typeof(T))!;
 
     [JsonSourceGenerationOptions(
@@ -60,5 +86,9 @@ internal static partial class WorkFile
         UseStringEnumConverter = true)]
     [JsonSerializable(typeof(Plan))]
     [JsonSerializable(typeof(Receipt))]
+    [JsonSerializable(typeof(Survey))]
+    [JsonSerializable(typeof(Tally))]
+    [JsonSerializable(typeof(ShardSplits))]
+    [JsonSerializable(typeof(Outcome[]))]
     private sealed partial class Shapes : JsonSerializerContext;
 }

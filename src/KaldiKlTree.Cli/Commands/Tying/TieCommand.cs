@@ -1,0 +1,67 @@
+using KaldiKlTree.Cli.Hosting;
+using KaldiKlTree.Cli.Launchers;
+using KaldiKlTree.Cli.Tie;
+using KaldiKlTree.Cli.Tie.Jobs;
+
+namespace KaldiKlTree.Cli.Commands.Tying;
+
+internal sealed class TieCommand : ToolCommand
+{
+    private readonly TieOptionSet _settings = new();
+
+    private readonly Option<string?> _launcher = Option.Text(
+        "--cmd", "LAUNCHER", "Run the jobs through a Kaldi launcher with its options, such as 'slurm.pl --mem 4G'.");
+
+    private readonly Option<string?> _slurm = Option.FlagOrText(
+        "--slurm", "OPTIONS", "Run the jobs as Slurm job arrays, with these options for sbatch.");
+
+    private readonly Option<int> _mostTasks = Option.Integer(
+        "--max-tasks", 1000, "The most tasks in one launch; beyond it, each task does several jobs in turn.", min: 1);
+
+    private readonly Option<Reuse> _reuse = Option.Choice(
+        "--reuse", Reuse.Checked,
+        "Which earlier results to take over: those checked to hold, also those of a finished run that read a pipe, or none.");
+
+    private readonly Option<bool> _cleanup = Option.Flag(
+        "--cleanup", true, "Remove each job's statistics at the end. Their sums stay, for a run with other options.");
+
+    public TieCommand()
+        : base(
+            "tie",
+            "Make a tree, its model and its alignments from a network's posteriors.",
+            "kltree tie --max-leaves=2000 data/lang exp/mono_ali ark:exp/aux/log-post.JOB.ark exp/kl_tree")
+    {
+        Remarks = "Posteriors, log-posteriors and logits are told apart by their values; --input=features gives Kaldi's "
+            + "Gaussian tree. After a failure, the same command redoes only what is missing.";
+        Declare([.. _settings.Arguments, .. _settings.Options, _launcher, _slurm, _mostTasks, _reuse, _cleanup]);
+    }
+
+    public override void Run(CommandContext context)
+    {
+        ILauncher? launcher = LauncherOf(context);
+        new Pipeline(_settings.Bind(context), context.Io, context.Log)
+        {
+            Cluster = launcher is null ? null : new Cluster(launcher, context.Get(_mostTasks), plan => TaskCommand(context, plan)),
+            Reuse = context.Get(_reuse),
+            CleansUp = context.Get(_cleanup),
+        }.Run();
+    }
+
+    private ILauncher? LauncherOf(CommandContext context) => (context.Get(_launcher), context.Get(_slurm)) switch
+    {
+        (null, null) => null,
+        (null, string options) => new SlurmLauncher(WordSplitter.Split(options), context.Log),
+        (string command, null) => new KaldiLauncher(File.Exists(command) ? [Path.GetFullPath(command)] : WordSplitter.Split(command)),
+        _ => throw new UsageException("--cmd and --slurm are two ways to run the jobs; give one of them"),
+    };
+
+    private IEnumerable<string> TaskCommand(CommandContext context, string plan) =>
+    [
+        .. SelfCommand.Words,
+        TieTaskCommand.CommandName,
+        .. context.Spell([.. _settings.Options, context.Common.Verbose, context.Common.Threads, context.Common.AllowPipes]),
+        "--",
+        .. _settings.Arguments.Select(context.Get),
+        plan,
+    ];
+}

@@ -1,0 +1,122 @@
+using KaldiKlTree.Cli.Launchers;
+using KaldiKlTree.Cli.Tie.Work;
+using KaldiKlTree.Core;
+using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Kaldi.Tables;
+
+namespace KaldiKlTree.Cli.Tie.Inputs;
+
+/// <summary>How far a table's content can be known without reading it, from best to worst.</summary>
+internal enum Traceability
+{
+    Files,
+
+    /// <summary>A command can be run again, but may depend on more than the files that it names.</summary>
+    Commands,
+
+    /// <summary>Standard input or a FIFO: it can be read once, and only by this process.</summary>
+    Stream,
+}
+
+/// <summary>The files behind a table: its archive, those that its scp file lists, and those that its commands name.</summary>
+internal sealed class TableOrigin
+{
+    private const string Operators = "|&;<>()";
+
+    private readonly HashSet<string> _words = [], _scripts = [];
+    private readonly SortedSet<string> _files = new(StringComparer.Ordinal);
+
+    public TableOrigin(string rspecifier)
+    {
+        Add(NameOf(rspecifier), isScript: TableSpecifier.ForReading(rspecifier).Script is not null);
+        Stamp = Traceability == Traceability.Stream
+            ? $"{Guid.NewGuid()}"
+            : Fingerprint.Of([.. _files.Select(Fingerprint.OfStamp), .. _scripts.Order().Select(Fingerprint.OfFile)]);
+    }
+
+    public Traceability Traceability { get; private set; }
+
+    /// <summary>A fingerprint that changes when one of the files does.</summary>
+    public string Stamp { get; }
+
+    public static ExtendedName NameOf(string rspecifier) =>
+        TableSpecifier.ForReading(rspecifier) is var table ? ExtendedName.ForReading(table.Archive ?? table.Script!) : default;
+
+    /// <summary>FIFOs and devices have no length. An empty file passes for one, which does no harm.</summary>
+    public static bool IsStream(ExtendedName name) => name.Kind switch
+    {
+        NameKind.File when name.Target.Length > 0 && File.Exists(name.Target) && PhysicalPath.Resolve(name.Target) is var path =>
+            PhysicalPath.IsDescriptor(path) || new FileInfo(path) is { Exists: true, Length: 0 },
+        _ => name.Kind == NameKind.Standard,
+    };
+
+    private void Add(ExtendedName name, bool isScript)
+    {
+        if (name.Kind == NameKind.Pipe)
+            AddCommand(name.Target);
+        else if (_files.Contains(name.Target))
+            return;
+        else if (IsStream(name))
+            Traceability = Traceability.Stream;
+        else if (!isScript)
+            _files.Add(name.Target);
+        else if (_scripts.Add(name.Target))
+            AddEntries(name.Target);
+    }
+
+    private void AddEntries(string script)
+    {
+        using LineReader lines = ScriptEntry.OpenFile(script, IoOptions.Default);
+        while (ScriptEntry.TryRead(lines, out ScriptEntry entry))
+            Add(ExtendedName.ForReading(MatrixRange.SplitOff(entry.Location).Name), isScript: false);
+    }
+
+    private void AddCommand(string command)
+    {
+        Traceability = (Traceability)Math.Max((int)Traceability, (int)Traceability.Commands);
+        List<string> words = WordSplitter.Split(command, Operators);
+
+        // What a command writes to, such as its log, changes with every run.
+        foreach (string word in words.Where((_, i) => i == 0 || words[i - 1] != ">"))
+            AddWord(word);
+    }
+
+    /// <summary>A word may be a file, a pattern, an option or a table around one of those, or a command in quotes.</summary>
+    private void AddWord(string word)
+    {
+        if (!_words.Add(word))
+            return;
+
+        bool isScript = word.EndsWith(".scp", StringComparison.Ordinal);
+        if (word.StartsWith("--", StringComparison.Ordinal) && word.Split('=', 2) is [_, string value])
+            AddWord(value);
+        else if (ExtendedName.LooksLikeTable(word))
+            AddWord(word.Split(':', 2)[1]);
+        else if (Matches(word) is [_, ..] files)
+            Array.ForEach(files, file => AddNamedFile(file, isScript));
+        else if (WordSplitter.Split(word, Operators).Count > 1)
+            AddCommand(word);
+    }
+
+    private void AddNamedFile(string path, bool isScript)
+    {
+        var name = new ExtendedName(NameKind.File, path);
+        try
+        {
+            if (!IsStream(name))
+                Add(name, isScript);
+        }
+        catch (KlTreeException)
+        {
+            // It is the command's affair what the file holds.
+        }
+    }
+
+    private static string[] Matches(string word)
+    {
+        string[] files = [];
+        if (word.AsSpan().ContainsAny('*', '?') && Path.GetDirectoryName(word) is { } folder)
+            IoErrors.Ignore(() => files = Directory.GetFiles(folder is "" ? "." : folder, Path.GetFileName(word)));
+        return File.Exists(word) ? [word] : files;
+    }
+}

@@ -1,0 +1,138 @@
+using KaldiKlTree.Cli.Hosting;
+using KaldiKlTree.Cli.Launchers;
+using KaldiKlTree.Cli.Tie.Inputs;
+using KaldiKlTree.Cli.Tie.Jobs;
+using KaldiKlTree.Cli.Tie.Work;
+using KaldiKlTree.Core.Accumulation;
+using KaldiKlTree.Core.Statistics;
+using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Statistics;
+
+namespace KaldiKlTree.Cli.Tie.Stages;
+
+/// <summary>
+/// Sums the frames of each job by context, into a file for each shard and fold. A job whose contexts would take more
+/// room than a shard reads its table several times, for a few shards each time. Every context is still summed in one
+/// pass and in the order of its frames, so the sums are the same bits.
+/// </summary>
+internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", Weight.WholeMachine)
+{
+    public const string Id = "accumulate";
+
+    /// <summary>Sums up to this size are not worth another pass, however small the shards are.</summary>
+    private const long TrivialBytes = 128 << 20;
+
+    /// <summary>A guess at a sparse row, whose length is not known beforehand.</summary>
+    private const int SparseRowBytes = 4096;
+
+    private TieInputs Inputs => run.Inputs;
+
+    /// <summary>A stream reaches no other process.</summary>
+    public override Weight Weight =>
+        Origins.Any(origin => origin.Traceability == Traceability.Stream) ? Weight.Slight : base.Weight;
+
+    public override bool ShowsProgress => true;
+
+    private TableOrigin[] Origins => field ??= [.. Inputs.Frames.Jobs.Select(job => new TableOrigin(SurveyStage.FramesOf(run, job)))];
+
+    public static string PartOf(TieRun run, int job, int shard, int fold) => run.Results.PathOf(Id, job, PartFile(shard, fold));
+
+    public override string[] Fingerprints()
+    {
+        string[] alignments = Inputs.Source.Fingerprints(Inputs.Lang);
+        string common = Fingerprint.Of(
+            Fingerprint.Of(Inputs.Accumulation),
+            $"{Inputs.Shards}",
+            Fingerprint.OfValues<int>(SurveyStage.ResultOf(run).Sharding.ShardOfPhone));
+        return
+        [
+            .. Inputs.Frames.Jobs.Select(job => Fingerprint.Of(
+            [
+                common,
+                Inputs.Frames.NameOf(job),
+                Origins[job - 1].Stamp,
+                Fingerprint.OfFile(SurveyStage.UtterancesOf(run, job)),
+                .. Inputs.Frames.AlignmentJobs[job - 1].Select(covered => alignments[covered - 1]),
+            ])),
+        ];
+    }
+
+    public override void Run(int job, string folder)
+    {
+        Survey survey = SurveyStage.ResultOf(run);
+        string scratch = Path.Combine(folder, "alignments.ark");
+        string alignments = Inputs.Source.TableOf(Inputs.Frames.AlignmentJobs[job - 1], scratch, run.Io);
+        for (int shard = 1; shard <= Inputs.Shards;)
+        {
+            shard = 1 + Pass(job, survey, alignments, shard, folder);
+
+            // The next pass is to take the room of this one's sums, not more beside it.
+            GC.Collect();
+        }
+
+        File.Delete(scratch);
+    }
+
+    private static string PartFile(int shard, int fold) => $"shard{shard}.fold{fold}.stats";
+
+    /// <summary>Accumulates as many shards as fit, and returns the last of them.</summary>
+    private int Pass(int job, Survey survey, string alignments, int first, string folder)
+    {
+        Dictionary<string, int> foldOf = ReadUtterances(job);
+        HashSet<string> unused = [.. foldOf.Keys];
+        string frames = SurveyStage.FramesOf(run, job);
+        int last = Inputs.Shards;
+        AccumulationOptions options = Inputs.Accumulation with
+        {
+            OnLayout = layout => last = TableOrigin.IsStream(TableOrigin.NameOf(frames)) ? last : LastThatFits(job, survey, first, layout),
+            KeepsPhone = phone => survey.Sharding.ShardOf(phone) is int shard && shard >= first && shard <= last,
+            FoldOf = key =>
+            {
+                unused.Remove(key);
+                return foldOf[key];
+            },
+        };
+
+        AccumulationResult result;
+        using (ProgressBar bar = run.Log.Progress($"{Activity} job {job} of {Inputs.Frames.AlignmentJobs.Length}, utterances", foldOf.Count))
+            result = AccumulationPass.Run(Inputs.Source.Model, frames, alignments, options, run.Io, run.Threads, () => bar.Advance());
+        run.Log.Detail($"job {job}, shards {first} to {last}: {result.Counts}");
+
+        // As in Kaldi, a job that can use nothing fails: its table is wrong, or a command in a pipe has died unseen.
+        if (result.Counts.Used == 0 && foldOf.Count > 0)
+            result.Counts.Check(Inputs.Frames.NameOf(job), run.Io.Warn);
+        TallyStage.Report(folder, Tally.Of(result, foldOf.Keys.Where(unused.Contains)), isRepeated: first > 1);
+
+        for (int shard = first; shard <= last; shard++)
+        {
+            foreach ((int fold, StatisticsTable table) in result.Folds.Index())
+            {
+                Files.Write(
+                    Path.Combine(folder, PartFile(shard, fold)),
+                    part => StatisticsFile.Write(part, table, binary: true, phone => survey.Sharding.ShardOf(phone) == shard));
+            }
+        }
+
+        return last;
+    }
+
+    private static int LastThatFits(int job, Survey survey, int first, StatisticsLayout layout)
+    {
+        long rowBytes = layout.IsSparse ? SparseRowBytes : layout.RowLength * sizeof(double);
+        long room = Math.Min(Math.Max(TrivialBytes, survey.Sharding.LargestShard * rowBytes), Grant.HeapBytes / 3) / rowBytes;
+        long[] rows = survey.Rows[job - 1];
+        int last = first;
+        for (long taken = rows[first - 1]; last < rows.Length && taken + rows[last] <= room; last++)
+            taken += rows[last];
+        return last;
+    }
+
+    private Dictionary<string, int> ReadUtterances(int job)
+    {
+        Dictionary<string, int> foldOf = [];
+        using var lines = LineReader.Open(SurveyStage.UtterancesOf(run, job), run.Io);
+        while (lines.TryReadFields(out string[]? fields))
+            foldOf[fields[0]] = lines.ParseInt32(fields[^1], "a fold");
+        return foldOf;
+    }
+}

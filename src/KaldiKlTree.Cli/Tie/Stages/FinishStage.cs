@@ -1,0 +1,118 @@
+using KaldiKlTree.Cli.Report;
+using KaldiKlTree.Cli.Tie.Inputs;
+using KaldiKlTree.Cli.Tie.Jobs;
+using KaldiKlTree.Cli.Tie.Work;
+using KaldiKlTree.Core.Analysis;
+using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Statistics;
+using KaldiKlTree.Core.Trees;
+using KaldiKlTree.Formats.Csv;
+using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Kaldi;
+
+namespace KaldiKlTree.Cli.Tie.Stages;
+
+/// <summary>The figures of one finished tree.</summary>
+/// <param name="Folder">Where its files go below the output directory: nowhere deeper, but in a sweep.</param>
+/// <param name="Size">The limit on its leaves, as given or chosen.</param>
+/// <param name="Grown">Its leaves before merging.</param>
+/// <param name="Leaves">Its pdfs.</param>
+/// <param name="GainPerFrame">Over the roots alone.</param>
+internal sealed record Outcome(string Folder, int Size, int Grown, int Leaves, double GainPerFrame);
+
+/// <summary>Merges and numbers the leaves of each size, and writes the tree with its model, tables and report.</summary>
+/// <param name="run">The run.</param>
+/// <param name="facts">What the report says of how the tree was made.</param>
+internal sealed class FinishStage(TieRun run, (string Name, string Value)[] facts) : Stage(Id, "Merging leaves", Weight.Slight)
+{
+    public const string Id = "finish", CurveFile = "cross-validation.csv", SplitsFile = "splits.tsv";
+
+    private const string OutcomesFile = "outcomes.json";
+
+    private LangDirectory Lang => run.Inputs.Lang;
+
+    public static Outcome[] ResultOf(TieRun run) => WorkFile.Read<Outcome[]>(run.Results.PathOf(Id, 1, OutcomesFile));
+
+    /// <summary>The folder that holds the files of a tree under their final names.</summary>
+    public static string FolderOf(TieRun run, Outcome tree) => run.Results.PathOf(Id, 1, $"{tree.Size}");
+
+    public override string[] Fingerprints() => ForEach(
+        1,
+        [
+            .. run.Results.Fingerprints[PoolStage.Id],
+            Fingerprint.OfFile(Lang.PathOf(LangDirectory.TopologyFile)),
+            Fingerprint.OfFile(Lang.PathOf(LangDirectory.PhonesFile)),
+            $"{run.Settings.Binary} {run.Settings.Output}",
+            .. facts.Select(fact => $"{fact}"),
+        ]);
+
+    public override void Run(int job, string folder)
+    {
+        TreeBuilder builder = new Scoring(run).CreateBuilder();
+        var selection = Selection.Of(run, builder);
+        Outcome[] outcomes = [.. selection.Sizes.Select(size => Finish(builder, selection, size, Path.Combine(folder, $"{size}")))];
+        WorkFile.Write(Path.Combine(folder, OutcomesFile), outcomes);
+    }
+
+    private Outcome Finish(TreeBuilder builder, Selection selection, int size, string folder)
+    {
+        Growth growth = builder.Select(selection.Growth, size);
+        if (size > 0 && growth.Roots > size)
+            run.Io.Warn($"--max-leaves={size} is less than the {growth.Roots} leaves that the roots start with, so nothing is split");
+
+        GroupSums leaves = PoolStage.LeavesOf(run, size, builder.Criterion.Layout);
+        BuiltTree built = builder.Finish(growth, leaves);
+        var model = TransitionModel.Create(built.Tree, Lang.Topology);
+        var outcome = new Outcome(run.Settings.Sizes.IsSweep ? $"{size}" : "", size, growth.Leaves, built.Tree.PdfCount, built.GainPerFrame);
+
+        OutputFolder.Create(folder);
+        WriteKaldi(AlignmentDirectory.TreeFile, writer => TreeWriter.Write(writer, built.Tree));
+        WriteKaldi(AlignmentDirectory.ModelFile, writer => TransitionModelWriter.Write(writer, model));
+        WriteText(SplitsFile, text => SplitsWriter.Write(text, growth.Splits));
+        WriteText("leaves.csv", text => LeavesWriter.Write(text, CountByPdf(built, leaves), model, Lang.Phones));
+        WriteText("tied-states.csv", text => WriteTiedStates(text, built.Tree));
+        if (selection.Curve is { } curve)
+            WriteText(CurveFile, text => WriteCurve(text, curve));
+
+        var report = new ReportInput(Path.Join(run.Settings.Output, outcome.Folder), built.Tree, Lang.Topology, Lang.Phones)
+        {
+            Settings = facts,
+            Warnings = run.Log.Warnings,
+            Roots = run.Inputs.Roots,
+            Statistics = new LeafStatistics(growth.ToTree(leaf => leaf), leaves, builder.Criterion),
+            Growth = selection.Growth,
+            HeldOut = selection.Curve,
+            ChosenLeaves = growth.Leaves,
+        };
+        WriteText("report.html", text => ReportPage.Write(text, report));
+        return outcome;
+
+        void WriteKaldi(string name, Action<KaldiWriter> write) => Files.WriteKaldi(Path.Combine(folder, name), write, run.Settings.Binary);
+
+        void WriteText(string name, Action<TextWriter> write) => Files.WriteText(Path.Combine(folder, name), write);
+    }
+
+    /// <summary>The frames and contexts of each pdf, without its sums.</summary>
+    private static GroupSums CountByPdf(BuiltTree built, GroupSums leaves)
+    {
+        var pdfs = new GroupSums(leaves.Layout with { Dimension = 0 }, built.Tree.PdfCount);
+        foreach ((int leaf, int pdf) in built.PdfOfLeaf.Index())
+            pdfs.Extend(pdf, leaves.ContextsIn(leaf))[^1] += leaves.FramesIn(leaf);
+        return pdfs;
+    }
+
+    private static void WriteCurve(TextWriter text, HeldOutCurve curve)
+    {
+        using var table = CsvTableWriter.Csv(text, "leaves", "held_out_cost", "chosen");
+        int chosen = curve.BestSize;
+        foreach ((int splits, double cost) in curve.Costs.Index())
+            table.Integer(curve.Roots + splits).Number(cost).Integer(curve.Roots + splits == chosen ? 1 : 0).EndRow();
+    }
+
+    private void WriteTiedStates(TextWriter text, DecisionTree tree)
+    {
+        using var table = new TiedStatesWriter(text, tree.Window, Lang.Phones);
+        foreach ((int[] context, double frames) in SumStage.ContextsOf(run))
+            table.Write(context, tree.PdfOf(context), frames);
+    }
+}

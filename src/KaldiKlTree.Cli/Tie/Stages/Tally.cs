@@ -1,0 +1,49 @@
+using KaldiKlTree.Core.Accumulation;
+using KaldiKlTree.Core.Statistics;
+using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Statistics;
+
+namespace KaldiKlTree.Cli.Tie.Stages;
+
+/// <summary>What one accumulating job found, or all of them.</summary>
+/// <param name="Layout">The meaning of the sums.</param>
+/// <param name="Kinds">What the frames hold: as a rule one kind, and none if there were no frames.</param>
+/// <param name="Counts">What became of the utterances of the table.</param>
+/// <param name="Absent">The aligned utterances that the table lacks.</param>
+internal sealed record Tally(StatisticsLayout Layout, InputKind[] Kinds, UtteranceCounts Counts, Skipped Absent)
+{
+    public long SkippedCount => Counts.SkippedCount + Absent.Count;
+
+    /// <param name="result">A pass.</param>
+    /// <param name="unused">The aligned utterances that it did not use, for whatever reason.</param>
+    public static Tally Of(AccumulationResult result, IEnumerable<string> unused)
+    {
+        Skipped[] present = [result.Counts.WrongLength, result.Counts.Incomplete];
+        string[] others = [.. unused.Except(present.SelectMany(skipped => skipped.Examples).Select(example => example.Key))];
+
+        // Only the first few of those that the table has are known by name; any further one may pass for absent.
+        long unnamed = present.Sum(skipped => skipped.Count - skipped.Examples.Count);
+        var absent = new Skipped(
+            Math.Max(0, others.Length - unnamed), [.. others.Take(unnamed == 0 ? 1 : 0).Select(key => new SkippedUtterance(key, 0, 0))]);
+        return new Tally(result.Folds[0].Layout, result is { Kind: { } kind, Counts.Used: > 0 } ? [kind] : [], result.Counts, absent);
+    }
+
+    public static Tally operator +(Tally a, Tally b) => new(
+        b.Layout.Dimension > a.Layout.Dimension ? b.Layout : a.Layout,
+        [.. a.Kinds.Union(b.Kinds)],
+        a.Counts + b.Counts,
+        a.Absent + b.Absent);
+
+    /// <summary>Warns of utterances that were left out.</summary>
+    public void Check(string source, Action<string> warn)
+    {
+        Counts.Check(source, warn);
+        if (Absent.Count == 0)
+            return;
+
+        string example = Absent.Examples is [var first, ..] ? $", such as '{ByteText.Printable(first.Key, 200)}'" : "";
+        warn($"{source}: {Absent.Count} aligned utterances are not in the table{example}; they are converted, but add nothing to the tree");
+        if (Absent.Count > Counts.Used)
+            warn($"{source}: most aligned utterances were lost: only {Counts.Used} are used; check the step that writes the table");
+    }
+}
