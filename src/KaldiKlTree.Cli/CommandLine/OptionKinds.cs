@@ -17,8 +17,7 @@ internal static class OptionKinds
                 BareValue = "true",
                 DefaultText = defaultValue ? "true" : "false",
             };
-            option.CompletionSources.Add("true", "false");
-            return option;
+            return Offering(option, "true", "false");
         }
 
         /// <summary>Kaldi's <c>--binary</c>.</summary>
@@ -92,7 +91,14 @@ internal static class OptionKinds
         {
             DefaultText = defaultText,
         };
-        option.CompletionSources.Add(names);
+        return Offering(option, names);
+    }
+
+    /// <summary>Sets the values that completion offers, in place of those derived from the type.</summary>
+    private static KaldiOption<T> Offering<T>(KaldiOption<T> option, params string[] values)
+    {
+        option.CompletionSources.Clear();
+        option.CompletionSources.Add(values);
         return option;
     }
 }

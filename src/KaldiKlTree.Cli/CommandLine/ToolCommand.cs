@@ -11,6 +11,9 @@ internal abstract class ToolCommand(string name, string summary, string example)
     /// <summary>Further paragraphs for the command's own help.</summary>
     public string? Remarks { get; protected init; }
 
+    /// <summary>Whether a log starts with the command line when <c>--print-args</c> is not given.</summary>
+    public bool PrintsArgs { get; protected init; } = true;
+
     /// <summary>Does the work. To fail, it throws; a <see cref="UsageException"/> marks a wrong call.</summary>
     public abstract void Run(CommandContext context);
 

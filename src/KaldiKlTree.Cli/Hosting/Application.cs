@@ -60,8 +60,8 @@ internal sealed class Application : IDisposable
         ParseResult parsed = call.Parse();
         CommonOptions common = _tree.Common;
         _log.Verbosity = parsed.GetValue(common.Verbose);
-        bool isNews = !_streams.ErrorIsTerminal || call.Values.ContainsKey(common.PrintArgs);
-        if (isNews && parsed.GetValue(common.PrintArgs))
+        bool byDefault = command.PrintsArgs && !_streams.ErrorIsTerminal;
+        if (call.Values.ContainsKey(common.PrintArgs) ? parsed.GetValue(common.PrintArgs) : byDefault)
             _log.WriteLine(ShellWords.Join([_tree.Name, .. _words]));
 
         return Print(output => command.Run(new CommandContext(call, parsed, common)

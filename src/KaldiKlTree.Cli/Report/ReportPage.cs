@@ -26,11 +26,7 @@ internal sealed class ReportPage
 
     public static void Write(TextWriter output, ReportInput input) => output.Write(new ReportPage(input).Render());
 
-    private static Html Asset(string name)
-    {
-        using var reader = new StreamReader(typeof(ReportPage).Assembly.GetManifestResourceStream(name)!);
-        return Html.Trusted(reader.ReadToEnd());
-    }
+    private static Html Asset(string name) => Html.Trusted(Assets.Read(name));
 
     private Html Render() => $"""
         <!doctype html>

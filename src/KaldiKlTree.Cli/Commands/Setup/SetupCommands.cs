@@ -5,5 +5,7 @@ internal static class SetupCommands
     public static CommandGroup Create() => new("Setting up",
     [
         new LinkCommand(),
+        new CompletionCommand(),
+        new CompleteCommand(),
     ]);
 }
