@@ -8,8 +8,9 @@ namespace KaldiKlTree.Cli.Tests;
 /// <summary>Runs <c>kltree</c> for a test.</summary>
 internal static class KlTree
 {
-    /// <summary>The program as built beside the tests.</summary>
-    public static string Executable { get; } = Path.Combine(AppContext.BaseDirectory, "kltree");
+    /// <summary>The program that tests start: the one beside them, unless KLTREE_EXECUTABLE names another.</summary>
+    public static string Executable { get; } =
+        Environment.GetEnvironmentVariable("KLTREE_EXECUTABLE") ?? Path.Combine(AppContext.BaseDirectory, "kltree");
 
     /// <summary>Runs a command in this process, which is quick. Paths must be absolute.</summary>
     public static RunResult Run(params string[] words) => Run(AllCommands.Create(), [], words);
@@ -35,7 +36,7 @@ internal static class KlTree
     public static RunResult Shell(string script, string folder, params (string Name, string? Value)[] environment)
     {
         var start = new ProcessStartInfo("/bin/sh", ["-c", script]) { WorkingDirectory = folder };
-        start.Environment["PATH"] = $"{AppContext.BaseDirectory}:{start.Environment["PATH"]}";
+        start.Environment["PATH"] = $"{Path.GetDirectoryName(Executable)}:{start.Environment["PATH"]}";
         start.Environment["LC_ALL"] = "C";
         foreach ((string name, string? value) in environment)
             start.Environment[name] = value;

@@ -1,0 +1,61 @@
+using KaldiKlTree.Cli.Hosting;
+
+namespace KaldiKlTree.Cli.Tests.Hosting;
+
+/// <summary>What only a real process shows.</summary>
+[Parallelizable(ParallelScope.All)]
+public sealed class ProcessTests
+{
+    private static readonly string Tree = ShellWords.Quote(TestPaths.TestData("prompts/expected/recipe.tree"));
+
+    [TestCase("TERM", 143)]
+    [TestCase("HUP", 129)]
+    [TestCase("INT", 130)]
+    public void A_signal_ends_the_children_and_leaves_the_old_output(string signal, int status)
+    {
+        using var folder = new TempFolder();
+        string output = folder.Write("out.ark", "old");
+        using TestProcess process = KlTree.Start(
+            "copy-feats",
+            $"ark:cat '{TestPaths.TestData("prompts/feats/1.ark")}'; echo $$ >{folder["pid"]}; exec sleep 600|",
+            $"ark:{output}");
+        process.WaitUntil(() => new FileInfo(folder["pid"]) is { Exists: true, Length: > 0 });
+
+        process.Signal(signal);
+
+        // The wait ends only when the child, which shares standard error, is gone too.
+        Assert.That(process.Wait().Failed(status), Is.EqualTo($"stopped by SIG{signal}"));
+        Assert.That(File.ReadAllText(output), Is.EqualTo("old"));
+        Assert.That(Directory.GetFiles(folder.Root), Is.EquivalentTo([output, folder["pid"]]));
+    }
+
+    [Test]
+    public void A_full_standard_output_fails_the_run() =>
+        Assert.That(Shell($"kltree tree-info {Tree} >/dev/full").Failed(), Does.Contain("no space left"));
+
+    [Test]
+    public void A_full_standard_error_does_not() =>
+        Assert.That(Shell($"kltree tree-info {Tree} 2>/dev/full").Succeeded().Output, Does.StartWith("num-pdfs"));
+
+    [Test]
+    public void Pipes_run_unless_they_are_turned_off()
+    {
+        string pipe = ShellWords.Quote($"cat {Tree}|");
+        Assert.That(Shell($"kltree tree-info {pipe}").Succeeded().Output, Does.StartWith("num-pdfs"));
+        Assert.That(Shell($"kltree tree-info --allow-pipes=false {pipe}").Failed(), Does.Contain("turned off"));
+    }
+
+    [Test]
+    public void The_locale_does_not_change_how_numbers_are_read() => Assert.That(
+        Shell("LC_ALL=de_DE.UTF-8 kltree build-tree --thresh=0,5 a b c d e").Failed(2), Does.Contain("found '0,5'"));
+
+    [Test]
+    public void Quoted_words_pass_through_a_shell_unchanged()
+    {
+        string[] words = ["", "it's", "$HOME `id` \\ \" !", "a\nb", "~", "*", "é", "#x", "a=b"];
+        Assert.That(
+            Shell($"printf '%s\\0' {ShellWords.Join(words)}").Succeeded().Output.Split('\0')[..^1], Is.EqualTo(words));
+    }
+
+    private static RunResult Shell(string script) => KlTree.Shell(script, Path.GetTempPath());
+}
