@@ -26,8 +26,8 @@ internal sealed class KaldiCall
         // The command line overrides its config files, wherever they stand in it.
         foreach (string word in options.Where(word => OptionIn(word) == tree.Common.Config))
         {
-            foreach ((string option, string place) in ValueIn(word) is [_, ..] file ? ConfigFile.Read(file) : [])
-                Set(option, place);
+            if (ValueIn(word) is [_, ..] file)
+                SetFromConfig(file);
         }
 
         foreach (string word in options)
@@ -87,6 +87,16 @@ internal sealed class KaldiCall
         }
 
         return options;
+    }
+
+    private void SetFromConfig(string file)
+    {
+        foreach ((string word, string place) in ConfigFile.Read(file))
+        {
+            if (OptionIn(word) == _tree.Common.Config)
+                throw new UsageException($"{place}a config file cannot name another; give --config twice");
+            Set(word, place);
+        }
     }
 
     private void Set(string word, string place)

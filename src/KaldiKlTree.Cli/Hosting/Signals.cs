@@ -9,6 +9,9 @@ namespace KaldiKlTree.Cli.Hosting;
 /// </summary>
 internal sealed class Signals : IDisposable
 {
+    /// <summary>SIGXFSZ.</summary>
+    private const PosixSignal FileTooLarge = (PosixSignal)25;
+
     private readonly Application _application;
     private readonly PosixSignalRegistration[] _registrations;
     private readonly Lock _cleaning = new();
@@ -17,7 +20,14 @@ internal sealed class Signals : IDisposable
     public Signals(Application application)
     {
         _application = application;
-        _registrations = [On(PosixSignal.SIGHUP, 1), On(PosixSignal.SIGINT, 2), On(PosixSignal.SIGTERM, 15)];
+        _registrations =
+        [
+            On(PosixSignal.SIGHUP, 1),
+            On(PosixSignal.SIGINT, 2),
+            On(PosixSignal.SIGTERM, 15),
+            // With this signal out of the way, a write past `ulimit -f` fails like any other, and is cleaned up.
+            PosixSignalRegistration.Create(FileTooLarge, context => context.Cancel = true),
+        ];
     }
 
     /// <summary>The exit status of a run that has returned. It waits for a clean-up that is under way.</summary>
