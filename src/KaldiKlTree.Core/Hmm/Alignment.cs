@@ -19,10 +19,14 @@ internal static class Alignment
     /// <summary>What it means to a user that <see cref="SplitIntoPhones"/> returns false.</summary>
     public const string NotWhole = "a phone starts or ends midway, so the alignment is cut short or of another model";
 
-    /// <summary>Finds the phones, in whichever order the self-loops stand, as Kaldi's <c>SplitToPhones</c> does.</summary>
+    /// <summary>
+    /// Finds the phones, in whichever order the self-loops stand, as Kaldi's <c>SplitToPhones</c> does.
+    /// </summary>
     /// <param name="model">The model of the ids.</param>
     /// <param name="alignment">The ids.</param>
-    /// <param name="phones">Cleared, then filled with segments that cover all frames even if the result is false.</param>
+    /// <param name="phones">
+    /// Cleared, then filled with segments that cover all frames even if the result is false.
+    /// </param>
     /// <returns>False if some phone does not start in its first state or does not reach its last.</returns>
     /// <exception cref="KlTreeException">An id is not of this model. The caller adds the file and the key.</exception>
     public static bool SplitIntoPhones(TransitionModel model, ReadOnlySpan<int> alignment, List<PhoneSegment> phones)
@@ -36,7 +40,8 @@ internal static class Alignment
             whole &= first.HmmState == 0 || !model.Topology[first.Phone].States[0].Emits;
 
             end = start + 1;
-            while (!model[alignment[end - 1]].IsFinal && end < alignment.Length && model[alignment[end]].Phone == first.Phone)
+            while (!model[alignment[end - 1]].IsFinal && end < alignment.Length
+                && model[alignment[end]].Phone == first.Phone)
                 end++;
 
             ref readonly TransitionInfo last = ref model[alignment[end - 1]];
@@ -70,7 +75,8 @@ internal static class Alignment
         {
             ref readonly TransitionInfo first = ref model[alignment[start]];
             end = start + 1;
-            while (end < alignment.Length && model[alignment[end]] is { IsSelfLoop: true } loop && loop.State == first.State)
+            while (end < alignment.Length && model[alignment[end]] is { IsSelfLoop: true } loop
+                && loop.State == first.State)
                 end++;
             if (first.IsSelfLoop && end < alignment.Length && model[alignment[end]].State == first.State)
                 end++;
@@ -79,7 +85,8 @@ internal static class Alignment
     }
 
     /// <summary>Copies the phones around one segment, with 0 beyond the edges of the utterance.</summary>
-    public static void FillWindow(ReadOnlySpan<PhoneSegment> phones, int index, ContextWindow window, Span<int> destination)
+    public static void FillWindow(
+        ReadOnlySpan<PhoneSegment> phones, int index, ContextWindow window, Span<int> destination)
     {
         for (int position = 0; position < window.Width; position++)
         {

@@ -8,7 +8,9 @@ internal sealed record ConversionOptions
     /// <summary>Frames of the old alignment for each frame of the new one.</summary>
     public int SubsamplingFactor { get; init; } = 1;
 
-    /// <summary>Whether to interleave the subsampled alignments of all offsets, which restores the old length.</summary>
+    /// <summary>
+    /// Whether to interleave the subsampled alignments of all offsets, which restores the old length.
+    /// </summary>
     public bool RepeatFrames { get; init; }
 
     /// <summary>Whether self-loops follow the transition that leaves their state.</summary>
@@ -18,7 +20,9 @@ internal sealed record ConversionOptions
     public int[]? PhoneMap { get; init; }
 }
 
-/// <summary>Rewrites alignments in the transition ids of another model and tree. Threads may share an instance.</summary>
+/// <summary>
+/// Rewrites alignments in the transition ids of another model and tree. Threads may share an instance.
+/// </summary>
 /// <remarks>
 /// A phone that keeps its HMM and its length keeps its path. Any other gets a random path of the right length, as in
 /// Kaldi; but where Kaldi's draws differ from run to run, these depend only on the alignment.
@@ -49,7 +53,9 @@ internal sealed class AlignmentConverter
     /// <param name="alignment">Transition ids of the old model.</param>
     /// <param name="converted">Those of the new model.</param>
     /// <param name="reason">Why this one alignment must be left out.</param>
-    /// <exception cref="KlTreeException">Models, tree and alignment do not belong together. The caller adds the key.</exception>
+    /// <exception cref="KlTreeException">
+    /// Models, tree and alignment do not belong together. The caller adds the key.
+    /// </exception>
     public bool TryConvert(
         ReadOnlySpan<int> alignment, [NotNullWhen(true)] out int[]? converted, [NotNullWhen(false)] out string? reason)
     {

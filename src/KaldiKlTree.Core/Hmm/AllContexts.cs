@@ -7,14 +7,15 @@ internal static class AllContexts
 {
     /// <summary>A double, since wide windows have more contexts than any integer type can count.</summary>
     public static double Count(Topology topology, ContextWindow window) =>
-        Math.Pow(topology.Phones.Length + 1, window.Width - 1) * topology.Phones.Sum(p => (double)topology[p].PdfClassCount);
+        Math.Pow(topology.Phones.Length + 1, window.Width - 1)
+        * topology.Phones.Sum(p => (double)topology[p].PdfClassCount);
 
     /// <summary>Each <see cref="Context"/> in order of phones and then pdf class, all in the same array.</summary>
     public static IEnumerable<int[]> Of(Topology topology, ContextWindow window)
     {
         int[] neighbours = [0, .. topology.Phones];
-        int[][] choices =
-            [.. Enumerable.Range(0, window.Width).Select(i => i == window.CentralPosition ? topology.Phones : neighbours)];
+        int[][] choices = [.. Enumerable.Repeat(neighbours, window.Width)];
+        choices[window.CentralPosition] = topology.Phones;
         int[] digits = new int[window.Width], context = [0, .. choices.Select(phones => phones[0])];
         for (int carry = 0; carry >= 0;)
         {

@@ -43,10 +43,11 @@ internal static class PhoneDurations
         int Lender(int borrower, int direction, out int framesBetween)
         {
             framesBetween = 0;
-            for (int i = borrower + direction; (uint)i < (uint)lengths.Length; framesBetween += lengths[i], i += direction)
+            for (int i = borrower + direction; (uint)i < (uint)lengths.Length; i += direction)
             {
                 if (lengths[i] > least[i])
                     return i;
+                framesBetween += lengths[i];
             }
 
             framesBetween = int.MaxValue;

@@ -39,7 +39,9 @@ internal sealed class PhoneHmm
     /// <summary>The states that can emit the first frame: state 0, unless that emits nothing.</summary>
     public int[] EntryStates { get; }
 
-    /// <summary>The usual HMM: each state has a pdf class of its own, a self-loop and a transition to the next.</summary>
+    /// <summary>
+    /// The usual HMM: each state has a pdf class of its own, a self-loop and a transition to the next.
+    /// </summary>
     public static PhoneHmm LeftToRight(int emittingStates, float selfLoopProbability = 0.75f) => new(
     [
         .. Enumerable.Range(0, emittingStates).Select(
@@ -62,7 +64,8 @@ internal sealed class PhoneHmm
     public StateVisit[]? SpreadEvenly(int frames)
     {
         // paths[s] holds one path to s for each length, with and without a self-loop on the way.
-        Dictionary<(int Length, bool Loops), int[]>[] paths = [.. _states.Select(_ => new Dictionary<(int, bool), int[]>())];
+        Dictionary<(int Length, bool Loops), int[]>[] paths =
+            [.. _states.Select(_ => new Dictionary<(int, bool), int[]>())];
         foreach (int entry in EntryStates)
             paths[entry][(0, false)] = [];
         for (int state = 0; state < FinalState; state++)
@@ -92,7 +95,7 @@ internal sealed class PhoneHmm
     }
 
     private HmmStep[] StepsOf(HmmState state) => state.Emits
-        ? [.. state.Transitions.SelectMany((arc, index) => PastSilentStates(arc.To).Select(to => new HmmStep(to, index)))]
+        ? [.. state.Transitions.SelectMany((arc, i) => PastSilentStates(arc.To).Select(to => new HmmStep(to, i)))]
         : [];
 
     /// <summary>The emitting or final states that a path can be in after entering a state and before a frame.</summary>

@@ -61,7 +61,7 @@ internal static class PhoneHmmRules
             if (!state.Emits && to == number)
                 return "has a self-loop but no pdf class";
             if (!state.Emits && to == final)
-                return "leads to the final state but has no pdf class, so alignments could not show where the phone ends";
+                return "leads to the final state but has no pdf class, so alignments could not show the phone's end";
         }
 
         return null;

@@ -9,7 +9,9 @@ internal sealed class RandomPaths(TiedHmms hmms, int seed)
     /// <summary>At <c>n · states + s</c>: whether the final state can be reached from s in exactly n frames.</summary>
     private bool[] _canEnd = [];
 
-    /// <summary>Fills <paramref name="ids"/>, self-loops first, choosing evenly among the steps that can end on time.</summary>
+    /// <summary>
+    /// Fills <paramref name="ids"/>, self-loops first, choosing evenly among the steps that can end on time.
+    /// </summary>
     /// <returns>False if the HMM has no path of that length.</returns>
     public bool TryDraw(ReadOnlySpan<int> window, Span<int> ids)
     {

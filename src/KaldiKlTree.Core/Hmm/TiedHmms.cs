@@ -3,7 +3,9 @@ using KaldiKlTree.Core.Trees;
 namespace KaldiKlTree.Core.Hmm;
 
 /// <summary>A transition model with the tree that it was made from: the HMM of any phone in any context.</summary>
-/// <remarks>A <c>window</c> is the phones of <see cref="DecisionTree.Window"/>. Threads may share an instance.</remarks>
+/// <remarks>
+/// A <c>window</c> is the phones of <see cref="DecisionTree.Window"/>. Threads may share an instance.
+/// </remarks>
 internal sealed class TiedHmms
 {
     private const string Cure = "give the tree that the model was made from";
@@ -14,8 +16,8 @@ internal sealed class TiedHmms
     public TiedHmms(TransitionModel model, DecisionTree tree)
     {
         // A model lacks those pdfs of its own tree that no phone of the topology can reach.
-        if (model.PdfCount > tree.PdfCount
-            || (model.PdfCount < tree.PdfCount && model.PdfCount != TransitionModel.Create(tree, model.Topology).PdfCount))
+        int ReachablePdfs() => TransitionModel.Create(tree, model.Topology).PdfCount;
+        if (model.PdfCount > tree.PdfCount || (model.PdfCount < tree.PdfCount && model.PdfCount != ReachablePdfs()))
             throw new KlTreeException($"the model has {model.PdfCount} pdfs, but the tree has {tree.PdfCount}; {Cure}");
 
         (Model, Tree) = (model, tree);
@@ -44,11 +46,16 @@ internal sealed class TiedHmms
 
     /// <summary>Appends the transition ids of one phone, given the states that it passes through.</summary>
     /// <param name="window">The phone and its neighbours.</param>
-    /// <param name="visits">The stays, in order; <see cref="PhoneHmm.SpreadEvenly"/> makes them from a duration.</param>
-    /// <param name="reorder">Whether self-loops follow the transition that leaves their state, as Kaldi prefers.</param>
+    /// <param name="visits">
+    /// The stays, in order; <see cref="PhoneHmm.SpreadEvenly"/> makes them from a duration.
+    /// </param>
+    /// <param name="reorder">
+    /// Whether self-loops follow the transition that leaves their state, as Kaldi prefers.
+    /// </param>
     /// <param name="alignment">Receives an id for each frame.</param>
     /// <exception cref="KlTreeException">The phone's HMM has no such path. The caller adds the place.</exception>
-    public void AppendPhone(ReadOnlySpan<int> window, ReadOnlySpan<StateVisit> visits, bool reorder, List<int> alignment)
+    public void AppendPhone(
+        ReadOnlySpan<int> window, ReadOnlySpan<StateVisit> visits, bool reorder, List<int> alignment)
     {
         int phone = window[Tree.Window.CentralPosition];
         PhoneHmm hmm = Model.Topology[phone];
@@ -83,5 +90,5 @@ internal sealed class TiedHmms
     private int PdfOf(ReadOnlySpan<int> window, int pdfClass) => Tree.TryGetPdf(window, pdfClass, out int pdf)
         ? pdf
         : throw new KlTreeException(
-            $"the tree has no pdf for pdf class {pdfClass} in the context [{string.Join(' ', window.ToArray())}]; {Cure}");
+            $"the tree has no pdf for pdf class {pdfClass} of phones [{string.Join(' ', window.ToArray())}]; {Cure}");
 }

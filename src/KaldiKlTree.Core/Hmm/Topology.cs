@@ -61,6 +61,8 @@ internal sealed class Topology
         }
     }
 
-    /// <summary>The number of pdf classes, indexed by phone id; 0 for ids that are not phones of the topology.</summary>
+    /// <summary>
+    /// The number of pdf classes, indexed by phone id; 0 for ids that are not phones of the topology.
+    /// </summary>
     public int[] PdfClassCounts() => [.. _hmms.Select(hmm => hmm?.PdfClassCount ?? 0)];
 }

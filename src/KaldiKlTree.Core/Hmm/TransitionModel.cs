@@ -26,7 +26,7 @@ internal sealed class TransitionModel
         if (logProbabilities is not null && logProbabilities.Length != _firstIds[^1])
         {
             throw new KlTreeException(
-                $"expected {_firstIds[^1]} log-probabilities for these transition states, found {logProbabilities.Length}");
+                $"expected {_firstIds[^1]} log-probabilities for these states, found {logProbabilities.Length}");
         }
 
         _transitions = new TransitionInfo[_firstIds[^1]];
@@ -41,7 +41,8 @@ internal sealed class TransitionModel
             {
                 bool loops = arcs[index].To == from;
                 (int pdfClass, int pdf) = loops ? (selfLoopClass, selfLoopPdf) : (forwardClass, forwardPdf);
-                _transitions[id] = new(state, index, phone, from, pdfClass, pdf, loops, arcs[index].To == hmm.FinalState);
+                _transitions[id] =
+                    new(state, index, phone, from, pdfClass, pdf, loops, arcs[index].To == hmm.FinalState);
                 if (logProbabilities is null)
                     _logProbabilities[id] = MathF.Log(arcs[index].Probability);
                 if (!(_logProbabilities[id] <= 0 && float.IsFinite(_logProbabilities[id])))
@@ -73,12 +74,16 @@ internal sealed class TransitionModel
     /// <summary>What an id stands for. Ids from a file go through <see cref="CheckIds"/> first.</summary>
     public ref readonly TransitionInfo this[int transitionId] => ref _transitions[transitionId];
 
-    /// <summary>The model that Kaldi starts from: every state that the tree allows, with the topology's probabilities.</summary>
+    /// <summary>
+    /// The model that Kaldi starts from: every state that the tree allows, with the topology's probabilities.
+    /// </summary>
     /// <exception cref="KlTreeException">The tree has no pdf for some state of the topology.</exception>
     public static TransitionModel Create(DecisionTree tree, Topology topology) =>
         new(topology, new TransitionStateSearch(tree, topology).FindAll());
 
-    /// <summary>The id of a transition, given an index in <see cref="States"/> and one among that state's transitions.</summary>
+    /// <summary>
+    /// The id of a transition, given an index in <see cref="States"/> and one among that state's transitions.
+    /// </summary>
     public int TransitionId(int state, int transitionIndex) => _firstIds[state] + transitionIndex;
 
     /// <summary>The index in <see cref="States"/>, or a negative number.</summary>

@@ -1,6 +1,8 @@
 namespace KaldiKlTree.Core.Hmm;
 
-/// <summary>A state of a phone's HMM with pdfs that some context gives it: a tuple of Kaldi's transition model.</summary>
+/// <summary>
+/// A state of a phone's HMM with pdfs that some context gives it: a tuple of Kaldi's transition model.
+/// </summary>
 internal readonly record struct TransitionState(int Phone, int HmmState, int ForwardPdf, int SelfLoopPdf)
 {
     /// <summary>Field by field: the order that numbers the transition ids.</summary>

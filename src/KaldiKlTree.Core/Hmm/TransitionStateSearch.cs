@@ -25,6 +25,8 @@ internal sealed class TransitionStateSearch(DecisionTree tree, Topology topology
                     pair => new TransitionState(phone, number, pair.Forward, pair.SelfLoop)));
                 if (states.Count == before)
                     uncovered.Add((phone, number));
+                if (states.Count > TransitionModel.MostTransitionIds)
+                    throw new KlTreeException($"the model would have over {TransitionModel.MostTransitionIds} ids");
             }
         }
 
@@ -48,7 +50,8 @@ internal sealed class TransitionStateSearch(DecisionTree tree, Topology topology
         (int width, int centre) = tree.Window;
         int[] start = [.. Enumerable.Repeat(Context.Absent, width + 1)];
         start[centre + 1] = phone;
-        if (state.ForwardPdfClass == state.SelfLoopPdfClass)
+        _open.Clear();
+        if (!topology.HasSelfLoopPdfClasses)
             return [.. PossiblePdfs(start, state.ForwardPdfClass).Select(pdf => (pdf, pdf))];
 
         var pairs = new HashSet<(int, int)>();
@@ -64,7 +67,8 @@ internal sealed class TransitionStateSearch(DecisionTree tree, Topology topology
                 continue;
             }
 
-            int key = Enumerable.Range(0, width).Where(k => context[k + 1] == Context.Absent).MinBy(k => Math.Abs(k - centre));
+            int key = Enumerable.Range(0, width).Where(k => context[k + 1] == Context.Absent)
+                .MinBy(k => Math.Abs(k - centre));
             foreach (int neighbour in DistinguishedPhones(key))
                 contexts.Push([.. context[..(key + 1)], neighbour, .. context[(key + 2)..]]);
         }
@@ -85,19 +89,25 @@ internal sealed class TransitionStateSearch(DecisionTree tree, Topology topology
             }
             else if (Context.ValueOf(context, KeyOf(node)) is not Context.Absent and int value)
             {
-                if (ChildFor(node, value) is { } child)
-                    _pending.Push(child);
+                Visit(ChildFor(node, value));
             }
             else
             {
                 _open.Add(node);
-                TreeNode?[] children = node is SplitNode split ? [split.Yes, split.No] : ((TableNode)node).Children;
-                foreach (TreeNode child in children.OfType<TreeNode>())
-                    _pending.Push(child);
+                ReadOnlySpan<TreeNode?> children =
+                    node is SplitNode split ? [split.Yes, split.No] : ((TableNode)node).Children.AsSpan();
+                foreach (TreeNode? child in children)
+                    Visit(child);
             }
         }
 
         return pdfs;
+    }
+
+    private void Visit(TreeNode? node)
+    {
+        if (node is not null)
+            _pending.Push(node);
     }
 
     /// <summary>One phone from each group that the open questions about a key all answer alike.</summary>

@@ -3,7 +3,9 @@ using KaldiKlTree.Core.Accumulation;
 
 namespace KaldiKlTree.Core.KlHmm;
 
-/// <summary>For each frame, the row [log z][z] of its normalised posteriors. One thread's own, and filled many times.</summary>
+/// <summary>
+/// For each frame, the row [log z][z] of its normalised posteriors. One thread's own, and filled many times.
+/// </summary>
 internal sealed class FrameRows
 {
     private (PosteriorForm Form, PosteriorNormalizer Normalizer)? _current;
@@ -25,7 +27,11 @@ internal sealed class FrameRows
         _classes = output.Classes;
         long size = 2L * Count * _classes;
         if (size > Array.MaxLength)
-            throw new KlTreeException($"{output.Place}: {Count} frames of {_classes} classes are too many; cut the utterance up");
+        {
+            throw new KlTreeException(
+                $"{output.Place}: {Count} frames of {_classes} classes are too many; cut the utterance up");
+        }
+
         if (_rows.Length < size)
             _rows = GC.AllocateUninitializedArray<double>((int)size);
         if (_current?.Form != output.Form)
@@ -36,7 +42,8 @@ internal sealed class FrameRows
             for (int frame = 0; frame < Count; frame++)
             {
                 Span<double> row = _rows.AsSpan(frame * 2 * _classes, 2 * _classes);
-                _current.Value.Normalizer.Normalize(output[first + frame], first + frame, row[.._classes], row[_classes..]);
+                _current.Value.Normalizer.Normalize(
+                    output[first + frame], first + frame, row[.._classes], row[_classes..]);
             }
         });
     }

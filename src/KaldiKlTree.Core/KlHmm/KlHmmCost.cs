@@ -2,7 +2,9 @@ using KaldiKlTree.Core.Criteria;
 
 namespace KaldiKlTree.Core.KlHmm;
 
-/// <summary>The cost of a frame's posteriors z in a state y: those of the <see cref="CriterionKind"/>s that have one.</summary>
+/// <summary>
+/// The cost of a frame's posteriors z in a state y: those of the <see cref="CriterionKind"/>s that have one.
+/// </summary>
 internal enum KlHmmCost
 {
     /// <summary>KL(y‖z).</summary>

@@ -12,7 +12,9 @@ internal sealed class KlHmmScorer
     private readonly KlHmmModel _model;
     private readonly StateCosts _costs;
 
-    /// <summary>A column [weights][−state term][−1] for each pdf, to multiply a frame's [terms][1][frame term].</summary>
+    /// <summary>
+    /// A column [weights][−state term][−1] for each pdf, to multiply a frame's [terms][1][frame term].
+    /// </summary>
     private readonly PackedMatrix _weights;
 
     public KlHmmScorer(KlHmmModel model)
@@ -30,7 +32,8 @@ internal sealed class KlHmmScorer
 
     /// <summary>Scores utterances on several threads, and hands on each one's frames by pdfs, in order.</summary>
     /// <exception cref="KlTreeException">An utterance does not hold posteriors over the model's classes.</exception>
-    public void ScoreAll(IEnumerable<NetworkOutput> outputs, int threads, Action<NetworkOutput, ReadOnlySpan<float>> take)
+    public void ScoreAll(
+        IEnumerable<NetworkOutput> outputs, int threads, Action<NetworkOutput, ReadOnlySpan<float>> take)
     {
         using IEnumerator<NetworkOutput> source = outputs.GetEnumerator();
         new OrderedPipeline<Workspace>
@@ -53,7 +56,11 @@ internal sealed class KlHmmScorer
         }
 
         if (size > Array.MaxLength)
-            throw new KlTreeException($"{output.Place}: {size} scores are too many for one matrix; cut the utterance up");
+        {
+            throw new KlTreeException(
+                $"{output.Place}: {size} scores are too many for one matrix; cut the utterance up");
+        }
+
         if (work.Scores.Length < size)
             work.Scores = GC.AllocateUninitializedArray<float>((int)size);
 
@@ -67,7 +74,8 @@ internal sealed class KlHmmScorer
                 (x[^2], x[^1]) = (1, (float)_costs.FrameTerm(work.Rows.NegativeEntropy(t)));
             }
 
-            _weights.Multiply(work.Block.AsSpan(0, work.Rows.Count * _weights.Rows), work.Scores.AsSpan(first * _model.PdfCount));
+            _weights.Multiply(
+                work.Block.AsSpan(0, work.Rows.Count * _weights.Rows), work.Scores.AsSpan(first * _model.PdfCount));
         }
     }
 

@@ -16,7 +16,9 @@ internal sealed record KlHmmOptions
     public int Threads { get; init; } = 1;
 }
 
-/// <summary>An utterance's alignment, which training replaces. It must be reordered, and of the trainer's tree.</summary>
+/// <summary>
+/// An utterance's alignment, which training replaces. It must be reordered, and of the trainer's tree.
+/// </summary>
 internal sealed class TrainedAlignment(int[] ids)
 {
     public int[] Ids { get; set; } = ids;
@@ -33,13 +35,17 @@ internal sealed record TrainingExample(NetworkOutput Output, TrainedAlignment Al
 internal sealed record KlHmmIteration(int Number, KlHmmModel Model, double CostPerFrame, long MovedFrames);
 
 /// <summary>
-/// Viterbi training: in turn, the cheapest alignments for the states and the cheapest states for the alignments. Neither
-/// step can raise the cost. The topology says which paths exist; its probabilities are no part of the cost.
+/// Viterbi training: in turn, the cheapest alignments for the states and the cheapest states for the alignments.
+/// Neither step can raise the cost. The topology says which paths exist; its probabilities are no part of the cost.
 /// </summary>
 internal sealed class KlHmmTrainer(TiedHmms hmms, KlHmmOptions options)
 {
-    /// <summary>Runs a pass for each result that is taken, until no frame moves or the iterations are used up.</summary>
-    /// <param name="examples">Enumerated once for each pass, with the same utterances, of which there must be some.</param>
+    /// <summary>
+    /// Runs a pass for each result that is taken, until no frame moves or the iterations are used up.
+    /// </summary>
+    /// <param name="examples">
+    /// Enumerated once for each pass, with the same utterances, of which there must be some.
+    /// </param>
     public IEnumerable<KlHmmIteration> Train(IEnumerable<TrainingExample> examples)
     {
         StateCosts? costs = null;
@@ -54,7 +60,9 @@ internal sealed class KlHmmTrainer(TiedHmms hmms, KlHmmOptions options)
         }
     }
 
-    /// <summary>Re-segments on all threads if there are states yet, and sums the frames in the order of the data.</summary>
+    /// <summary>
+    /// Re-segments on all threads if there are states yet, and sums the frames in the order of the data.
+    /// </summary>
     private (StateSums Sums, long MovedFrames) Pass(IEnumerable<TrainingExample> examples, StateCosts? costs)
     {
         using IEnumerator<TrainingExample> source = examples.GetEnumerator();

@@ -3,7 +3,9 @@ using KaldiKlTree.Core.Hmm;
 
 namespace KaldiKlTree.Core.KlHmm;
 
-/// <summary>Finds the cheapest alignment of an utterance's phone sequence by Viterbi search. One thread's own.</summary>
+/// <summary>
+/// Finds the cheapest alignment of an utterance's phone sequence by Viterbi search. One thread's own.
+/// </summary>
 /// <remarks>
 /// No phone boundary moves by more than <paramref name="maxShift"/> frames, so time and memory grow only linearly with
 /// the utterance, and the old alignment is always among the candidates. Alignments are reordered, as in Kaldi's graphs:
@@ -79,8 +81,11 @@ internal sealed class Resegmenter(TiedHmms hmms, int maxShift)
         return trellis;
     }
 
-    /// <summary>Finds the cheapest way into each state, the final one too, from another or from the last phone.</summary>
-    private static void Move(PhoneHmm hmm, double start, ReadOnlySpan<double> stay, Span<double> arrive, Span<short> sources)
+    /// <summary>
+    /// Finds the cheapest way into each state, the final one too, from another or from the last phone.
+    /// </summary>
+    private static void Move(
+        PhoneHmm hmm, double start, ReadOnlySpan<double> stay, Span<double> arrive, Span<short> sources)
     {
         arrive.Fill(double.PositiveInfinity);
         foreach (int entry in hmm.EntryStates)
@@ -116,7 +121,8 @@ internal sealed class Resegmenter(TiedHmms hmms, int maxShift)
         for (int i = 0, first = 0; i < trellises.Length; first += visitCounts[i++])
         {
             Alignment.FillWindow(CollectionsMarshal.AsSpan(_phones), i, hmms.Tree.Window, _window);
-            hmms.AppendPhone(_window, CollectionsMarshal.AsSpan(_visits).Slice(first, visitCounts[i]), reorder: true, alignment);
+            hmms.AppendPhone(
+                _window, CollectionsMarshal.AsSpan(_visits).Slice(first, visitCounts[i]), reorder: true, alignment);
         }
 
         return [.. alignment];

@@ -8,7 +8,8 @@ namespace KaldiKlTree.Core.KlHmm;
 /// <summary>For each pdf, the row [Σ log z][Σ z][N] of the frames aligned to it: all that estimation needs.</summary>
 internal sealed class StateSums(TransitionModel transitions, int classes)
 {
-    private readonly GroupSums _sums = new(new StatisticsLayout(StatisticsKind.Posterior, classes), transitions.PdfCount);
+    private readonly GroupSums _sums =
+        new(new StatisticsLayout(StatisticsKind.Posterior, classes), transitions.PdfCount);
     private double _negativeEntropy;
 
     public long Frames { get; private set; }
@@ -45,7 +46,8 @@ internal sealed class StateSums(TransitionModel transitions, int classes)
                 ?? Pool(usesOfPdf[pdf].SelectMany(use => pdfsOfClass[(use.Phone, use.PdfClass)]))
                 ?? Pool(usesOfPdf[pdf].SelectMany(use => pdfsOfPhone[use.Phone]))
                 ?? all;
-            Centroids.Of((CriterionKind)cost, sum[..classes], sum[classes..^1], sum[^1], distributions.AsSpan(pdf * classes, classes));
+            Span<double> y = distributions.AsSpan(pdf * classes, classes);
+            Centroids.Of((CriterionKind)cost, sum[..classes], sum[classes..^1], sum[^1], y);
         }
 
         return new KlHmmModel(cost, [.. Enumerable.Range(0, _sums.Count).Select(_sums.FramesIn)], distributions);
@@ -53,7 +55,8 @@ internal sealed class StateSums(TransitionModel transitions, int classes)
 
     /// <summary>The cost of all the frames, each in the state that it is aligned to.</summary>
     public double CostUnder(StateCosts costs) => costs.FrameTerm(_negativeEntropy)
-        + Enumerable.Range(0, _sums.Count).Sum(pdf => _sums[pdf] is { } sum ? costs.RelativeCost(pdf, sum, sum[^1]) : 0);
+        + Enumerable.Range(0, _sums.Count)
+            .Sum(pdf => _sums[pdf] is { } sum ? costs.RelativeCost(pdf, sum, sum[^1]) : 0);
 
     private double[]? Pool(IEnumerable<int> pdfs)
     {

@@ -18,7 +18,8 @@ internal sealed class CsvTableWriter : IDisposable
 
     private CsvTableWriter(TextWriter output, string delimiter, IEnumerable<string> columns)
     {
-        var configuration = new CsvConfiguration(CultureInfo.InvariantCulture) { Delimiter = delimiter, NewLine = "\n" };
+        var configuration =
+            new CsvConfiguration(CultureInfo.InvariantCulture) { Delimiter = delimiter, NewLine = "\n" };
         _csv = new CsvWriter(output, configuration, leaveOpen: true);
         foreach (string column in columns)
             Text(column);
@@ -26,10 +27,12 @@ internal sealed class CsvTableWriter : IDisposable
     }
 
     /// <summary>Starts a comma-separated table with its header. Disposing leaves the output open.</summary>
-    public static CsvTableWriter Csv(TextWriter output, params IEnumerable<string> columns) => new(output, ",", columns);
+    public static CsvTableWriter Csv(TextWriter output, params IEnumerable<string> columns) =>
+        new(output, ",", columns);
 
     /// <summary>Starts a tab-separated table with its header. Disposing leaves the output open.</summary>
-    public static CsvTableWriter Tsv(TextWriter output, params IEnumerable<string> columns) => new(output, "\t", columns);
+    public static CsvTableWriter Tsv(TextWriter output, params IEnumerable<string> columns) =>
+        new(output, "\t", columns);
 
     /// <summary>Text that a spreadsheet would run as a formula gets an apostrophe in front.</summary>
     public CsvTableWriter Text(string text)

@@ -60,11 +60,15 @@ internal sealed class TiedStatesWriter : IDisposable
         }
 
         for (int row = 0; row < statistics.Count; row++)
-            Write(statistics.ContextOf(row), PdfOf(tree, statistics.ContextOf(row), "statistics"), statistics.FramesOf(row));
+        {
+            ReadOnlySpan<int> context = statistics.ContextOf(row);
+            Write(context, PdfOf(tree, context, "statistics"), statistics.FramesOf(row));
+        }
     }
 
     /// <summary>Adds one <see cref="Context"/>.</summary>
-    public void Write(ReadOnlySpan<int> context, int pdf, double frames) => StartRow(context, pdf).Number(frames).EndRow();
+    public void Write(ReadOnlySpan<int> context, int pdf, double frames) =>
+        StartRow(context, pdf).Number(frames).EndRow();
 
     public void Dispose() => _table.Dispose();
 
@@ -75,13 +79,14 @@ internal sealed class TiedStatesWriter : IDisposable
         return _table.Integer(context[0]).Integer(pdf).Text(NameOf(context[1..]));
     }
 
-    private int PdfOf(DecisionTree tree, ReadOnlySpan<int> context, string source) => tree.PdfOf(context) is >= 0 and int pdf
-        ? pdf
-        : throw new KlTreeException(
+    private int PdfOf(DecisionTree tree, ReadOnlySpan<int> context, string source) =>
+        tree.PdfOf(context) is >= 0 and int pdf ? pdf : throw new KlTreeException(
             $"the tree has no pdf for pdf class {context[0]} of {NameOf(context[1..])}; give the {source} that the "
             + "tree was built with");
 
-    /// <summary><c>left-centre+right</c>, with further neighbours joined on likewise and absent ones left out.</summary>
+    /// <summary>
+    /// <c>left-centre+right</c>, with further neighbours joined on likewise and absent ones left out.
+    /// </summary>
     private string NameOf(ReadOnlySpan<int> phones)
     {
         if (_lastName is not null && phones.SequenceEqual(_lastPhones))

@@ -70,7 +70,8 @@ internal sealed partial class TreeDrawing(DecisionTree tree, PhoneTable names, b
                 continue;
             var pen = new Pen(query is not null && Context.ValueOf(query, table.Key) == value);
             string name = NameOf(table.Key, value);
-            yield return new Branch(child, pen, id, $" [label={(BareId().IsMatch(name) ? name : Quoted(name))}, {pen}]");
+            string label = BareId().IsMatch(name) ? name : Quoted(name);
+            yield return new Branch(child, pen, id, $" [label={label}, {pen}]");
         }
     }
 
@@ -87,12 +88,14 @@ internal sealed partial class TreeDrawing(DecisionTree tree, PhoneTable names, b
         return $"label=\"{subject} = ?\", ";
     }
 
-    private string NameOf(int key, int value) => (key == Context.PdfClassKey ? PhoneTable.Unnamed : names).NameOf(value);
+    private string NameOf(int key, int value) =>
+        (key == Context.PdfClassKey ? PhoneTable.Unnamed : names).NameOf(value);
 
     private static string Quoted(string text) => $"\"{text.Replace(@"\", @"\\").Replace("\"", "\\\"")}\"";
 
     /// <summary>What DOT reads without quotes: a number, or a word that is not one of its keywords.</summary>
-    [GeneratedRegex(@"^(?!(?i:node|edge|(di|sub)?graph|strict)$)([0-9]+|[A-Za-z_\x80-\uffff][0-9A-Za-z_\x80-\uffff]*)$")]
+    [GeneratedRegex(
+        @"^(?!(?i:node|edge|(di|sub)?graph|strict)$)([0-9]+|[A-Za-z_\x80-\uffff][0-9A-Za-z_\x80-\uffff]*)$")]
     private static partial Regex BareId();
 
     /// <summary>A node that is still to be drawn, with the edge that leads to it.</summary>

@@ -14,7 +14,9 @@ internal static class AlignmentTables
     public static string PlaceOf(this TableReader table, string key) =>
         $"{table.Name}: key '{ByteText.Printable(key, 200)}'";
 
-    /// <summary>Converts a table in its order, leaving out alignments that cannot be. The caller commits the writer.</summary>
+    /// <summary>
+    /// Converts a table in its order, leaving out alignments that cannot be. The caller commits the writer.
+    /// </summary>
     /// <exception cref="KlTreeException">None could be converted.</exception>
     public static (int Converted, int LeftOut) Convert(
         TableReader reader, AlignmentConverter converter, TableWriter writer, int threads, Action<string> warn)
@@ -25,7 +27,8 @@ internal static class AlignmentTables
             Create = () => new Entry(),
             Read = entry => reader.TryRead(entry.Old, out entry.Key!),
             Work = entry => Blame.On(
-                reader.PlaceOf(entry.Key), () => converter.TryConvert(entry.Old.Values, out entry.New, out entry.Reason)),
+                reader.PlaceOf(entry.Key),
+                () => converter.TryConvert(entry.Old.Values, out entry.New, out entry.Reason)),
             Finish = entry =>
             {
                 if (entry.New is not null)

@@ -3,7 +3,9 @@ using KaldiKlTree.Core.Hmm;
 
 namespace KaldiKlTree.Formats.Kaldi;
 
-/// <summary>Writes timed phones as lines of <c>key 1 start duration phone</c>, as Kaldi's <c>ali-to-phones</c> does.</summary>
+/// <summary>
+/// Writes timed phones as lines of <c>key 1 start duration phone</c>, as Kaldi's <c>ali-to-phones</c> does.
+/// </summary>
 /// <param name="output">Left open.</param>
 /// <param name="frameShift">Seconds in a frame. Times add up in single precision, as in Kaldi.</param>
 internal sealed class CtmWriter(TextWriter output, float frameShift)

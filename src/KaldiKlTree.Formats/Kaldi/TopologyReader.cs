@@ -4,7 +4,9 @@ using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Formats.Kaldi;
 
-/// <summary>Reads a topology. Its text form, which people write, and its binary form have different structures.</summary>
+/// <summary>
+/// Reads a topology. Its text form, which people write, and its binary form have different structures.
+/// </summary>
 internal static class TopologyReader
 {
     /// <summary>Stands before the count of entries in the binary form if each state has two pdf classes.</summary>
@@ -23,7 +25,10 @@ internal static class TopologyReader
             {
                 float sum = state.Transitions.Sum(arc => arc.Probability);
                 if (Math.Abs(sum - 1) > SumTolerance)
-                    options.Warn($"{name}: the transitions of state {number} of phone {phones[0]} sum to {sum}, not to 1");
+                {
+                    options.Warn(
+                        $"{name}: the transitions of state {number} of phone {phones[0]} sum to {sum}, not to 1");
+                }
             }
         }
 
@@ -132,5 +137,6 @@ internal static class TopologyReader
 
     private static TopologyEntry Entry(KaldiReader reader, int[] phones, IEnumerable<HmmState> states) => new(
         phones,
-        reader.Checked(() => new PhoneHmm(states), phones is [int first, ..] ? $"in the entry of phone {first}, " : ""));
+        reader.Checked(
+            () => new PhoneHmm(states), phones is [int first, ..] ? $"in the entry of phone {first}, " : ""));
 }

@@ -3,7 +3,9 @@ using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Formats.Kaldi;
 
-/// <summary>Reads the transition model that every Kaldi model starts with, and leaves the acoustic model unread.</summary>
+/// <summary>
+/// Reads the transition model that every Kaldi model starts with, and leaves the acoustic model unread.
+/// </summary>
 internal static class TransitionModelReader
 {
     public static TransitionModel ReadFile(string name, IoOptions options) => KaldiReader.ReadFile(name, options, Read);
@@ -29,6 +31,7 @@ internal static class TransitionModelReader
         float[] logProbabilities = reader.ReadVector<float>();
         reader.ExpectToken("</LogProbs>");
         reader.ExpectToken("</TransitionModel>");
-        return reader.Checked(() => new TransitionModel(topology, [.. states], logProbabilities), "the model is damaged: ");
+        return reader.Checked(
+            () => new TransitionModel(topology, [.. states], logProbabilities), "the model is damaged: ");
     }
 }

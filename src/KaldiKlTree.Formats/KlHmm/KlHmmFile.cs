@@ -7,7 +7,7 @@ namespace KaldiKlTree.Formats.KlHmm;
 
 /// <summary>
 /// The file <c>final.klhmm</c>, in Kaldi's basic types: <c>&lt;KlHmm&gt; &lt;Version&gt; 1 &lt;Cost&gt; name
-/// &lt;Frames&gt; vector &lt;Distributions&gt; matrix &lt;/KlHmm&gt;</c>, in double precision and with a row for each pdf.
+/// &lt;Frames&gt; vector &lt;Distributions&gt; matrix &lt;/KlHmm&gt;</c>, in doubles, with a row for each pdf.
 /// </summary>
 internal static class KlHmmFile
 {
@@ -25,7 +25,10 @@ internal static class KlHmmFile
         reader.ExpectFirstToken("<KlHmm>", $"a KL-HMM model, such as {Name}");
         reader.ExpectToken("<Version>");
         if (reader.ReadInt32() is not Version and int version)
-            throw reader.Error($"expected version {Version}, found version {version}; read it with the kltree that wrote it");
+        {
+            throw reader.Error(
+                $"expected version {Version}, found version {version}; read it with the kltree that wrote it");
+        }
 
         reader.ExpectToken("<Cost>");
         int cost = Array.FindIndex(Costs, cost => reader.TryReadToken(cost.Token));
@@ -37,7 +40,10 @@ internal static class KlHmmFile
         reader.ExpectToken("<Distributions>");
         double[] distributions = reader.ReadMatrix<double>(out int pdfs, out _);
         if (pdfs != frames.Length || pdfs is 0 or > Limits.PdfId || distributions.Length == 0)
-            throw reader.Error($"expected a distribution and a frame count for each pdf, found {pdfs} and {frames.Length}");
+        {
+            throw reader.Error(
+                $"expected a distribution and a frame count for each pdf, found {pdfs} and {frames.Length}");
+        }
 
         reader.ExpectToken("</KlHmm>");
         return reader.Checked(() => new KlHmmModel(Costs[cost].Cost, frames, distributions), "the model is damaged: ");

@@ -7,7 +7,9 @@ using KaldiKlTree.Formats.Kaldi.Tables;
 
 namespace KaldiKlTree.Formats.KlHmm;
 
-/// <summary>Reads tables of a network's output. The first utterance with frames settles the form and the classes.</summary>
+/// <summary>
+/// Reads tables of a network's output. The first utterance with frames settles the form and the classes.
+/// </summary>
 /// <param name="options">What may be done to read the tables.</param>
 /// <param name="stated">The form, if it is not to be judged by the values.</param>
 internal sealed class NetworkOutputReader(IoOptions options, PosteriorForm? stated)
@@ -22,10 +24,12 @@ internal sealed class NetworkOutputReader(IoOptions options, PosteriorForm? stat
         while (table.TryRead(matrix, out string? key))
         {
             (string place, float[] values, int classes) = (table.PlaceOf(key), matrix.ToArray(), matrix.Columns);
-            if (values.Length > 0 && (Found ??= (Blame.On(place, () => FormOf(values, classes)), classes)).Classes != classes)
+            if (values.Length > 0)
+                Found ??= (Blame.On(place, () => FormOf(values, classes)), classes);
+            if (values.Length > 0 && Found is (_, int expected) && classes != expected)
             {
                 throw new KlTreeException(
-                    $"{place}: expected {Found.Value.Classes} classes, as in the utterances before, found {classes}; "
+                    $"{place}: expected {expected} classes, as in the utterances before, found {classes}; "
                     + "give the output of one network");
             }
 

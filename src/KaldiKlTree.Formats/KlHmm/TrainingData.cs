@@ -16,7 +16,8 @@ namespace KaldiKlTree.Formats.KlHmm;
 /// <param name="source">What messages call the posteriors.</param>
 /// <param name="cacheBytes">The most memory to keep them in.</param>
 /// <param name="options">How to read alignments, and where warnings go.</param>
-internal sealed class TrainingData(IEnumerable<NetworkOutput> posteriors, string source, long cacheBytes, IoOptions options)
+internal sealed class TrainingData(
+    IEnumerable<NetworkOutput> posteriors, string source, long cacheBytes, IoOptions options)
 {
     /// <summary>Null for an alignment that cannot be used.</summary>
     private readonly Dictionary<string, TrainedAlignment?> _alignments = [];
@@ -27,7 +28,9 @@ internal sealed class TrainingData(IEnumerable<NetworkOutput> posteriors, string
     /// <summary>Null until the first pass has ended.</summary>
     public UtteranceCounts? Counts { get; private set; }
 
-    /// <summary>Reads the alignments of the next job, and puts their self-loops in the order that training needs.</summary>
+    /// <summary>
+    /// Reads the alignments of the next job, and puts their self-loops in the order that training needs.
+    /// </summary>
     public void AddJob(string rspecifier, TiedHmms hmms)
     {
         var converter = new AlignmentConverter(hmms.Model, hmms);
@@ -36,14 +39,17 @@ internal sealed class TrainingData(IEnumerable<NetworkOutput> posteriors, string
         _keysOfJob.Add([]);
         while (table.TryRead(record, out string? key))
         {
-            int[]? ids = Blame.On(table.PlaceOf(key), () => converter.TryConvert(record.Values, out int[]? ids, out _) ? ids : null);
+            int[]? ids = Blame.On(
+                table.PlaceOf(key), () => converter.TryConvert(record.Values, out int[]? ids, out _) ? ids : null);
             if (!_alignments.TryAdd(key, ids is [_, ..] ? new TrainedAlignment(ids) : null))
                 throw new KlTreeException($"{table.PlaceOf(key)}: this key has had an alignment already; remove one");
             _keysOfJob[^1].Add(key);
         }
     }
 
-    /// <summary>Writes the present alignments of those utterances of a job, counted from 0, that training uses.</summary>
+    /// <summary>
+    /// Writes the present alignments of those utterances of a job, counted from 0, that training uses.
+    /// </summary>
     public void WriteJob(int job, Stream archive)
     {
         using var writer = TableWriter.Create("ark:-", options with { StandardOutput = archive });
@@ -70,7 +76,11 @@ internal sealed class TrainingData(IEnumerable<NetworkOutput> posteriors, string
             if (Match(output, counts) is not { } example)
                 continue;
             if (!used.Add(output.Key))
-                throw new KlTreeException($"{output.Place}: this key has had posteriors already; remove one of the entries");
+            {
+                throw new KlTreeException(
+                    $"{output.Place}: this key has had posteriors already; remove one of the entries");
+            }
+
             cache = (bytes += (long)sizeof(float) * output.Values.Length) <= cacheBytes ? cache : null;
             cache?.Add(example);
             yield return example;
@@ -79,15 +89,16 @@ internal sealed class TrainingData(IEnumerable<NetworkOutput> posteriors, string
         if (Counts is null)
         {
             counts.Check(source, options.Warn);
-            if (_alignments.Count - counts.Used - counts.WrongLength.Count - counts.Incomplete.Count is > 0 and long unmatched)
-                options.Warn($"{source}: {unmatched} of {_alignments.Count} aligned utterances have no posteriors, and are left out");
+            long unmatched = _alignments.Count - counts.Used - counts.WrongLength.Count - counts.Incomplete.Count;
+            if (unmatched > 0)
+                options.Warn($"{source}: {unmatched} of {_alignments.Count} aligned utterances have no posteriors");
             (Counts, _used, _cache) = (counts, used, cache);
         }
         else if (!used.SetEquals(_used))
         {
             throw new KlTreeException(
-                $"{source}: the first pass found {_used.Count} utterances and a later one {used.Count}; give a table that "
-                + "can be read again, or let --cache-size hold all of it");
+                $"{source}: the first pass found {_used.Count} utterances and a later one {used.Count}; give a "
+                + "table that can be read again, or let --cache-size hold all of it");
         }
     }
 

@@ -11,7 +11,8 @@ internal sealed class AlignmentConverterTests
     [Test]
     public void Another_topology_keeps_the_phone_boundaries_and_gives_the_same_path_each_time()
     {
-        var draws = Gen.Select(Gen.Int[0, All.Count - 1], Gen.Select(Gen.Int[1, 3], Gen.Int[3, 20]).Array[1, 6], Gen.Bool);
+        var draws =
+            Gen.Select(Gen.Int[0, All.Count - 1], Gen.Select(Gen.Int[1, 3], Gen.Int[3, 20]).Array[1, 6], Gen.Bool);
         Property.Check(draws, draw =>
         {
             var (kind, phones, reorder) = draw;
@@ -39,7 +40,8 @@ internal sealed class AlignmentConverterTests
 
         int[] converted = Convert(chain, new() { SubsamplingFactor = 3, RepeatFrames = true }, (1, 4), (2, 3), (3, 4));
 
-        Assert.That(converted.Select(id => chain.Model[id].Phone), Is.EqualTo(new[] { 1, 1, 1, 1, 2, 2, 2, 3, 3, 3, 3 }));
+        Assert.That(
+            converted.Select(id => chain.Model[id].Phone), Is.EqualTo(new[] { 1, 1, 1, 1, 2, 2, 2, 3, 3, 3, 3 }));
     }
 
     [Test]
@@ -47,7 +49,8 @@ internal sealed class AlignmentConverterTests
     {
         var converter = new AlignmentConverter(ThreeStates.Model, ThreeStates, new() { SubsamplingFactor = 3 });
 
-        Assert.That(converter.TryConvert(Align(ThreeStates, true, (1, 6), (2, 6)), out _, out string? reason), Is.False);
+        Assert.That(
+            converter.TryConvert(Align(ThreeStates, true, (1, 6), (2, 6)), out _, out string? reason), Is.False);
         Assert.That(reason, Does.Contain("needs 6 frames").And.Contain("only 4"));
     }
 
@@ -68,7 +71,8 @@ internal sealed class AlignmentConverterTests
     private static int[] Convert(TiedHmms to, ConversionOptions options, params (int Phone, int Frames)[] phones)
     {
         var converter = new AlignmentConverter(ThreeStates.Model, to, options);
-        return converter.TryConvert(Align(ThreeStates, reorder: false, phones), out int[]? converted, out string? reason)
+        return converter.TryConvert(
+            Align(ThreeStates, reorder: false, phones), out int[]? converted, out string? reason)
             ? converted
             : throw new AssertionException(reason);
     }

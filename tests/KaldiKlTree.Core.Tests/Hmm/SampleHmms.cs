@@ -13,7 +13,8 @@ internal static class SampleHmms
     public static PhoneHmm Chain { get; } = new([new HmmState(0, 1, Arcs(0, 1)), Final]);
 
     /// <summary>Like Kaldi's silence: the middle states may be skipped or visited again.</summary>
-    public static PhoneHmm Ergodic { get; } = new([State(0, 0, 1, 2), State(1, 1, 2, 3), State(2, 1, 2, 3), State(3, 3, 4), Final]);
+    public static PhoneHmm Ergodic { get; } =
+        new([State(0, 0, 1, 2), State(1, 1, 2, 3), State(2, 1, 2, 3), State(3, 3, 4), Final]);
 
     /// <summary>Starts in a state that emits nothing, and passes another such state.</summary>
     public static PhoneHmm WithSilentStates { get; } =
@@ -35,7 +36,8 @@ internal static class SampleHmms
         return Tie(new DecisionTree(new ContextWindow(1, 0), top), TopologyOf(hmm, phones));
     }
 
-    public static TiedHmms Tie(DecisionTree tree, Topology topology) => new(TransitionModel.Create(tree, topology), tree);
+    public static TiedHmms Tie(DecisionTree tree, Topology topology) =>
+        new(TransitionModel.Create(tree, topology), tree);
 
     /// <summary>An alignment in which each phone's frames are spread evenly over its states.</summary>
     public static int[] Align(TiedHmms hmms, bool reorder, params (int Phone, int Frames)[] phones)
@@ -46,7 +48,8 @@ internal static class SampleHmms
         foreach ((int index, PhoneSegment segment) in segments.Index())
         {
             Alignment.FillWindow(segments, index, hmms.Tree.Window, window);
-            hmms.AppendPhone(window, hmms.Model.Topology[segment.Phone].SpreadEvenly(segment.Length), reorder, alignment);
+            hmms.AppendPhone(
+                window, hmms.Model.Topology[segment.Phone].SpreadEvenly(segment.Length), reorder, alignment);
         }
 
         return [.. alignment];
@@ -59,5 +62,6 @@ internal static class SampleHmms
         return [.. segments.Select(segment => (segment.Phone, segment.Length))];
     }
 
-    private static Transition[] Arcs(params int[] targets) => [.. targets.Select(to => new Transition(to, 1f / targets.Length))];
+    private static Transition[] Arcs(params int[] targets) =>
+        [.. targets.Select(to => new Transition(to, 1f / targets.Length))];
 }

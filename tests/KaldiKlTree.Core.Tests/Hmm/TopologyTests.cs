@@ -45,7 +45,8 @@ internal sealed class TopologyTests
     [Test]
     public void Frames_are_spread_over_as_many_states_as_they_can_reach()
     {
-        Assert.That(Ergodic.SpreadEvenly(10), Is.EqualTo(new StateVisit[] { new(0, 2), new(1, 2), new(2, 3), new(3, 3) }));
+        Assert.That(
+            Ergodic.SpreadEvenly(10), Is.EqualTo(new StateVisit[] { new(0, 2), new(1, 2), new(2, 3), new(3, 3) }));
         Assert.That(Ergodic.SpreadEvenly(3)!.Select(visit => visit.Frames), Is.EqualTo(new[] { 1, 1, 1 }));
         Assert.That(Ergodic.SpreadEvenly(2), Is.Null);
     }

@@ -14,8 +14,10 @@ internal sealed class TransitionModelTests
         TransitionModel model = Monophones(Chain, phones: 2).Model;
 
         Assert.That(model.TransitionIdCount, Is.EqualTo(4));
-        Assert.That(model[3], Is.EqualTo(new TransitionInfo(1, 0, Phone: 2, 0, PdfClass: 1, Pdf: 3, IsSelfLoop: true, false)));
-        Assert.That(model[4], Is.EqualTo(new TransitionInfo(1, 1, Phone: 2, 0, PdfClass: 0, Pdf: 2, false, IsFinal: true)));
+        Assert.That(
+            model[3], Is.EqualTo(new TransitionInfo(1, 0, Phone: 2, 0, PdfClass: 1, Pdf: 3, IsSelfLoop: true, false)));
+        Assert.That(
+            model[4], Is.EqualTo(new TransitionInfo(1, 1, Phone: 2, 0, PdfClass: 0, Pdf: 2, false, IsFinal: true)));
         Assert.That(model.LogProbabilities[4], Is.EqualTo(Math.Log(0.5)).Within(1e-7));
     }
 
@@ -57,7 +59,8 @@ internal sealed class TransitionModelTests
         for (int pdf = 1; pdf <= 100_000; pdf++)
             top = new SplitNode(0, [pdf % 3], new LeafNode(pdf), top);
 
-        TiedHmms hmms = Tie(new DecisionTree(new ContextWindow(2, 1), top), TopologyOf(chain ? Chain : PhoneHmm.LeftToRight(1), 2));
+        TiedHmms hmms =
+            Tie(new DecisionTree(new ContextWindow(2, 1), top), TopologyOf(chain ? Chain : PhoneHmm.LeftToRight(1), 2));
 
         Assert.That(hmms.Model.States[hmms.StateOf([2, 1], 0)].ForwardPdf, Is.EqualTo(99_998));
     }

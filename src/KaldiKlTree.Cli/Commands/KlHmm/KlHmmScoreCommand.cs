@@ -12,7 +12,8 @@ internal sealed class KlHmmScoreCommand : ToolCommand
     private readonly Argument<string> _input =
         Argument.Required("posteriors-rspecifier", "The output of the network that the model was trained on.");
 
-    private readonly Argument<string> _output = Argument.Required("scores-wspecifier", "Negative costs, frames by pdfs.");
+    private readonly Argument<string> _output =
+        Argument.Required("scores-wspecifier", "Negative costs, frames by pdfs.");
     private readonly Option<PosteriorForm?> _form = KlHmmCommands.FormOption();
 
     public KlHmmScoreCommand()
@@ -34,7 +35,10 @@ internal sealed class KlHmmScoreCommand : ToolCommand
             (utterances, frames) = (utterances + 1, frames + output.FrameCount);
         });
         if (utterances == 0)
-            throw new KlTreeException($"{context.Get(_input)}: expected utterances, found none; check the step that writes it");
+        {
+            throw new KlTreeException(
+                $"{context.Get(_input)}: expected utterances, found none; check the step that writes it");
+        }
 
         writer.Commit();
         context.Log.Info($"Scored {utterances} utterances ({frames} frames) of {reader.Describe()}.");

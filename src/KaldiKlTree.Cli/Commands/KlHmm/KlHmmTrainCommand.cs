@@ -31,13 +31,14 @@ internal sealed class KlHmmTrainCommand : ToolCommand
         "--iterations", Defaults.Iterations, "The most rounds of re-segmentation; 0 keeps the alignments.", 0, 10_000);
 
     private readonly Option<int> _maxShift = Option.Integer(
-        "--max-shift", Defaults.MaxShift, "Frames that a phone boundary may move in a round.", 0, Limits.FramesInUtterance);
+        "--max-shift", Defaults.MaxShift, "Frames that a boundary may move in a round.", 0, Limits.FramesInUtterance);
 
-    private readonly Option<int> _cacheSize =
-        Option.Integer("--cache-size", 1024, "MiB in which to keep the posteriors; if they need more, each round reads them.", 0);
+    private readonly Option<int> _cacheSize = Option.Integer(
+        "--cache-size", 1024, "MiB in which to keep the posteriors; if they need more, each round reads them.", 0);
 
     private readonly Option<PosteriorForm?> _form = KlHmmCommands.FormOption();
-    private readonly Option<bool> _binary = Option.Flag("--binary", true, "Write final.klhmm in binary form, not as text.");
+    private readonly Option<bool> _binary =
+        Option.Flag("--binary", true, "Write final.klhmm in binary form, not as text.");
 
     public KlHmmTrainCommand()
         : base(
@@ -58,7 +59,8 @@ internal sealed class KlHmmTrainCommand : ToolCommand
         string rspecifier = context.Get(_posteriors);
         var reader = new NetworkOutputReader(context.Io, context.Get(_form));
         IEnumerable<string> tables = source.Jobs.Select(job => AlignmentDirectory.ForJob(rspecifier, job)).Distinct();
-        var data = new TrainingData(tables.SelectMany(reader.Read), rspecifier, (long)context.Get(_cacheSize) << 20, context.Io);
+        var data = new TrainingData(
+            tables.SelectMany(reader.Read), rspecifier, (long)context.Get(_cacheSize) << 20, context.Io);
         foreach (int job in source.Jobs)
             data.AddJob(source.TableOf(job), hmms);
 
@@ -88,7 +90,8 @@ internal sealed class KlHmmTrainCommand : ToolCommand
         foreach (KlHmmIteration iteration in trainer.Train(data.Examples()))
         {
             last = iteration;
-            context.Log.Info($"Iteration {last.Number}: cost {last.CostPerFrame:F6} a frame, {last.MovedFrames} frames moved.");
+            context.Log.Info(
+                $"Iteration {last.Number}: cost {last.CostPerFrame:F6} a frame, {last.MovedFrames} frames moved.");
             progress.Advance();
         }
 

@@ -16,8 +16,10 @@ internal sealed class AliToPhonesCommand : ToolCommand
 
     private readonly Option<bool> _perFrame = Option.Flag("--per-frame", false, "Give the phone of every frame.");
     private readonly Option<bool> _lengths = Option.Flag("--write-lengths", false, "Give each phone with its frames.");
-    private readonly Option<bool> _ctm = Option.Flag("--ctm-output", false, "Give each phone with its times, as a CTM.");
-    private readonly Option<double> _frameShift = Option.Real("--frame-shift", 0.01, "Seconds in a frame, for a CTM.", 0);
+    private readonly Option<bool> _ctm =
+        Option.Flag("--ctm-output", false, "Give each phone with its times, as a CTM.");
+    private readonly Option<double> _frameShift =
+        Option.Real("--frame-shift", 0.01, "Seconds in a frame, for a CTM.", 0);
 
     public AliToPhonesCommand()
         : base(
@@ -46,12 +48,16 @@ internal sealed class AliToPhonesCommand : ToolCommand
             if (withLengths)
                 writer.WritePairs(key, [.. phones.Select(p => (p.Phone, p.Length))]);
             else
-                writer.WriteIntegers(key, [.. phones.SelectMany(p => Enumerable.Repeat(p.Phone, perFrame ? p.Length : 1))]);
+            {
+                writer.WriteIntegers(
+                    key, [.. phones.SelectMany(p => Enumerable.Repeat(p.Phone, perFrame ? p.Length : 1))]);
+            }
         });
         writer.Commit();
     }
 
-    private void ForEachUtterance(CommandContext context, TransitionModel model, Action<string, List<PhoneSegment>> write)
+    private void ForEachUtterance(
+        CommandContext context, TransitionModel model, Action<string, List<PhoneSegment>> write)
     {
         using var reader = TableReader.Open(context.Get(_input), context.Io);
         var alignment = new IntegerVectorRecord();

@@ -40,8 +40,10 @@ internal sealed class CompileQuestionsCommand : ToolCommand
         List<int[]> sets = PhoneSetsFile.Read(context.Get(_sets), context.Io, names);
         QuestionSet questions = Blame.On(
             $"{context.Get(_sets)} and {context.Get(_topology)}",
-            () => QuestionCompiler.Compile(sets, topology, context.Get(_width), context.Warn, context.Get(_refine), names));
+            () => QuestionCompiler.Compile(
+                sets, topology, context.Get(_width), context.Warn, context.Get(_refine), names));
         QuestionsWriter.Write(context.Get(_output), context.Io, context.Get(_binary), questions);
-        context.Log.Info($"Wrote {questions.Keys[^1].Sets.Count} questions for each of {context.Get(_width)} positions.");
+        context.Log.Info(
+            $"Wrote {questions.Keys[^1].Sets.Count} questions for each of {context.Get(_width)} positions.");
     }
 }

@@ -17,8 +17,8 @@ internal sealed class ConvertAliCommand : ToolCommand
     private readonly Option<int> _factor = Option.Integer(
         "--frame-subsampling-factor", 1, "Old frames for each new frame.", 1, Limits.FramesInUtterance);
 
-    private readonly Option<bool> _repeat =
-        Option.Flag("--repeat-frames", false, "Interleave the subsampled alignments of all offsets, to keep the length.");
+    private readonly Option<bool> _repeat = Option.Flag(
+        "--repeat-frames", false, "Interleave the subsampled alignments of all offsets, to keep the length.");
 
     private readonly Option<bool> _reorder =
         Option.Flag("--reorder", true, "Put self-loops after the forward transition, as Kaldi's graphs do.");
@@ -51,11 +51,15 @@ internal sealed class ConvertAliCommand : ToolCommand
             PhoneMap = context.Get(_phoneMap) is { } map ? PhoneMapFile.Read(map, context.Io) : null,
         });
         if (converter.PhonesWithNewHmm.Count() is > 0 and int changed)
-            context.Log.Info($"{changed} phones have another topology in the new model, and keep only their boundaries.");
+        {
+            context.Log.Info(
+                $"{changed} phones have another topology in the new model, and keep only their boundaries.");
+        }
 
         using var reader = TableReader.Open(context.Get(_input), context.Io);
         using var writer = TableWriter.Create(context.Get(_output), context.Io);
-        (int converted, int leftOut) = AlignmentTables.Convert(reader, converter, writer, context.Threads, context.Warn);
+        (int converted, int leftOut) =
+            AlignmentTables.Convert(reader, converter, writer, context.Threads, context.Warn);
         writer.Commit();
         context.Log.Info($"Converted {converted} alignments and left out {leftOut}.");
     }

@@ -5,7 +5,8 @@ namespace KaldiKlTree.Cli.Commands.Models;
 
 internal sealed class CopyTransitionModelCommand : ToolCommand
 {
-    private readonly Argument<string> _input = Argument.Required("model", "Any Kaldi model: GMM, nnet2, nnet3 or chain.");
+    private readonly Argument<string> _input =
+        Argument.Required("model", "Any Kaldi model: GMM, nnet2, nnet3 or chain.");
     private readonly Argument<string> _output = Argument.Required("model-out", "The transition model to write.");
     private readonly Option<bool> _binary = Option.Binary();
 

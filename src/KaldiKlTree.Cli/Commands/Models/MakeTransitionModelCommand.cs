@@ -18,7 +18,8 @@ internal sealed class MakeTransitionModelCommand : ToolCommand
             "Make the transition model of a tree, with no acoustic model.",
             "kltree make-transition-model exp/kl/tree data/lang/topo exp/kl/final.mdl")
     {
-        Remarks = "It is the one that gmm-init-model starts from, and is enough to convert alignments and build graphs.";
+        Remarks =
+            "It is the one that gmm-init-model starts from, and is enough to convert alignments and build graphs.";
         Declare(_tree, _topology, _output, _binary);
     }
 
