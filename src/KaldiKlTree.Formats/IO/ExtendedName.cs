@@ -18,6 +18,9 @@ internal readonly record struct ExtendedName(NameKind Kind, string Target, long 
 {
     public const string DropPrefix = "drop the 'ark:' or 'scp:', or check the order of the arguments";
 
+    /// <summary>A name with an offset as it was written, since it may also be the name of a file.</summary>
+    public string? Whole { get; private init; }
+
     public static ExtendedName ForReading(string name)
     {
         if (name is "" or "-")
@@ -30,8 +33,7 @@ internal readonly record struct ExtendedName(NameKind Kind, string Target, long 
         int colon = name.LastIndexOf(':');
         return colon > 0
             && long.TryParse(name.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out long offset)
-            && !File.Exists(name)
-            ? new(NameKind.File, name[..colon], offset)
+            ? new(NameKind.File, name[..colon], offset) { Whole = name }
             : new(NameKind.File, name);
     }
 

@@ -1,3 +1,4 @@
+using System.Text.Unicode;
 using KaldiKlTree.Core;
 
 namespace KaldiKlTree.Formats.IO;
@@ -39,6 +40,8 @@ internal sealed class Input : ForwardStream
             case NameKind.Pipe:
                 var command = ShellCommand.Start(name.Target, reading: true, options);
                 return new(name.ToString(), command.Stream, command);
+            case NameKind.File when !File.Exists(name.Target) && File.Exists(name.Whole):
+                return OpenFile(name.Whole);
             default:
                 return OpenFile(name.Target, name.Offset);
         }
@@ -142,6 +145,7 @@ internal sealed class Input : ForwardStream
                 : Directory.Exists(path) ? "it is a folder, and a file is wanted"
                 : ExtendedName.LooksLikeTable(path) ? $"a single file is read here; {ExtendedName.DropPrefix}"
                 : path.Contains('|') ? "no such file; to read from a command, put the '|' last"
+                : !Utf8.IsValid(ByteText.Encode(path)) ? "the path is not UTF-8; rename the file, or link to it"
                 : error is DirectoryNotFoundException ? "no such file"
                 : IoErrors.Reason(error);
             throw new KlTreeException($"{ByteText.Printable(path, 500)}: cannot open: {reason}", error);

@@ -90,6 +90,7 @@ internal sealed class Output : ForwardStream
             if (_gzip is not null && !_hasContent)
                 _destination.Write(Gzip.Empty);
             _destination.Flush();
+            (_owner as PendingFile)?.Confirm();
             if (_owner is not null)
                 _destination.Dispose();
         });

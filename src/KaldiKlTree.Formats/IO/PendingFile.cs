@@ -34,6 +34,19 @@ internal sealed class PendingFile : IDisposable
     /// <summary>Whether nobody sees the bytes until <see cref="Publish"/>.</summary>
     public bool IsHidden => _temporary is not null;
 
+    /// <summary>
+    /// Waits until a network file system has taken the data. It may report a full disk only on closing, and .NET drops
+    /// the errors of closing.
+    /// </summary>
+    public void Confirm()
+    {
+        if (_temporary is not null && !OperatingSystem.IsWindows()
+            && new DriveInfo(_temporary).DriveType == DriveType.Network)
+        {
+            Stream.Flush(flushToDisk: true);
+        }
+    }
+
     /// <summary>Gives the file its name, once <see cref="Stream"/> is closed.</summary>
     public void Publish()
     {
@@ -57,13 +70,15 @@ internal sealed class PendingFile : IDisposable
     {
         if (PhysicalPath.IsDescriptor(path))
             return Open(path, FileMode.Append);
-        if (new FileInfo(path) is not { Exists: true, Length: 0 })
+        if (!File.Exists(path))
             return null;
 
+        // Opening also refuses a write-protected file, which a rename would replace without a word.
         FileStream stream = Open(path, FileMode.Open);
         try
         {
-            stream.SetLength(0);
+            if (stream.Length == 0)
+                stream.SetLength(0);
         }
         catch (Exception error) when (error is NotSupportedException or IOException)
         {

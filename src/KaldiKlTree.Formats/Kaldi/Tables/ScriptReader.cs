@@ -11,7 +11,6 @@ internal sealed class ScriptReader(TableSpecifier table, IoOptions options) : Ta
 
     // Neighbouring lines mostly point into one archive, which therefore stays open.
     private KaldiReader? _source;
-    private ExtendedName _sourceName;
 
     public override string Name => _lines.Name;
 
@@ -78,13 +77,11 @@ internal sealed class ScriptReader(TableSpecifier table, IoOptions options) : Ta
 
     private KaldiReader MoveTo(ExtendedName name)
     {
-        bool same = (name.Kind, name.Target) == (_sourceName.Kind, _sourceName.Target) && name.Kind != NameKind.Pipe;
-        if (_source is not null && same && (name.Kind == NameKind.Standard || _source.TryMoveTo(name.Offset)))
+        if (_source?.Name == name.Target && (name.Kind == NameKind.Standard || _source.TryMoveTo(name.Offset)))
             return _source;
 
         CloseSource();
         var input = Input.Open(name, options);
-        _sourceName = name;
         return _source = new KaldiReader(input, input.Name);
     }
 

@@ -74,6 +74,14 @@ internal sealed class TableTests
     }
 
     [Test]
+    public void Files_whose_names_end_like_offsets_stay_apart()
+    {
+        string script = $"a {_folder.Write("at-12:00", "1 2")}\nb {_folder.Write("at-12:02", "3 4")}\n";
+
+        Assert.That(Entries($"scp:{_folder.Write("a.scp", script)}"), Is.EqualTo(new[] { "a=1 2", "b=3 4" }));
+    }
+
+    [Test]
     public void A_script_says_where_each_value_is_written()
     {
         string script = _folder.Write("out.scp", $"a {_folder["first"]}\n");
