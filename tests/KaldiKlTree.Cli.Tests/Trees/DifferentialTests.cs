@@ -1,0 +1,79 @@
+namespace KaldiKlTree.Cli.Tests.Trees;
+
+/// <summary>Runs Kaldi's programs and ours on the same random inputs and options, and compares their bytes.</summary>
+[Category("Kaldi")]
+public class DifferentialTests
+{
+    private const int Draws = 500;
+
+    [Test]
+    public void Random_inputs_give_the_files_that_Kaldi_writes()
+    {
+        string programs = TestPaths.Kaldi("src/bin");
+        List<(string Call, Outcome Outcome)> runs = [.. Enumerable.Range(0, Draws).SelectMany(seed => RunDraw(seed, programs))];
+        foreach ((string kind, int count) in runs.CountBy(run => $"{run.Call.Split(' ')[1]}: {run.Outcome}").OrderBy(count => count.Key))
+            TestContext.Out.WriteLine($"{kind} {count}");
+
+        Assert.That(runs.Where(run => run.Outcome is Outcome.Different or Outcome.OnlyWeFail).Select(run => $"{run.Outcome} {run.Call}"), Is.Empty);
+        Assert.That(runs.Count(run => run.Outcome == Outcome.Same), Is.GreaterThan(0.9 * runs.Count));
+    }
+
+    private static List<(string, Outcome)> RunDraw(int seed, string programs)
+    {
+        var recipe = new RandomRecipe(seed);
+        using var folder = new TempFolder();
+        int sets = recipe.WriteTo(folder);
+        string Flag(string name) => $"--{name}={recipe.Pick("true", "false")}";
+        int Leaves() => recipe.Pick(5, 17, 40, 100, 333);
+
+        string[] calls =
+        [
+            "sum-tree-stats @>stats @1.stats @2.stats",
+            $"compile-questions {recipe.Window} {Flag("binary")} --num-iters-refine={recipe.Pick(0, 0, 1, 4)} @topo @questions @>qst",
+            $"cluster-phones {recipe.Window} --pdf-class-list={recipe.Pick("0", "0:1", "0:1:2:3:4")} @stats @sets @>clusters",
+            $"cluster-phones {recipe.Window} --pdf-class-list=0:1 --mode=k-means --num-classes={Math.Min(sets, recipe.Pick(2, 3, 7, 20))} @stats @sets @>classes",
+            $"build-tree {recipe.Window} {Flag("binary")} {Flag("round-num-leaves")} --max-leaves={recipe.Pick(0, Leaves(), Leaves())} "
+                + $"--thresh={recipe.Pick("0", "0", "0.5", "10", "300")} --cluster-thresh={recipe.Pick("-1", "-1", "0", "3.3", "500")} "
+                + $"@{recipe.Pick("stats", "1.stats")} @roots @qst @topo @>tree",
+            $"build-tree-two-level {recipe.Window} {Flag("cluster-leaves")} --max-leaves-first={Leaves()} --max-leaves-second={Leaves() + 20} "
+                + "@stats @roots @qst @topo @>two-level @>map",
+        ];
+        return [.. calls.Select(call => ($"{seed}: {call}", Compare(call, folder, programs, threads: 1 + seed % 3)))];
+    }
+
+    /// <param name="call">A command in which <c>@name</c> is an input and <c>@&gt;name</c> an output.</param>
+    /// <param name="folder">Where those files are. Kaldi's outputs become the inputs of later calls.</param>
+    /// <param name="programs">Kaldi's folder of programs.</param>
+    /// <param name="threads">For our side.</param>
+    private static Outcome Compare(string call, TempFolder folder, string programs, int threads)
+    {
+        string[] Words(string suffix) => [.. call.Split(' ').Select(word =>
+            word.StartsWith("@>", StringComparison.Ordinal) ? folder[word[2..] + suffix] : word[0] == '@' ? folder[word[1..]] : word)];
+
+        string[] theirs = Words(""), ours = Words(".ours");
+        using var kaldi = new TestProcess(new(Path.Combine(programs, theirs[0]), theirs[1..]));
+        RunResult result = KlTree.Run([ours[0], $"--num-threads={threads}", .. ours[1..]]);
+        if (kaldi.Wait().Status != 0)
+        {
+            // Kaldi aborts on some usable input. We then write something valid, or refuse with one clear message.
+            if (result.Status == 0 && ours[0].StartsWith("build-tree", StringComparison.Ordinal))
+                KlTree.Run("make-transition-model", ours.First(word => word.EndsWith(".ours", StringComparison.Ordinal)), folder["topo"], folder["mdl"]).Succeeded();
+            else if (result.Status != 0)
+                result.Failed(result.Status);
+            return result.Status == 0 ? Outcome.OnlyKaldiFails : Outcome.BothFail;
+        }
+
+        return result.Status != 0 ? Outcome.OnlyWeFail
+            : theirs.Zip(ours).All(pair => pair.First == pair.Second || File.ReadAllBytes(pair.First).SequenceEqual(File.ReadAllBytes(pair.Second))) ? Outcome.Same
+            : Outcome.Different;
+    }
+
+    private enum Outcome
+    {
+        Same,
+        Different,
+        OnlyKaldiFails,
+        OnlyWeFail,
+        BothFail,
+    }
+}

@@ -1,0 +1,64 @@
+using System.Globalization;
+
+namespace KaldiKlTree.Cli.Tests.Trees;
+
+/// <summary>Each criterion against the splits of a separate, plain implementation of its formula.</summary>
+public class PosteriorSplitsTests
+{
+    private const string LogPosteriors = "--input=log-posteriors", Codebook = "--codebook";
+
+    [TestCase("prompts", "kl", "kl", 250, 0)]
+    [TestCase("prompts", "kl-min-count-100", "kl", 250, 100)]
+    [TestCase("an4", "kl", "kl", 400, 0)]
+    [TestCase("an4", "kl-min-count-100", "kl", 400, 100)]
+    [TestCase("an4", "reverse-kl", "reverse-kl", 400, 100)]
+    [TestCase("an4", "symmetric-kl", "symmetric-kl", 400, 100)]
+    public void Splits_on_posteriors_are_the_expected_ones(string corpus, string expected, string criterion, int leaves, int minCount)
+    {
+        using var folder = new TempFolder();
+        Accumulate(corpus, "log-post", folder, LogPosteriors);
+        AssertSplits(corpus, expected, folder, "lang/phones/roots.int", $"--criterion={criterion}", $"--max-leaves={leaves}", $"--min-count={minCount}");
+    }
+
+    [Test]
+    public void Splits_on_a_codebook_are_the_expected_ones([Values("entropy", "overlap")] string criterion)
+    {
+        using var folder = new TempFolder();
+        string codebook = $"{Codebook}={TestPaths.Corpus("an4", "inputs/codebook.dubm")}";
+        Accumulate("an4", "feats", folder, codebook);
+        AssertSplits("an4", $"{criterion}-global", folder, "inputs/roots-global.int", $"--criterion={criterion}", "--max-leaves=300", codebook);
+    }
+
+    [TestCase("prompts", 250)]
+    [TestCase("an4", 400)]
+    public void Kaldi_statistics_of_log_posteriors_serve_the_kl_criterion(string corpus, int leaves)
+    {
+        using var folder = new TempFolder();
+        Accumulate(corpus, "log-post", folder, "--input=features");
+        AssertSplits(corpus, "kl-min-count-100", folder, "lang/phones/roots.int", "--criterion=kl", $"--max-leaves={leaves}");
+    }
+
+    private static void Accumulate(string corpus, string frames, TempFolder folder, string option) => KlTree.Run(
+        "acc-tree-stats", option, "--ci-phones=1:2:3:4:5", TestPaths.Corpus(corpus, "ali/final.mdl"),
+        $"ark:cat '{TestPaths.Corpus(corpus, frames)}'/*.ark|", $"ark:cat '{TestPaths.Corpus(corpus, "ali")}'/ali.*.gz|", folder["stats"]).Succeeded();
+
+    private static void AssertSplits(string corpus, string expected, TempFolder folder, string roots, params string[] options)
+    {
+        KlTree.Run(
+        [
+            "build-tree", .. options, $"--splits={folder["splits"]}", folder["stats"], TestPaths.Corpus(corpus, roots),
+            TestPaths.Corpus(corpus, "expected/tri.qst"), TestPaths.Corpus(corpus, "lang/topo"), folder["tree"],
+        ]).Succeeded();
+        Assert.That(
+            GainsAndFrames(folder["splits"]),
+            Is.EqualTo(GainsAndFrames(TestPaths.Corpus(corpus, $"expected-posterior/{expected}.splits.tsv"))).Within(0.01).Percent);
+    }
+
+    /// <summary>Two questions may divide a node the same way, so the question and the order of the sides are left out.</summary>
+    private static double[][] GainsAndFrames(string path) =>
+    [
+        .. File.ReadLines(path).Skip(1)
+            .Select(line => line.Split('\t')[3..6].Select(field => double.Parse(field, CultureInfo.InvariantCulture)).ToArray())
+            .Select(row => row[1..].Order().Prepend(row[0]).ToArray()),
+    ];
+}
