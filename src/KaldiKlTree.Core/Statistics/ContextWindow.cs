@@ -7,4 +7,11 @@ public readonly record struct ContextWindow(int Width, int CentralPosition)
 {
     /// <summary>One phone on either side.</summary>
     public static ContextWindow Triphone => new(3, 1);
+
+    internal void ThrowIfInvalid()
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(Width, Limits.ContextWidth);
+        ArgumentOutOfRangeException.ThrowIfNegative(CentralPosition);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(CentralPosition, Width);
+    }
 }

@@ -1,0 +1,80 @@
+using KaldiKlTree.Core.Criteria;
+using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Questions;
+using KaldiKlTree.Core.Statistics;
+using KaldiKlTree.Core.Trees;
+
+namespace KaldiKlTree.Core;
+
+/// <summary>Builds decision trees that tie the states of phones in context.</summary>
+public static class Tying
+{
+    /// <summary>Does what <c>compile-questions</c> and <c>build-tree</c> do.</summary>
+    /// <param name="statistics">From a <see cref="StatisticsBuilder"/>, or from a file.</param>
+    /// <param name="window">The contexts that the statistics were summed by.</param>
+    /// <param name="roots">Every phone, in the groups that growth starts from.</param>
+    /// <param name="questions">Sets of phones, each of which may be asked about at every position.</param>
+    /// <param name="options">The size and the criterion, which may be any but overlap.</param>
+    /// <param name="warn">Told of what is odd but can be worked with.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="ArgumentException">The window, a group or an option is out of range.</exception>
+    /// <exception cref="KlTreeException">The statistics, roots, questions and criterion do not belong together.</exception>
+    public static DecisionTree BuildTree(
+        StatisticsTable statistics,
+        ContextWindow window,
+        IEnumerable<PhoneGroup> roots,
+        IEnumerable<int[]> questions,
+        TreeOptions? options = null,
+        Action<string>? warn = null,
+        CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(statistics);
+        window.ThrowIfInvalid();
+        options ??= new TreeOptions();
+        warn ??= _ => { };
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(options.Threads);
+
+        PhoneGroup[] groups = [.. roots];
+        Topology topology = TopologyOf(groups);
+        var setup = new TreeSetup(
+            window,
+            [.. groups.Select(group => new Root([.. group.Phones], group.Shared, group.Split))],
+            topology.PdfClassCounts(),
+            QuestionCompiler.Compile(questions, topology, window.Width, warn));
+        setup.Check(warn);
+        setup.WarnOfUnseen(setup.Check(statistics), warn);
+        Criterion criterion = CriterionFor(statistics, options.Criterion);
+        return new TreeBuilder(setup, criterion, options, warn) { Cancellation = cancellation }.Build(statistics).Tree;
+    }
+
+    /// <summary>Makes questions from the data, as <c>cluster-phones</c> does: nested sets of phones that sound alike.</summary>
+    /// <param name="statistics">From a <see cref="StatisticsBuilder"/>, or from a file.</param>
+    /// <param name="window">The contexts that the statistics were summed by.</param>
+    /// <param name="phoneSets">Every phone, in sets that no question parts.</param>
+    /// <param name="pdfClass">The state by which phones are compared.</param>
+    /// <param name="criterion">By default, the one that goes with the statistics.</param>
+    /// <exception cref="KlTreeException">The statistics hold nothing for those phones in that state.</exception>
+    public static IReadOnlyList<int[]> ClusterPhones(
+        StatisticsTable statistics, ContextWindow window, IEnumerable<int[]> phoneSets, int pdfClass = 1, CriterionKind? criterion = null)
+    {
+        ArgumentNullException.ThrowIfNull(statistics);
+        window.ThrowIfInvalid();
+        statistics.PdfClassCounts(window, "the statistics");
+        GroupSums sums = PhoneClusterer.SumByPhone(statistics, window.CentralPosition, [pdfClass]);
+        return new PhoneClusterer(sums, [.. phoneSets], CriterionFor(statistics, criterion), PhoneTable.Unnamed, _ => { }).Questions();
+    }
+
+    private static Criterion CriterionFor(StatisticsTable statistics, CriterionKind? kind) =>
+        Criterion.Create(kind ?? Criterion.DefaultFor(statistics.Layout.Kind), statistics.Layout);
+
+    private static Topology TopologyOf(PhoneGroup[] roots)
+    {
+        if (roots.Length == 0 || roots.Any(root =>
+            root.Phones is not ([> 0, ..] and [.., <= Limits.PhoneId]) || root.PdfClasses is < 1 or > Limits.PdfClass))
+        {
+            throw new ArgumentException("There must be a group, and each needs phones from 1 up and at least one state.", nameof(roots));
+        }
+
+        return new Topology(roots.Select(root => new TopologyEntry([.. root.Phones], PhoneHmm.LeftToRight(root.PdfClasses))));
+    }
+}

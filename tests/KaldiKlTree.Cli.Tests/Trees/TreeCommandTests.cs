@@ -1,0 +1,129 @@
+namespace KaldiKlTree.Cli.Tests.Trees;
+
+/// <summary>The commands that read statistics, on the prompts: their own options, and what they refuse.</summary>
+public sealed class TreeCommandTests : IDisposable
+{
+    private const string Silence = "--ci-phones=1:2:3:4:5";
+
+    private static readonly string Roots = Prompts("lang/phones/roots.int"), Sets = Prompts("lang/phones/sets.int");
+    private static readonly string Questions = Prompts("expected/tri.qst"), Topology = Prompts("lang/topo");
+
+    private readonly TempFolder _folder = new();
+
+    private string Features => _folder["features"];
+
+    private string Posteriors => _folder["posteriors"];
+
+    [OneTimeSetUp]
+    public void AccumulateBothKinds()
+    {
+        Accumulate("features", "feats", Silence);
+        Accumulate("posteriors", "log-post", Silence, "--input=log-posteriors");
+    }
+
+    public void Dispose() => _folder.Dispose();
+
+    [Test]
+    public void Posterior_statistics_stand_in_by_option_and_by_environment()
+    {
+        byte[] direct = Build(Posteriors).Succeeded().OutputBytes;
+        Assert.That(direct, Is.Not.EqualTo(Build(Features).Succeeded().OutputBytes));
+        Assert.That(Build(Features, $"--posterior-stats={Posteriors}").Succeeded().OutputBytes, Is.EqualTo(direct));
+
+        RunResult recipe = KlTree.Shell(
+            $"kltree build-tree --max-leaves=150 features '{Roots}' '{Questions}' '{Topology}' -",
+            _folder.Root,
+            ("KLTREE_POSTERIOR_STATS", "posteriors"),
+            ("KLTREE_CRITERION", "reverse-kl"));
+        Assert.That(recipe.Succeeded().OutputBytes, Is.EqualTo(Build(Posteriors, "--criterion=reverse-kl").OutputBytes).And.Not.EqualTo(direct));
+    }
+
+    [TestCase("contexts of 2 phones, but the recipe's", Silence, "--context-width=2")]
+    [TestCase("--ci-phones=1", "--ci-phones=")]
+    [TestCase("accumulated with --central-position=2", Silence, "--central-position=2")]
+    public void Posterior_statistics_of_other_contexts_than_the_recipes_are_refused(string reason, params string[] options)
+    {
+        string other = Accumulate("other", "log-post", ["--input=log-posteriors", .. options]);
+        Assert.That(Build(Features, $"--posterior-stats={other}").Failed(), Does.StartWith(other).And.Contain(reason));
+    }
+
+    [Test]
+    public void Posterior_statistics_of_other_phones_than_the_recipes_are_refused()
+    {
+        string map = _folder.Write("map", string.Concat(Enumerable.Range(1, 157).Select(phone => $"{phone} {Math.Min(phone, 60)}\n")));
+        string other = Accumulate("mapped", "log-post", Silence, "--input=log-posteriors", $"--phone-map={map}");
+        Assert.That(Build(Features, $"--posterior-stats={other}").Failed(), Does.Contain("nothing for").And.Contain("of its frames"));
+    }
+
+    [Test]
+    public void Posterior_statistics_of_another_topology_than_the_recipes_are_refused()
+    {
+        KlTree.Run(
+            "acc-tree-stats", Silence, Prompts("chain/mono.mdl"), $"ark:{Prompts("chain/feats.ark")}", $"ark:{Prompts("expected/chain.ali")}",
+            _folder["chain"]).Succeeded();
+        Assert.That(Build(_folder["chain"], $"--posterior-stats={Posteriors}").Failed(), Does.Contain("5 pdf classes, but").And.Contain("has 2"));
+    }
+
+    [TestCase("--context-width=5", "accumulated with --context-width=3")]
+    [TestCase("--context-width=2", "compiled for contexts of 3 phones")]
+    [TestCase("--central-position=0", "no phone at position 0")]
+    [TestCase("--criterion=symmetric-kl", "'symmetric-kl' cannot score Gaussian statistics")]
+    public void Options_that_do_not_fit_the_files_are_named(string option, string reason) =>
+        Assert.That(Build(Features, option).Failed(), Does.Contain(reason));
+
+    [Test]
+    public void Roots_that_lack_a_phone_of_the_statistics_are_refused_by_its_name()
+    {
+        string roots = _folder.Write("roots", string.Join('\n', File.ReadLines(Roots).Skip(1)));
+        Assert.That(KlTree.Run("build-tree", Features, roots, Questions, Topology, "-").Failed(), Does.Contain("SIL (1)").And.Contain($"not in {roots}"));
+    }
+
+    [Test]
+    public void A_topology_with_fewer_states_than_the_statistics_is_refused() => Assert.That(
+        KlTree.Run("build-tree", Features, Roots, Questions, Prompts("chain/topo"), "-").Failed(), Does.Contain("more pdf classes for phones"));
+
+    [Test]
+    public void Pdf_classes_without_data_are_refused_with_those_that_have_some() => Assert.That(
+        KlTree.Run("cluster-phones", "--pdf-class-list=7", Features, Sets, "-").Failed(), Does.Contain("choose --pdf-class-list from 0:1:2:3:4"));
+
+    [Test]
+    public void Phones_cluster_into_nested_sets_under_every_posterior_criterion([Values("kl", "reverse-kl", "symmetric-kl", "overlap")] string criterion)
+    {
+        string codebook = $"--codebook={TestPaths.TestData("formats/codebook.dubm")}";
+        string statistics = criterion == "overlap" ? Accumulate("weights", "feats", Silence, codebook) : Posteriors;
+        string[] lines = KlTree.Run("cluster-phones", $"--criterion={criterion}", codebook, statistics, Sets, "-").Succeeded().Output.Split('\n')[..^1];
+        HashSet<string>[] sets = [.. lines.Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries).ToHashSet())];
+
+        // A binary tree over n sets has 2n − 2 nodes below its top; sets without data are not divided.
+        Assert.That(sets, Has.Length.InRange(2 * File.ReadAllLines(Sets).Length - 5, 2 * File.ReadAllLines(Sets).Length - 2));
+        Assert.That(sets.All(a => sets.All(b => !a.Overlaps(b) || a.IsSubsetOf(b) || b.IsSubsetOf(a))));
+    }
+
+    [Test]
+    public void Cluster_states_gives_every_seen_context_one_of_so_many_states()
+    {
+        string[][] rows = [.. KlTree.Run("cluster-states", "--num-clusters=500", Posteriors, "-").Succeeded().Output.Split('\n')[1..^1].Select(row => row.Split(','))];
+        Assert.That(rows.Select(row => row[4]).Distinct(), Is.EqualTo(Enumerable.Range(0, 500).Select(id => $"{id}")));
+        Assert.That(rows.GroupBy(row => row[4]).All(state => state.DistinctBy(row => (row[1], row[3])).Count() == 1));
+    }
+
+    [Test]
+    public void A_backoff_tree_with_no_frequent_context_ties_as_the_monophone_system_does()
+    {
+        KlTree.Run("backoff-tree", "--min-count=1e9", Posteriors, Roots, Topology, _folder["backoff"]).Succeeded();
+        Assert.That(
+            KlTree.Run("tree-info", _folder["backoff"]).Output.Split('\n')[0],
+            Does.StartWith("num-pdfs").And.EqualTo(KlTree.Run("tree-info", Prompts("ali/tree")).Output.Split('\n')[0]));
+    }
+
+    private static string Prompts(string path) => TestPaths.Corpus("prompts", path);
+
+    private static RunResult Build(string statistics, params string[] options) =>
+        KlTree.Run(["build-tree", "--max-leaves=150", .. options, statistics, Roots, Questions, Topology, "-"]);
+
+    private string Accumulate(string name, string frames, params string[] options)
+    {
+        KlTree.Run(["acc-tree-stats", .. options, Prompts("ali/final.mdl"), $"ark:{Prompts($"{frames}/1.ark")}", $"ark:{Prompts("ali/ali.1.gz")}", _folder[name]]).Succeeded();
+        return _folder[name];
+    }
+}
