@@ -57,8 +57,9 @@ internal sealed class StatisticsInput : IOptionSet
         if (Substitute(context) is not null)
         {
             context.Log.Info($"Scoring {source} by {Criterion.NameOf(criterion!.Kind)}, in place of {context.Get(Argument)}.");
+            table.PdfClassCounts(new ContextWindow(table.ContextWidth, centralPosition), source);
             using var recipe = StatisticsReader.Open(context.Get(Argument), context.Io);
-            var fit = new SubstituteCheck(table, table.CentralPosition ?? centralPosition, names, (source, recipe.Name));
+            var fit = new SubstituteCheck(table, centralPosition, names, (source, recipe.Name));
             while (recipe.Read())
                 fit.Add(recipe.Context, recipe.Sums.Frames);
             fit.Finish(context.Warn);
