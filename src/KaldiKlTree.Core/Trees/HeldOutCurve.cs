@@ -9,7 +9,7 @@ internal sealed record HeldOutCurve(int Roots, double[] Costs)
     public const int MostLeaves = 20_000;
 
     /// <summary>The curve is flat and noisy near its least, so a size is taken once it has all but this share of the drop.</summary>
-    private const double Tolerance = 0.001;
+    private const double Tolerance = 0.0002;
 
     /// <summary>The smallest size whose cost comes close to the least.</summary>
     public int BestSize

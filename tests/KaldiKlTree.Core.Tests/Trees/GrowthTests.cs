@@ -112,5 +112,5 @@ public class GrowthTests
 
     [Test]
     public void The_chosen_size_is_the_first_that_comes_close_to_the_least() =>
-        Assert.That(new HeldOutCurve(Roots: 10, [2, 1.2, 1.01, 1.0005, 1.0002, 1, 1.1]).BestSize, Is.EqualTo(13));
+        Assert.That(new HeldOutCurve(Roots: 10, [2, 1.2, 1.001, 1.0001, 1.00005, 1, 1.1]).BestSize, Is.EqualTo(13));
 }
