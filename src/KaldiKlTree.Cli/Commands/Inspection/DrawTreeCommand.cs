@@ -24,8 +24,12 @@ internal sealed class DrawTreeCommand : ToolCommand
         : base(
             "draw-tree",
             "Print a tree for Graphviz to draw.",
-            "kltree draw-tree data/lang/phones.txt exp/kl/tree | dot -Tsvg > tree.svg") =>
+            "kltree draw-tree data/lang/phones.txt exp/kl/tree | dot -Tsvg > tree.svg")
+    {
+        Remarks = "The output differs from Kaldi's only where that is malformed: questions about position 0 have a "
+            + "label in every window, names are quoted if DOT needs it, and the page of --gen-html closes its title.";
         Declare(_phones, _tree, _query, _tooltips, _html);
+    }
 
     public override void Run(CommandContext context)
     {
