@@ -46,7 +46,8 @@ internal sealed class KaldiCall
         ParseResult result = _tree.Parse(
             [
                 .. CommandTree.PathOf(_command).Split(' ').Skip(1),
-                .. _values.Select(entry => $"{entry.Key.Name}={entry.Value}"),
+                // The parser would take an empty value for none, so it gets a blank, which the option trims.
+                .. _values.Select(entry => $"{entry.Key.Name}={entry.Value,1}"),
                 "--",
                 .. _positionals,
             ],

@@ -25,10 +25,9 @@ internal sealed class KaldiOption<T> : Option<T>, IKaldiOption
         _parse = parse;
         Description = description;
         HelpName = valueName;
-        // The parser yields no token for an empty value.
-        Arity = ArgumentArity.ZeroOrOne;
+        Arity = ArgumentArity.ExactlyOne;
         DefaultValueFactory = _ => defaultValue;
-        CustomParser = result => parse(result.Tokens is [var token] ? token.Value : "");
+        CustomParser = result => parse(result.Tokens[0].Value.Trim());
     }
 
     /// <summary>The value that a bare <c>--name</c> stands for, or null if a value is required.</summary>

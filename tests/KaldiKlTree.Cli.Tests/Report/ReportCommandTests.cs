@@ -66,7 +66,7 @@ public sealed class ReportCommandTests
     public void Files_that_do_not_belong_together_are_refused()
     {
         string statistics = $"--stats={_folder["stats"]}";
-        Assert.That(Report("expected/chain.tree").Failed(), Does.Contain("chain.tree: has no pdf for some states"));
+        Assert.That(Report("chain/mono.tree").Failed(), Does.Contain("mono.tree: has no pdf for some states"));
         Assert.That(Report("ali/tree", statistics).Failed(), Does.Contain("--context-width=1"));
         Assert.That(Report("lang/topo").Failed(), Does.Contain("found a topology"));
         Assert.That(Report("ali/tree", statistics, "--criterion=entropy").Failed(), Does.Contain("cannot score"));

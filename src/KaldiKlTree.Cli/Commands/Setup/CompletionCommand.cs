@@ -4,8 +4,9 @@ namespace KaldiKlTree.Cli.Commands.Setup;
 
 internal sealed class CompletionCommand : ToolCommand
 {
-    private readonly Argument<string> _shell =
-        Argument.Required("shell", "bash, zsh or fish.").AcceptOnlyFromAmong("bash", "zsh", "fish");
+    private static readonly string[] Shells = ["bash", "zsh", "fish"];
+
+    private readonly Argument<string> _shell = Argument.Required("shell", "bash, zsh or fish.");
 
     public CompletionCommand()
         : base(
@@ -14,9 +15,15 @@ internal sealed class CompletionCommand : ToolCommand
             "kltree completion bash > ~/.kltree.bash && echo '. ~/.kltree.bash' >> ~/.bashrc")
     {
         PrintsArgs = false;
+        _shell.CompletionSources.Add(Shells);
         Declare(_shell);
     }
 
-    public override void Run(CommandContext context) =>
-        context.Output.Write(Assets.Read($"completion.{context.Get(_shell)}"));
+    public override void Run(CommandContext context)
+    {
+        string shell = context.Get(_shell);
+        if (!Shells.Contains(shell))
+            throw new UsageException($"expected one of {string.Join(", ", Shells)}, found '{shell}'");
+        context.Output.Write(Assets.Read($"completion.{shell}"));
+    }
 }
