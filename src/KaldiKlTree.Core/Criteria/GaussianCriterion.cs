@@ -18,7 +18,9 @@ internal readonly struct GaussianCriterion(StatisticsLayout layout) : ICriterion
     private const int FactorsInLane = 16;
 
     private readonly int _dimension = layout.Dimension;
-    private readonly double _floor = layout.VarianceFloor;
+
+    /// <summary>Kaldi's files hold the floor as a double, but it passes through a float on the way to every sum.</summary>
+    private readonly double _floor = (float)layout.VarianceFloor;
 
     public double Cost(ReadOnlySpan<double> sums) => Vectorized(sums, divide: false);
 

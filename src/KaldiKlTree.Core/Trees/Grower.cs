@@ -9,7 +9,8 @@ namespace KaldiKlTree.Core.Trees;
 /// <remarks>
 /// To <em>expand</em> a node is to divide its rows and search both children, which is nearly all the work. Threads
 /// expand the most promising nodes ahead of need, while splits are recorded in the strict order, so the number of
-/// threads changes only how much is expanded in vain.
+/// threads changes only how much is expanded in vain. A thread goes on down from a large node at once, whatever its
+/// gain, since its rows are then still in the cache.
 /// </remarks>
 internal sealed class Grower
 {
@@ -26,6 +27,7 @@ internal sealed class Grower
     /// <summary>The nodes worth splitting that no thread has taken, whether or not the tree has reached them.</summary>
     private readonly PriorityQueue<Node, Node> _unexpanded = new();
 
+    private (double Least, double Most) _depthFirstRows;
     private int _nextRoot, _rootsSearched;
     private bool _hasFailed;
 
@@ -42,17 +44,15 @@ internal sealed class Grower
 
     public List<Split> Run(Func<SplitSearch> newSearch, ParallelOptions parallel)
     {
+        // A node with several times the rows of an average final leaf is all but sure to be split. The upper limit keeps
+        // any one thread from taking on too much alone.
+        double rows = _partition.Count;
+        _depthFirstRows = (2 * rows / Math.Max(1, _mostSplits), rows / (4 * parallel.MaxDegreeOfParallelism));
         Workers.Run(parallel.MaxDegreeOfParallelism, () =>
         {
             try
             {
-                SplitSearch search = newSearch();
-                SearchRoots(search);
-                while (TakeNode() is { } node)
-                {
-                    parallel.CancellationToken.ThrowIfCancellationRequested();
-                    Expand(node, search);
-                }
+                Work(newSearch(), parallel.CancellationToken);
             }
             catch
             {
@@ -63,29 +63,42 @@ internal sealed class Grower
         return _splits;
     }
 
-    private void SearchRoots(SplitSearch search)
+    private void Work(SplitSearch search, CancellationToken cancellation)
     {
-        for (int root; _mostSplits > 0 && (root = Interlocked.Increment(ref _nextRoot) - 1) < Roots;)
+        var own = new Stack<Node>();
+        while (_mostSplits > 0)
         {
-            Node? node = Search(search, _partition.Leaves[root], root, parent: null, isYes: false);
-            Update(() =>
-            {
-                _rootsSearched++;
-                Offer(_unexpanded, node);
-                Admit(node, leaf: root);
-            });
+            cancellation.ThrowIfCancellationRequested();
+            if (own.Count == 0 && _nextRoot < Roots && Interlocked.Increment(ref _nextRoot) - 1 is int root && root < Roots)
+                SearchRoot(root, search, own);
+            else if (TakeNode(own) is { } node)
+                Expand(node, search, own);
+            else
+                return;
         }
     }
 
-    private void Expand(Node node, SplitSearch search)
+    private void SearchRoot(int root, SplitSearch search, Stack<Node> own)
+    {
+        Node? node = Search(search, _partition.Leaves[root], root, parent: null, isYes: false);
+        Update(() =>
+        {
+            _rootsSearched++;
+            Schedule(node, own);
+            Admit(node, leaf: root);
+        });
+    }
+
+    private void Expand(Node node, SplitSearch search, Stack<Node> own)
     {
         (Range yesRows, Range noRows) = _partition.Divide(node.Rows, node.Best.Key, node.Best.YesValues);
-        Node? yes = Search(search, yesRows, node.Root, node, isYes: true), no = Search(search, noRows, node.Root, node, isYes: false);
+        Node? yes = Search(search, yesRows, node.Root, node, isYes: true);
+        Node? no = Search(search, noRows, node.Root, node, isYes: false);
         Update(() =>
         {
             node.Children = (yes, no);
-            Offer(_unexpanded, yes);
-            Offer(_unexpanded, no);
+            Schedule(yes, own);
+            Schedule(no, own);
         });
     }
 
@@ -95,13 +108,24 @@ internal sealed class Grower
             ? new Node(rows, best, root, parent, isYes)
             : null;
 
-    private Node? TakeNode()
+    private void Schedule(Node? node, Stack<Node> own)
+    {
+        if (node is null)
+            return;
+        int rows = _partition[node.Rows].Length;
+        if (rows >= _depthFirstRows.Least && rows <= _depthFirstRows.Most)
+            own.Push(node);
+        else
+            _unexpanded.Enqueue(node, node);
+    }
+
+    private Node? TakeNode(Stack<Node> own)
     {
         lock (_gate)
         {
-            while (!IsOver && _unexpanded.Count == 0)
+            while (!IsOver && own.Count == 0 && _unexpanded.Count == 0)
                 Monitor.Wait(_gate);
-            return IsOver ? null : _unexpanded.Dequeue();
+            return IsOver ? null : own.Count > 0 ? own.Pop() : _unexpanded.Dequeue();
         }
     }
 
@@ -126,14 +150,10 @@ internal sealed class Grower
 
     private void Admit(Node? node, int leaf)
     {
-        node?.Leaf = leaf;
-        Offer(_leaves, node);
-    }
-
-    private static void Offer(PriorityQueue<Node, Node> queue, Node? node)
-    {
-        if (node is not null)
-            queue.Enqueue(node, node);
+        if (node is null)
+            return;
+        node.Leaf = leaf;
+        _leaves.Enqueue(node, node);
     }
 
     /// <summary>A node with a split worth making. Of two nodes, the lesser is split first.</summary>

@@ -21,10 +21,16 @@ internal sealed class RowPartition
     {
         _statistics = statistics;
         int[] leafOf = _spare = new int[statistics.Count];
+
+        // Files are sorted, so most contexts agree with the one before on the few keys that a stub asks about.
+        int[] asked = [.. tree.Top.SelfAndDescendants().Select(node => (node as SplitNode)?.Key ?? (node as TableNode)?.Key).OfType<int>().Distinct()];
         Workers.For((leafOf.Length + RowsInTask - 1) / RowsInTask, parallel, task =>
         {
-            for (int row = task * RowsInTask; row < Math.Min(leafOf.Length, (task + 1) * RowsInTask); row++)
-                leafOf[row] = tree.PdfOf(statistics.ContextOf(row));
+            for (int first = task * RowsInTask, row = first; row < Math.Min(leafOf.Length, first + RowsInTask); row++)
+            {
+                ReadOnlySpan<int> context = statistics.ContextOf(row);
+                leafOf[row] = row > first && Agree(context, statistics.ContextOf(row - 1), asked) ? leafOf[row - 1] : tree.PdfOf(context);
+            }
         });
         if (Array.IndexOf(leafOf, -1) is >= 0 and int lost)
         {
@@ -48,6 +54,8 @@ internal sealed class RowPartition
 
     /// <summary>The range of each leaf of the tree that the partition was made with.</summary>
     public Range[] Leaves { get; }
+
+    public int Count => _rows.Length;
 
     public ReadOnlySpan<int> this[Range range] => _rows.AsSpan(range);
 
@@ -77,5 +85,16 @@ internal sealed class RowPartition
         ArrayPool<byte>.Shared.Return(isYes);
         int middle = range.Start.Value + yes;
         return (range.Start..middle, middle..range.End);
+    }
+
+    private static bool Agree(ReadOnlySpan<int> a, ReadOnlySpan<int> b, int[] keys)
+    {
+        foreach (int key in keys)
+        {
+            if (Context.ValueOf(a, key) != Context.ValueOf(b, key))
+                return false;
+        }
+
+        return true;
     }
 }

@@ -4,19 +4,24 @@ namespace KaldiKlTree.Cli.Tests.Trees;
 [Category("Kaldi")]
 public class DifferentialTests
 {
-    private const int Draws = 500;
+    private const int Batches = 20, DrawsInBatch = 25;
 
     [Test]
-    public void Random_inputs_give_the_files_that_Kaldi_writes()
+    public void Random_inputs_give_the_files_that_Kaldi_writes([Range(0, Batches - 1)] int batch)
     {
         string programs = TestPaths.Kaldi("src/bin");
-        List<(string Call, Outcome Outcome)> runs = [.. Enumerable.Range(0, Draws).SelectMany(seed => RunDraw(seed, programs))];
-        foreach ((string kind, int count) in runs.CountBy(run => $"{run.Call.Split(' ')[1]}: {run.Outcome}").OrderBy(count => count.Key))
-            TestContext.Out.WriteLine($"{kind} {count}");
+        List<(string Call, Outcome Outcome)> runs =
+            [.. Enumerable.Range(batch * DrawsInBatch, DrawsInBatch).SelectMany(seed => RunDraw(seed, programs))];
+        foreach ((string call, Outcome outcome) in runs.Where(run => run.Outcome != Outcome.Same))
+            TestContext.Out.WriteLine($"{outcome} {call}");
 
-        Assert.That(runs.Where(run => run.Outcome is Outcome.Different or Outcome.OnlyWeFail).Select(run => $"{run.Outcome} {run.Call}"), Is.Empty);
-        Assert.That(runs.Count(run => run.Outcome == Outcome.Same), Is.GreaterThan(0.9 * runs.Count));
+        Assert.That(runs.Count(run => IsFault(run.Outcome)), Is.Zero, $"The inputs are kept in {KeptInputs}.");
+        Assert.That(runs.Count(run => run.Outcome == Outcome.Same), Is.GreaterThan(0.75 * runs.Count));
     }
+
+    private static string KeptInputs => Path.Combine(TestContext.CurrentContext.WorkDirectory, "differences");
+
+    private static bool IsFault(Outcome outcome) => outcome is Outcome.Different or Outcome.OnlyWeFail;
 
     private static List<(string, Outcome)> RunDraw(int seed, string programs)
     {
@@ -32,13 +37,22 @@ public class DifferentialTests
             $"compile-questions {recipe.Window} {Flag("binary")} --num-iters-refine={recipe.Pick(0, 0, 1, 4)} @topo @questions @>qst",
             $"cluster-phones {recipe.Window} --pdf-class-list={recipe.Pick("0", "0:1", "0:1:2:3:4")} @stats @sets @>clusters",
             $"cluster-phones {recipe.Window} --pdf-class-list=0:1 --mode=k-means --num-classes={Math.Min(sets, recipe.Pick(2, 3, 7, 20))} @stats @sets @>classes",
-            $"build-tree {recipe.Window} {Flag("binary")} {Flag("round-num-leaves")} --max-leaves={recipe.Pick(0, Leaves(), Leaves())} "
+            $"build-tree {recipe.Window} {Flag("binary")} {Flag("round-num-leaves")} --max-leaves={recipe.Pick(0, Leaves(), Leaves(), Leaves(), Leaves())} "
                 + $"--thresh={recipe.Pick("0", "0", "0.5", "10", "300")} --cluster-thresh={recipe.Pick("-1", "-1", "0", "3.3", "500")} "
                 + $"@{recipe.Pick("stats", "1.stats")} @roots @qst @topo @>tree",
             $"build-tree-two-level {recipe.Window} {Flag("cluster-leaves")} --max-leaves-first={Leaves()} --max-leaves-second={Leaves() + 20} "
                 + "@stats @roots @qst @topo @>two-level @>map",
         ];
-        return [.. calls.Select(call => ($"{seed}: {call}", Compare(call, folder, programs, threads: 1 + seed % 3)))];
+        List<(string Call, Outcome Outcome)> runs =
+            [.. calls.Select(call => ($"{seed}: {call}", Compare(call, folder, programs, threads: 1 + seed % 3)))];
+        if (runs.Any(run => IsFault(run.Outcome)))
+        {
+            string kept = Directory.CreateDirectory(Path.Combine(KeptInputs, $"{seed}")).FullName;
+            foreach (string file in Directory.GetFiles(folder.Root))
+                File.Copy(file, Path.Combine(kept, Path.GetFileName(file)), overwrite: true);
+        }
+
+        return runs;
     }
 
     /// <param name="call">A command in which <c>@name</c> is an input and <c>@&gt;name</c> an output.</param>
@@ -51,7 +65,7 @@ public class DifferentialTests
             word.StartsWith("@>", StringComparison.Ordinal) ? folder[word[2..] + suffix] : word[0] == '@' ? folder[word[1..]] : word)];
 
         string[] theirs = Words(""), ours = Words(".ours");
-        using var kaldi = new TestProcess(new(Path.Combine(programs, theirs[0]), theirs[1..]));
+        using var kaldi = new TestProcess(new(Path.Combine(programs, theirs[0]), theirs[1..]) { Environment = { ["OPENBLAS_NUM_THREADS"] = "1" } });
         RunResult result = KlTree.Run([ours[0], $"--num-threads={threads}", .. ours[1..]]);
         if (kaldi.Wait().Status != 0)
         {

@@ -40,7 +40,7 @@ public sealed class TreeCommandTests : IDisposable
 
     [TestCase("contexts of 2 phones, but the recipe's", Silence, "--context-width=2")]
     [TestCase("--ci-phones=1", "--ci-phones=")]
-    [TestCase("accumulated with --central-position=2", Silence, "--central-position=2")]
+    [TestCase("no phone at position 1", Silence, "--central-position=2")]
     public void Posterior_statistics_of_other_contexts_than_the_recipes_are_refused(string reason, params string[] options)
     {
         string other = Accumulate("other", "log-post", ["--input=log-posteriors", .. options]);

@@ -29,7 +29,7 @@ public class CriterionTests
 
     [Test]
     public void The_rounded_Gaussian_cost_is_the_float_of_the_twin_at_any_scale([Values(1e-30, 1e-3, 1, 1e3, 1e30)] double spread) =>
-        Property.Check(Gen.Select(Gen.Int, Gen.Int[1, 200], Gen.Int[1, 4], Gen.OneOfConst(1e-70, 0.01, 3.0)), draw =>
+        Property.Check(Gen.Select(Gen.Int, Gen.Int[1, 200], Gen.Int[1, 4], Gen.OneOfConst(1e-40, 0.01, 3.0)), draw =>
         {
             (int seed, int dimension, int count, double floor) = draw;
             var gaussian = new GaussianCriterion(new(StatisticsKind.Gaussian, dimension) { VarianceFloor = floor });
@@ -77,8 +77,8 @@ public class CriterionTests
         double[][] training = Frames.Draw(random, StatisticsKind.Gaussian, 20, 13, spread), others = Frames.Draw(random, StatisticsKind.Gaussian, 7, 13, spread);
         var gaussian = new GaussianCriterion(Frames.LayoutFor(CriterionKind.Gaussian, 13));
         double[] sums = Frames.Sum(training, StatisticsKind.Gaussian);
-        Assert.That(gaussian.Cost(sums), Is.EqualTo(Frames.Surprise(training, training, 0.01)).Within(1e-9));
-        Assert.That(gaussian.HeldOutCost(sums, Frames.Sum(others, StatisticsKind.Gaussian)), Is.EqualTo(Frames.Surprise(others, training, 0.01)).Within(1e-9));
+        Assert.That(gaussian.Cost(sums), Is.EqualTo(Frames.Surprise(training, training, 0.01f)).Within(1e-9));
+        Assert.That(gaussian.HeldOutCost(sums, Frames.Sum(others, StatisticsKind.Gaussian)), Is.EqualTo(Frames.Surprise(others, training, 0.01f)).Within(1e-9));
     }
 
     [Test]
