@@ -21,12 +21,12 @@ internal readonly struct EntropyCriterion(StatisticsLayout layout) : ICriterion
         if (frames <= 0)
             return 0;
 
-        ReadOnlySpan<double> mass = sums.Slice(_offset, _dimension);
+        var mass = new PaddedVectors(sums.Slice(_offset, _dimension), 0);
         Vector512<double> sum = default, least = Vector512.Create(LeastWeight);
         double scale = 1 / frames;
-        for (int k = 0; k < mass.Length; k += Lanes.Count)
+        for (int i = 0; i < mass.Count; i++)
         {
-            Vector512<double> y = Vector512.MaxNative(Lanes.Load(mass, k, 0) * scale, least);
+            Vector512<double> y = Vector512.MaxNative(mass[i] * scale, least);
             sum = Vector512.FusedMultiplyAdd(y, VectorMath.Log(y), sum);
         }
 

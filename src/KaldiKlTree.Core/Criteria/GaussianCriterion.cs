@@ -10,19 +10,33 @@ namespace KaldiKlTree.Core.Criteria;
 /// The negative log-likelihood under a diagonal Gaussian: N/2 · Σₖ [vₖ/fₖ + log 2π fₖ], with the variances v and
 /// f = max(v, floor).
 /// </summary>
-internal readonly struct GaussianCriterion(StatisticsLayout layout) : ICriterion
+internal readonly struct GaussianCriterion : ICriterion
 {
     private const double Log2Pi = 1.8378770664093454835606594728112;
 
     /// <summary>How many variances are multiplied in one lane before a logarithm is taken.</summary>
     private const int FactorsInLane = 16;
 
-    private readonly int _dimension = layout.Dimension;
+    /// <summary>Zero, subnormal and infinite products all have vector logarithms beyond this.</summary>
+    private const double LargestLog = 660;
 
-    /// <summary>Kaldi's files hold the floor as a double, but it passes through a float on the way to every sum.</summary>
-    private readonly double _floor = (float)layout.VarianceFloor;
+    private readonly int _dimension;
+    private readonly double _floor, _inverseFloor, _padding, _constant;
 
-    public double Cost(ReadOnlySpan<double> sums) => Vectorized(sums, divide: false);
+    public GaussianCriterion(StatisticsLayout layout)
+    {
+        // Kaldi's files hold the floor as a double, but it passes through a float on the way to every sum.
+        (_dimension, _floor) = (layout.Dimension, (float)layout.VarianceFloor);
+        _inverseFloor = _floor > 0 ? 1 / _floor : 0;
+
+        // Unused lanes get a variance above the floor, whose logarithm the constant takes out again.
+        _padding = Math.Max(1, 2 * _floor);
+        _constant = _dimension * (1 + Log2Pi) - (-_dimension & (Lanes.Count - 1)) * Math.Log(_padding);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public double Cost(ReadOnlySpan<double> sums) =>
+        Vectorized(sums, divide: false) is var cost and not double.NaN ? cost : Scalar(sums);
 
     /// <summary>Exactly the float that Kaldi's <c>GaussClusterable::Objf</c> returns, negated.</summary>
     public float KaldiCost(ReadOnlySpan<double> sums)
@@ -76,6 +90,7 @@ internal readonly struct GaussianCriterion(StatisticsLayout layout) : ICriterion
         return double.IsNaN(perFrame) ? 0 : perFrame * frames;
     }
 
+    /// <summary>The cost, or NaN where a product of variances leaves the range of a double.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Vectorized(ReadOnlySpan<double> sums, bool divide)
     {
@@ -83,34 +98,29 @@ internal readonly struct GaussianCriterion(StatisticsLayout layout) : ICriterion
         if (frames <= 0)
             return 0;
 
-        ReadOnlySpan<double> first = sums[.._dimension], second = sums.Slice(_dimension, _dimension);
+        var first = new PaddedVectors(sums[.._dimension], 0);
+        var second = new PaddedVectors(sums.Slice(_dimension, _dimension), _padding * frames);
         Vector512<double> scale = Vector512.Create(divide ? frames : 1 / frames), floor = Vector512.Create(_floor);
         Vector512<double> logs = default, shortfall = default;
-
-        // Unused lanes get a variance above the floor, whose logarithm is taken out again at the end.
-        double padding = Math.Max(1, 2 * _floor);
-        for (int block = 0; block < first.Length; block += FactorsInLane * Lanes.Count)
+        for (int i = 0; i < first.Count;)
         {
             Vector512<double> product = Vector512<double>.One;
-            for (int k = block, end = Math.Min(first.Length, block + FactorsInLane * Lanes.Count); k < end; k += Lanes.Count)
+            for (int end = Math.Min(first.Count, i + FactorsInLane); i < end; i++)
             {
-                Vector512<double> x = Lanes.Load(first, k, 0), xx = Lanes.Load(second, k, padding * frames);
-                Vector512<double> mean = divide ? x / scale : x * scale;
-                Vector512<double> variance = (divide ? xx / scale : xx * scale) - mean * mean;
+                Vector512<double> mean = divide ? first[i] / scale : first[i] * scale;
+                Vector512<double> variance = (divide ? second[i] / scale : second[i] * scale) - mean * mean;
                 Vector512<double> floored = Vector512.MaxNative(variance, floor);
                 shortfall += variance - floored;
                 product *= floored;
             }
 
-            if (!Vector512.GreaterThanAll(product, Vector512.Create(1e-290)) || !Vector512.LessThanAll(product, Vector512.Create(1e290)))
-                return Scalar(sums);
-            logs += VectorMath.Log(product);
+            Vector512<double> log = VectorMath.Log(product);
+            if (!Vector512.LessThanAll(Vector512.Abs(log), Vector512.Create(LargestLog)))
+                return double.NaN;
+            logs += log;
         }
 
         // Σ v/f is the dimension, less the shortfall of the floored variances over the floor.
-        double sum = Lanes.Sum(_floor > 0 ? logs + shortfall * (1 / _floor) : logs);
-        if (padding != 1)
-            sum -= (-_dimension & (Lanes.Count - 1)) * Math.Log(padding);
-        return 0.5 * frames * (sum + _dimension * (1 + Log2Pi));
+        return 0.5 * frames * (Lanes.Sum(logs + shortfall * _inverseFloor) + _constant);
     }
 }

@@ -25,17 +25,17 @@ internal sealed class GaussianOverlaps
 
     public double Between(int i, int j)
     {
-        ReadOnlySpan<double> meanI = Row(_means, i), varianceI = Row(_variances, i), scaleI = Row(_inverseDeviations, i);
-        ReadOnlySpan<double> meanJ = Row(_means, j), varianceJ = Row(_variances, j), scaleJ = Row(_inverseDeviations, j);
+        PaddedVectors meanI = new(Row(_means, i), 0), meanJ = new(Row(_means, j), 0);
+        PaddedVectors varianceI = new(Row(_variances, i), 0.5), varianceJ = new(Row(_variances, j), 0.5);
+        PaddedVectors scaleI = new(Row(_inverseDeviations, i), 1), scaleJ = new(Row(_inverseDeviations, j), 1);
 
         // Each factor of the product is at least 1, and one that overflows means no overlap anyway.
         Vector512<double> distance = default, product = Vector512<double>.One;
-        for (int k = 0; k < meanI.Length; k += Lanes.Count)
+        for (int k = 0; k < meanI.Count; k++)
         {
-            Vector512<double> s = Lanes.Load(varianceI, k, 0.5) + Lanes.Load(varianceJ, k, 0.5);
-            Vector512<double> difference = Lanes.Load(meanI, k, 0) - Lanes.Load(meanJ, k, 0);
+            Vector512<double> s = varianceI[k] + varianceJ[k], difference = meanI[k] - meanJ[k];
             distance += difference * difference / s;
-            product *= s * Lanes.Load(scaleI, k, 1) * Lanes.Load(scaleJ, k, 1);
+            product *= s * scaleI[k] * scaleJ[k];
         }
 
         return Math.Exp(-0.5 * Lanes.Sum(distance + VectorMath.Log(product)));

@@ -50,14 +50,15 @@ internal readonly struct KlCriterion(StatisticsLayout layout) : ICriterion
     /// <summary>log Σₖ exp(scale · xₖ), for a positive scale.</summary>
     public static double LogSumExp(ReadOnlySpan<double> x, double scale)
     {
-        Vector512<double> largest = Vector512.Create(double.MinValue), sum = default;
-        for (int k = 0; k < x.Length; k += Lanes.Count)
-            largest = Vector512.MaxNative(largest, Lanes.Load(x, k, double.MinValue));
+        var values = new PaddedVectors(x, double.NegativeInfinity);
+        Vector512<double> largest = values[0], sum = default;
+        for (int i = 1; i < values.Count; i++)
+            largest = Vector512.MaxNative(largest, values[i]);
 
         double shift = Lanes.Max(largest) * scale;
         Vector512<double> scales = Vector512.Create(scale), shifts = Vector512.Create(-shift);
-        for (int k = 0; k < x.Length; k += Lanes.Count)
-            sum += VectorMath.Exp(Vector512.FusedMultiplyAdd(Lanes.Load(x, k, double.NegativeInfinity), scales, shifts));
-        return shift + Math.Log(Lanes.Sum(sum));
+        for (int i = 0; i < values.Count; i++)
+            sum += VectorMath.Exp(Vector512.FusedMultiplyAdd(values[i], scales, shifts));
+        return Math.Log(Lanes.Sum(sum)) + shift;
     }
 }

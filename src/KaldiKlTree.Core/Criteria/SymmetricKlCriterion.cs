@@ -75,12 +75,14 @@ internal readonly struct SymmetricKlCriterion(StatisticsLayout layout) : ICriter
 
         // c is at most 1 + logsumexp(a), with equality if all frames are alike. Unused lanes get a negligible y.
         double scale = 1 / frames, logNorm = KlCriterion.LogSumExp(logSums, scale), c = 1 + logNorm;
+        var masses = new PaddedVectors(mass, 0);
+        var logs = new PaddedVectors(logSums, (logNorm + Math.Log(LeastMean)) * frames);
         for (int i = 0; i < classes.Length; i++)
         {
             ref Class k = ref classes[i];
-            k.P = Vector512.MaxNative(Lanes.Load(mass, i * Lanes.Count, 0) * scale, Vector512.Create(LeastMean));
+            k.P = Vector512.MaxNative(masses[i] * scale, Vector512.Create(LeastMean));
             k.LogP = VectorMath.Log(k.P);
-            k.U = k.LogP - Lanes.Load(logSums, i * Lanes.Count, (logNorm + Math.Log(LeastMean)) * frames) * scale;
+            k.U = k.LogP - logs[i] * scale;
             k.T = UpperBoundOfLogOmega(k.U + Vector512.Create(c));
             k.Slope = default;
         }
@@ -90,17 +92,18 @@ internal readonly struct SymmetricKlCriterion(StatisticsLayout layout) : ICriter
             c += step;
 
         Vector512<double> sum = default;
-        for (int i = 0; i < classes.Length; i++)
+        foreach (ref Class k in classes)
         {
-            ref Class k = ref classes[i];
-            Vector512<double> t = k.T + k.Slope * step, logY = k.LogP - t, y = VectorMath.Exp(logY);
-            sum += y * (k.U - t) - k.P * logY;
-            if (!centroid.IsEmpty)
-                Lanes.Store(y, centroid, i * Lanes.Count);
+            Vector512<double> t = k.T + k.Slope * step, logY = k.LogP - t;
+            k.Y = VectorMath.Exp(logY);
+            sum += k.Y * (k.U - t) - k.P * logY;
         }
 
+        double least = Lanes.Sum(sum);
+        for (int i = 0; i < classes.Length && !centroid.IsEmpty; i++)
+            PaddedVectors.Store(classes[i].Y, centroid, i);
         ArrayPool<Class>.Shared.Return(rented);
-        return Lanes.Sum(sum);
+        return least;
     }
 
     /// <summary>
@@ -135,6 +138,6 @@ internal readonly struct SymmetricKlCriterion(StatisticsLayout layout) : ICriter
     /// <summary>The state of eight classes. <see cref="Slope"/> is dt/dc.</summary>
     private struct Class
     {
-        public Vector512<double> P, LogP, U, T, Slope;
+        public Vector512<double> P, LogP, U, T, Slope, Y;
     }
 }

@@ -23,30 +23,7 @@ internal static class Lanes
         MemoryMarshal.Cast<double, Vector512<double>>(values);
 
     /// <summary>The number of vectors that hold so many values.</summary>
-    public static int VectorsFor(int values) => (values + Count - 1) / Count;
-
-    /// <summary>The vector that starts at a multiple of eight, with <paramref name="fill"/> past the span's end.</summary>
-    /// <remarks>The values of a last, partial vector stand in its highest lanes.</remarks>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector512<double> Load(ReadOnlySpan<double> values, int start, double fill)
-    {
-        if (start + Count <= values.Length)
-            return Vector512.Create(values.Slice(start, Count));
-        if (values.Length < Count)
-            return LoadShort(values, fill);
-
-        Vector512<double> isNew =
-            Vector512.GreaterThanOrEqual(Vector512<double>.Indices, Vector512.Create<double>(start + Count - values.Length));
-        return Vector512.ConditionalSelect(isNew, Vector512.Create(values[^Count..]), Vector512.Create(fill));
-    }
-
-    /// <summary>The reverse of <see cref="Load"/>.</summary>
-    public static void Store(Vector512<double> x, Span<double> values, int start)
-    {
-        int count = Math.Min(Count, values.Length - start);
-        for (int i = 0; i < count; i++)
-            values[start + i] = x[Count - count + i];
-    }
+    public static int VectorsFor(int values) => (int)(((uint)values + Count - 1) / Count);
 
     /// <summary>The sum of the lanes, in an order that does not depend on the processor.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -63,13 +40,5 @@ internal static class Lanes
         Vector256<double> four = Vector256.MaxNative(x.GetLower(), x.GetUpper());
         Vector128<double> two = Vector128.MaxNative(four.GetLower(), four.GetUpper());
         return double.MaxNative(two[0], two[1]);
-    }
-
-    private static Vector512<double> LoadShort(ReadOnlySpan<double> values, double fill)
-    {
-        Span<double> padded = stackalloc double[Count];
-        padded.Fill(fill);
-        values.CopyTo(padded[^values.Length..]);
-        return Vector512.Create<double>(padded);
     }
 }

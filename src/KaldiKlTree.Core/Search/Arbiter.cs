@@ -78,7 +78,7 @@ internal sealed class Arbiter(Criterion criterion, double minFrames)
     /// </summary>
     private double KaldiGain(ValueSums key, int[] yesValues)
     {
-        bool IsYes(int value) => yesValues.AsSpan().BinarySearch(value) >= 0;
+        bool IsYes(int value) => yesValues.AsSpan().Contains(value);
         int surplus = 2 * key.Present.Count(IsYes) - key.Present.Count;
 
         Array.Clear(_fewer);

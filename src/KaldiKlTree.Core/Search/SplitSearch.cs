@@ -103,26 +103,26 @@ internal abstract class SplitSearch
         }
     }
 
+    /// <summary>
+    /// A block of rows stays in the nearest cache while each key takes it in. Meanwhile each key fetches its share of the
+    /// next block, so that memory is kept busy all the time.
+    /// </summary>
     private void Pool(ReadOnlySpan<int> rows, ReadOnlySpan<ValueSums> keys)
     {
-        RowStore? dense = _statistics.DenseRows;
-        for (int i = 0; i < rows.Length; i++)
+        const int BlockRows = 12;
+        int share = (BlockRows + keys.Length - 1) / keys.Length;
+        while (!rows.IsEmpty)
         {
-            ReadOnlySpan<int> context = _statistics.ContextOf(rows[i]);
-            if (dense is null)
-            {
-                foreach (ValueSums key in keys)
-                    _statistics.AddTo(rows[i], key.Open(Context.ValueOf(context, key.Plan.Key)));
-                continue;
-            }
-
-            _statistics.PrefetchAfter(rows, i);
-            ReadOnlySpan<double> row = dense[rows[i]];
+            ReadOnlySpan<int> block = TakeUpTo(BlockRows, ref rows), upcoming = rows;
             foreach (ValueSums key in keys)
-            {
-                Span<double> sums = key.Open(Context.ValueOf(context, key.Plan.Key));
-                Rows.Add(sums, row, sums);
-            }
+                key.Add(_statistics, block, TakeUpTo(share, ref upcoming));
+        }
+
+        static ReadOnlySpan<int> TakeUpTo(int count, scoped ref ReadOnlySpan<int> rows)
+        {
+            ReadOnlySpan<int> taken = rows[..Math.Min(count, rows.Length)];
+            rows = rows[taken.Length..];
+            return taken;
         }
     }
 

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using KaldiKlTree.Core.Numerics;
+using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core.Search;
 
@@ -48,9 +49,24 @@ internal sealed class ValueSums
         (_rows, Fingerprint) = (0, 0);
     }
 
-    /// <summary>The sums of a value, to be added to. They start at zero.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Span<double> Open(int value) => Row(_rowOf[value] is not None and int row ? row : Introduce(value));
+    /// <summary>Adds rows of a table to the sums of their values.</summary>
+    /// <param name="statistics">The table.</param>
+    /// <param name="rows">The rows to add.</param>
+    /// <param name="upcoming">Rows that will be added next, to be fetched meanwhile.</param>
+    public void Add(StatisticsTable statistics, ReadOnlySpan<int> rows, ReadOnlySpan<int> upcoming)
+    {
+        Span<int> targets = stackalloc int[rows.Length];
+        for (int i = 0, place = Plan.Key + 1; i < rows.Length; i++)
+        {
+            int value = statistics.ContextOf(rows[i])[place];
+            targets[i] = _rowOf[value] is not None and int row ? row : Introduce(value);
+        }
+
+        if (statistics.DenseRows is { } dense)
+            AddDense(dense, rows, targets, upcoming);
+        else
+            AddSparse(statistics, rows, targets);
+    }
 
     /// <summary>Puts <see cref="Present"/> in ascending order, and sums all values in that order.</summary>
     public void Total(Span<double> total)
@@ -94,6 +110,26 @@ internal sealed class ValueSums
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<double> PaddedRow(int row) => _memory.AsSpan(row * _stride, _stride);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void AddDense(RowStore source, ReadOnlySpan<int> rows, ReadOnlySpan<int> targets, ReadOnlySpan<int> upcoming)
+    {
+        Span<double> memory = _memory;
+        for (int i = 0; i < rows.Length; i++)
+        {
+            if (i < upcoming.Length)
+                Rows.Prefetch(source[upcoming[i]]);
+            ReadOnlySpan<double> row = source[rows[i]];
+            Span<double> sums = memory.Slice(targets[i] * _stride, row.Length);
+            Rows.Add(sums, row, sums);
+        }
+    }
+
+    private void AddSparse(StatisticsTable source, ReadOnlySpan<int> rows, ReadOnlySpan<int> targets)
+    {
+        for (int i = 0; i < rows.Length; i++)
+            source.AddTo(rows[i], Row(targets[i]));
+    }
 
     private int Introduce(int value)
     {

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using KaldiKlTree.Core.Numerics;
 
 namespace KaldiKlTree.Core.Statistics;
@@ -66,20 +65,14 @@ public sealed class StatisticsTable
     /// <summary>Adds the sums of several contexts, in order.</summary>
     internal void AddTo(ReadOnlySpan<int> rows, Span<double> sum)
     {
+        // The rows may lie anywhere in the table, so each is fetched from memory ahead of its use.
+        const int Ahead = 6;
         for (int i = 0; i < rows.Length; i++)
         {
-            PrefetchAfter(rows, i);
+            if (i + Ahead < rows.Length && DenseRows is { } dense)
+                Rows.Prefetch(dense[rows[i + Ahead]]);
             AddTo(rows[i], sum);
         }
-    }
-
-    /// <summary>A node's rows lie anywhere in the table, so each is fetched from memory a few rows ahead of its use.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal void PrefetchAfter(ReadOnlySpan<int> rows, int current)
-    {
-        const int Distance = 4;
-        if (current + Distance < rows.Length && DenseRows is { } dense)
-            Rows.Prefetch(dense[rows[current + Distance]]);
     }
 
     private static void Scatter(int[] classes, double[] values, Span<double> sum)

@@ -22,7 +22,7 @@ internal sealed class RowPartition
         _statistics = statistics;
         int[] leafOf = _spare = new int[statistics.Count];
 
-        // Files are sorted, so most contexts agree with the one before on the few keys that a stub asks about.
+        // Files are sorted, so many contexts agree with the one before on the few keys that a stub asks about.
         int[] asked = [.. tree.Top.SelfAndDescendants().Select(node => (node as SplitNode)?.Key ?? (node as TableNode)?.Key).OfType<int>().Distinct()];
         Workers.For((leafOf.Length + RowsInTask - 1) / RowsInTask, parallel, task =>
         {

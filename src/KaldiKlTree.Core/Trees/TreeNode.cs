@@ -62,7 +62,8 @@ internal sealed class SplitNode(int key, int[] yesValues, TreeNode yes, TreeNode
 
     public TreeNode No { get; } = no;
 
-    public TreeNode ChildFor(int value) => YesValues.AsSpan().BinarySearch(value) >= 0 ? Yes : No;
+    /// <remarks>For sets of a few hundred phones, a vectorised scan beats the mispredictions of a binary search.</remarks>
+    public TreeNode ChildFor(int value) => YesValues.AsSpan().Contains(value) ? Yes : No;
 }
 
 /// <summary>Has a child for each value of a key, or none: Kaldi's <c>TableEventMap</c>.</summary>
