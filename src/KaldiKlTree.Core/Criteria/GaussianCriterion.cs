@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using KaldiKlTree.Core.Numerics;
 using KaldiKlTree.Core.Statistics;
@@ -34,7 +33,6 @@ internal readonly struct GaussianCriterion : ICriterion
         _constant = _dimension * (1 + Log2Pi) - (-_dimension & (Lanes.Count - 1)) * Math.Log(_padding);
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
     public double Cost(ReadOnlySpan<double> sums) =>
         Vectorized(sums, divide: false) is var cost and not double.NaN ? cost : Scalar(sums);
 
@@ -91,7 +89,6 @@ internal readonly struct GaussianCriterion : ICriterion
     }
 
     /// <summary>The cost, or NaN where a product of variances leaves the range of a double.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Vectorized(ReadOnlySpan<double> sums, bool divide)
     {
         double frames = sums[^1];
