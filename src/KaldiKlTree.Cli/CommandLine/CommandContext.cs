@@ -25,7 +25,7 @@ internal sealed class CommandContext(KaldiCall call, ParseResult parsed, CommonO
     /// <summary><c>--num-threads</c>, or else the cores that affinity and cgroup limits leave the process.</summary>
     public int Threads => Get(common.Threads) ?? Environment.ProcessorCount;
 
-    public T Get<T>(Option<T> option) => parsed.GetValue(option)!;
+    public T Get<T>(Option<T> option) => ((KaldiOption<T>)option).ValueIn(parsed);
 
     public T Get<T>(Argument<T> argument) => parsed.GetValue(argument)!;
 

@@ -1,3 +1,5 @@
+using System.CommandLine.Parsing;
+
 namespace KaldiKlTree.Cli.CommandLine;
 
 /// <summary>What Kaldi's spellings and the help need to know of an option, whatever its type.</summary>
@@ -27,7 +29,7 @@ internal sealed class KaldiOption<T> : Option<T>, IKaldiOption
         HelpName = valueName;
         Arity = ArgumentArity.ExactlyOne;
         DefaultValueFactory = _ => defaultValue;
-        CustomParser = result => parse(result.Tokens[0].Value.Trim());
+        CustomParser = result => Parse(result.Tokens[0]);
     }
 
     /// <summary>The value that a bare <c>--name</c> stands for, or null if a value is required.</summary>
@@ -42,4 +44,10 @@ internal sealed class KaldiOption<T> : Option<T>, IKaldiOption
         string text = value ?? BareValue ?? throw new FormatException($"a value, as in {Name}={HelpName}");
         return _parse(text) is bool flag ? (flag ? "true" : "false") : text;
     }
+
+    /// <summary>As <c>ParseResult.GetValue</c>, which throws where a given value stands for null.</summary>
+    public T ValueIn(ParseResult parsed) =>
+        parsed.GetResult(this) is { Tokens: [var token] } ? Parse(token) : parsed.GetValue(this)!;
+
+    private T Parse(Token token) => _parse(token.Value.Trim());
 }

@@ -26,13 +26,13 @@ public sealed class ReportCommandTests
     [Test]
     public void The_headline_numbers_are_those_of_Kaldis_log()
     {
-        string log = File.ReadAllText(Data("expected/unmerged.tree.log"));
-        double gain = Number(log, @"objf improvement\s*(\S+) per frame over");
-        string page = Report("expected/unmerged.tree", $"--stats={_folder["stats"]}").Succeeded().Output;
+        string log = File.ReadAllText(Data("expected/recipe.tree.log"));
+        double gain = Number(log, @"like-impr = (\S+)") + Number(log, @"change due to clustering (\S+)");
+        string page = Report("expected/recipe.tree", $"--stats={_folder["stats"]}").Succeeded().Output;
 
         Assert.That(Figure(page, "Gain per frame"), Is.EqualTo(gain).Within(1e-4));
         Assert.That(Figure(page, "Frames"), Is.EqualTo(80_719));
-        Assert.That(Figure(page, "Leaves"), Is.EqualTo(250));
+        Assert.That(Figure(page, "Leaves"), Is.EqualTo(216));
         Assert.That(Figure(page, "Roots"), Is.EqualTo(File.ReadLines(Data("lang/phones/roots.int")).Count()));
     }
 
