@@ -20,6 +20,12 @@ internal static class KaldiArrays
         return reader.ReadArray<int>(reader.ReadRaw<int>());
     }
 
+    /// <summary>Reads a file that holds nothing but a vector.</summary>
+    public static int[] ReadSingleIntegerVector(this KaldiReader reader) =>
+        (reader.Binary ? reader.PeekByte() == sizeof(int) : reader.SkipSpace() == '[')
+            ? reader.ReadIntegerVector()
+            : throw reader.WrongKind("a single vector of integers (a table needs 'ark:' or 'scp:')");
+
     /// <summary>Reads an integer vector of phones or pdf classes as a set, ascending.</summary>
     public static int[] ReadValueSet(this KaldiReader reader)
     {

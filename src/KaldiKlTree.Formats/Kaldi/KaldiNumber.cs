@@ -1,9 +1,10 @@
 using System.Globalization;
+using System.Numerics;
 using System.Text;
 
 namespace KaldiKlTree.Formats.Kaldi;
 
-/// <summary>Real numbers as C++ streams print them, which is C's <c>%g</c>.</summary>
+/// <summary>Real numbers as C++ streams print them, which is C's <c>%g</c>, and a quick way back.</summary>
 internal static class KaldiNumber
 {
     /// <summary>Significant digits in Kaldi's files. Its logs and plain prints have 6.</summary>
@@ -49,6 +50,38 @@ internal static class KaldiNumber
         length = Append(text, length, exponent < 0 ? "e-"u8 : "e+"u8);
         Math.Abs(exponent).TryFormat(text[length..], out int written, "D2", CultureInfo.InvariantCulture);
         return length + written;
+    }
+
+    /// <summary>
+    /// Parses a number without an exponent at the start of the text, if it has no more digits than Kaldi writes. Both
+    /// its digits and its power of ten are then exact as floats, so their quotient is correctly rounded.
+    /// </summary>
+    /// <returns>The bytes used, or 0 if the general parser is needed.</returns>
+    public static int ParseShort<T>(ReadOnlySpan<byte> text, out T value)
+        where T : struct, INumber<T>
+    {
+        const int MostDecimals = 10;
+        const uint MostDigits = 1 << 24;
+        bool real = typeof(T) == typeof(float) || typeof(T) == typeof(double);
+        int start = real && text is [(byte)'-', ..] ? 1 : 0;
+        (int end, int point, uint digits) = (start, -1, 0);
+        for (; end < text.Length && digits < MostDigits; end++)
+        {
+            if (char.IsAsciiDigit((char)text[end]))
+                digits = (10 * digits) + text[end] - '0';
+            else if (real && text[end] == '.' && point < 0 && end > start)
+                point = end;
+            else
+                break;
+        }
+
+        int decimals = point < 0 ? 0 : end - point - 1;
+        value = T.CreateTruncating(digits);
+        if (end == start || digits >= MostDigits || decimals > MostDecimals)
+            return 0;
+        if (real)
+            value /= T.CreateTruncating(start == 0 ? PowersOfTen[decimals] : -PowersOfTen[decimals]);
+        return end;
     }
 
     private static int Append(Span<byte> text, int length, ReadOnlySpan<byte> more)

@@ -174,6 +174,14 @@ internal sealed class KaldiReader(Stream stream, string name) : ByteReader(strea
         where T : struct, INumber<T>
     {
         SkipSpace();
+        ReadOnlySpan<byte> buffered = Peek();
+        int length = KaldiNumber.ParseShort(buffered, out T quick);
+        if (length > 0 && length < buffered.Length && IsSpace(buffered[length]))
+        {
+            Advance(length);
+            return quick;
+        }
+
         ReadOnlySpan<byte> text = PeekUntil(NumberEnd);
         bool real = typeof(T) == typeof(float) || typeof(T) == typeof(double);
         NumberStyles styles = real ? NumberStyles.Float : NumberStyles.AllowLeadingSign;

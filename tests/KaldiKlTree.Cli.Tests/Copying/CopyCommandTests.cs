@@ -106,6 +106,11 @@ internal sealed class CopyCommandTests
     public void An_empty_table_is_a_failure([Values("copy-feats", "copy-int-vector")] string command) =>
         Assert.That(KlTree.Run(command, "ark:-", "ark:-").Failed(), Does.StartWith("standard input: found no "));
 
+    [TestCase("copy-feats", "float.ark")]
+    [TestCase("copy-int-vector", "ali.txt")]
+    public void An_archive_without_its_prefix_is_told_so(string command, string file) =>
+        Assert.That(KlTree.Run(command, PathOf(file), "-").Failed(), Does.Contain("a table needs 'ark:'"));
+
     [Test]
     public void A_table_and_a_single_file_do_not_go_together() =>
         Assert.That(KlTree.Run("copy-feats", "ark:a", "b").Failed(2), Does.Contain("'b' is a single file"));

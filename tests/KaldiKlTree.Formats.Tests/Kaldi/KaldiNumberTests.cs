@@ -51,6 +51,21 @@ internal sealed class KaldiNumberTests
         });
 
     [Test]
+    public void Short_numbers_are_parsed_to_the_bits_of_the_runtimes_parser()
+    {
+        var random = new Random(1);
+        string[] numbers = [.. Enumerable.Range(0, 100_000).Select(_ =>
+            (random.Next(2) == 0 ? "-" : "")
+            + $"{random.Next(1 << random.Next(27)):D13}".Insert(random.Next(1, 14), "."))];
+        string text = $"[ {string.Join(' ', numbers)} ]";
+
+        Assert.That(Reader(text).ReadVector<float>().Select(BitConverter.SingleToInt32Bits).SequenceEqual(
+            numbers.Select(n => BitConverter.SingleToInt32Bits(float.Parse(n, CultureInfo.InvariantCulture)))));
+        Assert.That(Reader(text).ReadVector<double>().SequenceEqual(
+            numbers.Select(n => double.Parse(n, CultureInfo.InvariantCulture))));
+    }
+
+    [Test]
     public void Infinity_and_nan_are_read_in_every_spelling() => Assert.That(
         Reader("[ inf -inf -Infinity nan -nan +1.5E2]").ReadVector<float>(),
         Is.EqualTo(new[] { 1 / 0f, -1 / 0f, -1 / 0f, float.NaN, float.NaN, 150 }));

@@ -23,7 +23,7 @@ internal sealed class CopyIntVectorCommand : ToolCommand
         (string input, string output) = (context.Get(_files.Input), context.Get(_files.Output));
         if (!_files.AreTables(context))
         {
-            int[] values = KaldiReader.ReadFile(input, context.Io, KaldiArrays.ReadIntegerVector);
+            int[] values = KaldiReader.ReadFile(input, context.Io, KaldiArrays.ReadSingleIntegerVector);
             KaldiWriter.WriteFile(output, context.Io, context.Get(_binary), file => file.WriteIntegerVector(values));
             context.Log.Info($"Copied a vector of {values.Length} integers.");
             return;
