@@ -1,6 +1,6 @@
 namespace KaldiKlTree.Core;
 
-/// <summary>Central phones whose states start out together: a line of Kaldi's roots file, with their topology.</summary>
+/// <summary>Central phones that start out together: a line of Kaldi's roots file, with their topology.</summary>
 /// <param name="phones">The phones, numbered from 1. No phone may be in two groups.</param>
 public sealed class PhoneGroup(params IEnumerable<int> phones)
 {

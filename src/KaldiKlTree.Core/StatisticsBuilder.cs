@@ -5,7 +5,7 @@ using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core;
 
-/// <summary>Sums frames by their context, into the table that <see cref="Tying"/> takes. It serves one thread.</summary>
+/// <summary>Sums frames by context, into the table that <see cref="Tying"/> takes. It serves one thread.</summary>
 public sealed class StatisticsBuilder
 {
     private readonly ContextWindow _window;
@@ -24,30 +24,37 @@ public sealed class StatisticsBuilder
         _table = new GrowingTable(_layout, window);
     }
 
-    /// <summary>For posteriors over so many classes, which the three KL criteria score. Each frame is scaled to sum to 1.</summary>
-    public static StatisticsBuilder ForPosteriors(ContextWindow window, int classes) => new(window, InputKind.Posteriors, classes);
+    /// <summary>For posteriors, which the three KL criteria score. Each frame is scaled to sum to 1.</summary>
+    public static StatisticsBuilder ForPosteriors(ContextWindow window, int classes) =>
+        new(window, InputKind.Posteriors, classes);
 
     /// <summary>For the same as logarithms, or as a network's outputs before its softmax.</summary>
-    public static StatisticsBuilder ForLogits(ContextWindow window, int classes) => new(window, InputKind.Logits, classes);
+    public static StatisticsBuilder ForLogits(ContextWindow window, int classes) =>
+        new(window, InputKind.Logits, classes);
 
     /// <summary>For features, which the Gaussian criterion scores, with Kaldi's variance floor of 0.01.</summary>
-    public static StatisticsBuilder ForFeatures(ContextWindow window, int dimension) => new(window, InputKind.Features, dimension);
+    public static StatisticsBuilder ForFeatures(ContextWindow window, int dimension) =>
+        new(window, InputKind.Features, dimension);
 
     /// <summary>Adds one frame.</summary>
     /// <param name="phones">The phones of the window, numbered from 1; 0 stands for the edge of an utterance.</param>
     /// <param name="pdfClass">The state of the central phone, from 0.</param>
     /// <param name="frame">The frame's values.</param>
     /// <exception cref="ArgumentException">A length or a number is out of range.</exception>
-    /// <exception cref="KlTreeException">The frame has a value that its kind cannot, such as NaN. Nothing is added.</exception>
+    /// <exception cref="KlTreeException">The frame has an impossible value, such as NaN. Nothing is added.</exception>
     public void Add(ReadOnlySpan<int> phones, int pdfClass, ReadOnlySpan<float> frame)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(phones.Length, _window.Width);
         ArgumentOutOfRangeException.ThrowIfNotEqual(frame.Length, _layout.Dimension);
         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)pdfClass, (uint)Limits.PdfClass, nameof(pdfClass));
         if (phones.ContainsAnyExceptInRange(0, Limits.PhoneId) || phones[_window.CentralPosition] == 0)
-            throw new ArgumentOutOfRangeException(nameof(phones), "Phones are numbered from 1, and only a neighbour may be 0.");
+        {
+            throw new ArgumentOutOfRangeException(
+                nameof(phones), "Phones are numbered from 1, and only a neighbour may be 0.");
+        }
 
-        Span<double> sums = _layout.RowLength <= 1024 ? stackalloc double[_layout.RowLength] : new double[_layout.RowLength];
+        int length = _layout.RowLength;
+        Span<double> sums = length <= 1024 ? stackalloc double[length] : new double[length];
         if (_normalizer is not null)
         {
             _normalizer.Add(frame, _frames, _layout.FirstOf(sums), _layout.SecondOf(sums));
@@ -56,7 +63,9 @@ public sealed class StatisticsBuilder
         else
         {
             FeatureSummer.AddFrames(frame, sums);
-            if (TensorPrimitives.IndexOfMaxMagnitude(_layout.SecondOf(sums)) is int k && !double.IsFinite(_layout.SecondOf(sums)[k]))
+            ReadOnlySpan<double> squares = _layout.SecondOf(sums);
+            int k = TensorPrimitives.IndexOfMaxMagnitude(squares);
+            if (!double.IsFinite(squares[k]))
                 throw FrameErrors.NotFinite(frame[k], _frames, k);
         }
 

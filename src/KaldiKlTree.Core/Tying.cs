@@ -18,7 +18,7 @@ public static class Tying
     /// <param name="warn">Told of what is odd but can be worked with.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="ArgumentException">The window, a group or an option is out of range.</exception>
-    /// <exception cref="KlTreeException">The statistics, roots, questions and criterion do not belong together.</exception>
+    /// <exception cref="KlTreeException">The statistics, roots, questions and criterion do not agree.</exception>
     public static DecisionTree BuildTree(
         StatisticsTable statistics,
         ContextWindow window,
@@ -47,7 +47,7 @@ public static class Tying
         return new TreeBuilder(setup, criterion, options, warn) { Cancellation = cancellation }.Build(statistics).Tree;
     }
 
-    /// <summary>Makes questions from the data, as <c>cluster-phones</c> does: nested sets of phones that sound alike.</summary>
+    /// <summary>Makes questions as <c>cluster-phones</c> does: nested sets of phones that sound alike.</summary>
     /// <param name="statistics">From a <see cref="StatisticsBuilder"/>, or from a file.</param>
     /// <param name="window">The contexts that the statistics were summed by.</param>
     /// <param name="phoneSets">Every phone, in sets that no question parts.</param>
@@ -55,13 +55,18 @@ public static class Tying
     /// <param name="criterion">By default, the one that goes with the statistics.</param>
     /// <exception cref="KlTreeException">The statistics hold nothing for those phones in that state.</exception>
     public static IReadOnlyList<int[]> ClusterPhones(
-        StatisticsTable statistics, ContextWindow window, IEnumerable<int[]> phoneSets, int pdfClass = 1, CriterionKind? criterion = null)
+        StatisticsTable statistics,
+        ContextWindow window,
+        IEnumerable<int[]> phoneSets,
+        int pdfClass = 1,
+        CriterionKind? criterion = null)
     {
         ArgumentNullException.ThrowIfNull(statistics);
         window.ThrowIfInvalid();
         statistics.PdfClassCounts(window, "the statistics");
         GroupSums sums = PhoneClusterer.SumByPhone(statistics, window.CentralPosition, [pdfClass]);
-        return new PhoneClusterer(sums, [.. phoneSets], CriterionFor(statistics, criterion), PhoneTable.Unnamed, _ => { }).Questions();
+        Criterion likeness = CriterionFor(statistics, criterion);
+        return new PhoneClusterer(sums, [.. phoneSets], likeness, PhoneTable.Unnamed, warn: _ => { }).Questions();
     }
 
     private static Criterion CriterionFor(StatisticsTable statistics, CriterionKind? kind) =>
@@ -69,12 +74,15 @@ public static class Tying
 
     private static Topology TopologyOf(PhoneGroup[] roots)
     {
-        if (roots.Length == 0 || roots.Any(root =>
-            root.Phones is not ([> 0, ..] and [.., <= Limits.PhoneId]) || root.PdfClasses is < 1 or > Limits.PdfClass))
+        static bool IsValid(PhoneGroup root) =>
+            root is { Phones: [> 0, ..] and [.., <= Limits.PhoneId], PdfClasses: >= 1 and <= Limits.PdfClass };
+        if (roots.Length == 0 || !roots.All(IsValid))
         {
-            throw new ArgumentException("There must be a group, and each needs phones from 1 up and at least one state.", nameof(roots));
+            throw new ArgumentException(
+                "There must be a group, and each needs phones from 1 up and at least one state.", nameof(roots));
         }
 
-        return new Topology(roots.Select(root => new TopologyEntry([.. root.Phones], PhoneHmm.LeftToRight(root.PdfClasses))));
+        static TopologyEntry EntryOf(PhoneGroup root) => new([.. root.Phones], PhoneHmm.LeftToRight(root.PdfClasses));
+        return new Topology(roots.Select(EntryOf));
     }
 }

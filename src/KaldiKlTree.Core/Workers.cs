@@ -2,7 +2,7 @@ using System.Runtime.ExceptionServices;
 
 namespace KaldiKlTree.Core;
 
-/// <summary>Runs work on several threads, the caller's among them, and fails with the first error as it was thrown.</summary>
+/// <summary>Runs work on several threads, the caller's among them, and rethrows the first error unwrapped.</summary>
 internal static class Workers
 {
     /// <summary>Hands out the indices one at a time, in order, so that uneven work still ends together.</summary>
@@ -42,7 +42,8 @@ internal static class Workers
             }
         }
 
-        Thread[] others = [.. Enumerable.Range(1, Math.Max(0, threads - 1)).Select(_ => new Thread(Guarded) { IsBackground = true })];
+        Thread NewThread(int _) => new(Guarded) { IsBackground = true };
+        Thread[] others = [.. Enumerable.Range(1, Math.Max(0, threads - 1)).Select(NewThread)];
         Array.ForEach(others, thread => thread.Start());
         Guarded();
         Array.ForEach(others, thread => thread.Join());

@@ -9,8 +9,8 @@ namespace KaldiKlTree.Formats;
 
 /// <summary>
 /// Reads and writes trees and statistics. Names are Kaldi's: a path, <c>-</c> for a standard stream, or
-/// <c>file:offset</c>; and, only where the caller allows pipes, <c>command|</c> and <c>|command</c>. Input may be binary,
-/// text or gzipped. An output file appears whole or not at all.
+/// <c>file:offset</c>; and, only where the caller allows pipes, <c>command|</c> and <c>|command</c>. Input may be
+/// binary, text or gzipped. An output file appears whole or not at all.
 /// </summary>
 public static class KaldiFiles
 {
@@ -33,7 +33,8 @@ public static class KaldiFiles
 
     /// <summary>Writes statistics of features in Kaldi's format, and others in ours.</summary>
     /// <exception cref="KlTreeException">The file cannot be written.</exception>
-    public static void WriteStatistics(string name, StatisticsTable statistics, bool binary = true, bool allowPipes = false)
+    public static void WriteStatistics(
+        string name, StatisticsTable statistics, bool binary = true, bool allowPipes = false)
     {
         ArgumentNullException.ThrowIfNull(statistics);
         StatisticsFile.Save(name, Io(allowPipes), statistics, binary);

@@ -22,6 +22,12 @@ public class AccumulationBenchmarks
     private readonly MatrixLayout _layout = new(MatrixEncoding.ColumnBytes, Frames, Dimension) { Range = 1 };
     private readonly byte[] _compressed = Seeded.Bytes(Dimension * (Frames + ColumnScale.Bytes));
 
+    private ReadOnlySpan<float> FirstFrame => _frames.AsSpan(0, Dimension);
+
+    private Span<double> Logs => _row.AsSpan(0, Dimension);
+
+    private Span<double> Posteriors => _row.AsSpan(Dimension, Dimension);
+
     [Benchmark(Baseline = true), BenchmarkCategory("decompress")]
     public void DecompressScalar() => new ColumnBytes(_layout, _compressed).DecodeScalar(0, 0, Dimension, _decoded);
 
@@ -35,10 +41,10 @@ public class AccumulationBenchmarks
     public void SumFeatures() => FeatureSummer.AddFrames(_frames, _row);
 
     [Benchmark(Baseline = true), BenchmarkCategory("softmax")]
-    public void NormalizeScalar() => _normalizer.NormalizeScalar(_frames.AsSpan(0, Dimension), _row.AsSpan(0, Dimension), _row.AsSpan(Dimension, Dimension));
+    public void NormalizeScalar() => _normalizer.NormalizeScalar(FirstFrame, Logs, Posteriors);
 
     [Benchmark, BenchmarkCategory("softmax")]
-    public void Normalize() => _normalizer.Normalize(_frames.AsSpan(0, Dimension), 0, _row.AsSpan(0, Dimension), _row.AsSpan(Dimension, Dimension));
+    public void Normalize() => _normalizer.Normalize(FirstFrame, 0, Logs, Posteriors);
 
     [Benchmark(Baseline = true), BenchmarkCategory("codebook")]
     public void MultiplyScalar() => _matrix.MultiplyScalar(_frames, _products);

@@ -3,10 +3,11 @@ using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core.Tests;
 
-/// <summary>Seeded frames, their sums, and each criterion's cost written out frame by frame from its definition.</summary>
+/// <summary>Seeded frames, their sums, and each criterion's cost by its definition, frame by frame.</summary>
 internal static class Frames
 {
-    public static readonly CriterionKind[] KlKinds = [CriterionKind.Kl, CriterionKind.ReverseKl, CriterionKind.SymmetricKl];
+    public static readonly CriterionKind[] KlKinds =
+        [CriterionKind.Kl, CriterionKind.ReverseKl, CriterionKind.SymmetricKl];
 
     public static StatisticsLayout LayoutFor(CriterionKind kind, int dimension) => kind == CriterionKind.Gaussian
         ? new(StatisticsKind.Gaussian, dimension) { VarianceFloor = 0.01 }
@@ -16,10 +17,10 @@ internal static class Frames
     public static double[][] Draw(Random random, StatisticsKind kind, int count, int dimension, double spread = 3)
     {
         double[] centre = [.. Enumerable.Range(0, dimension).Select(_ => spread * random.NextDouble())];
-        double[][] frames = [.. Enumerable.Range(0, count).Select(_ => centre.Select(c => c + spread * random.NextDouble()).ToArray())];
-        return kind == StatisticsKind.Gaussian
-            ? frames
-            : [.. frames.Select(x => Normalized(x.Select(Math.Exp)).Select(z => Math.Max(z, StatisticsLayout.PosteriorFloor)).ToArray())];
+        double[] Features() => [.. centre.Select(c => c + spread * random.NextDouble())];
+        double[] Posteriors() =>
+            [.. Normalized(Features().Select(Math.Exp)).Select(z => Math.Max(z, StatisticsLayout.PosteriorFloor))];
+        return [.. Enumerable.Range(0, count).Select(_ => kind == StatisticsKind.Gaussian ? Features() : Posteriors())];
     }
 
     public static double[] Sum(IReadOnlyList<double[]> frames, StatisticsKind kind)
@@ -45,25 +46,33 @@ internal static class Frames
         return y;
     }
 
-    /// <summary>The divergence of frames from a distribution, less the entropy term that the criteria leave out.</summary>
+    /// <summary>The divergence of frames from a distribution, less the entropy that the criteria leave out.</summary>
     public static double Divergence(CriterionKind kind, IEnumerable<double[]> frames, double[] y)
     {
         double forward = frames.Sum(z => y.Zip(z, (yk, zk) => yk * Math.Log(yk / zk)).Sum());
         double reverse = frames.Sum(z => y.Zip(z, (yk, zk) => -zk * Math.Log(yk)).Sum());
-        return kind switch { CriterionKind.Kl => forward, CriterionKind.SymmetricKl => (forward + reverse) / 2, _ => reverse };
+        return kind switch
+        {
+            CriterionKind.Kl => forward,
+            CriterionKind.SymmetricKl => (forward + reverse) / 2,
+            _ => reverse,
+        };
     }
 
     /// <summary>The negative log-likelihood of frames under the floored Gaussian of others.</summary>
     public static double Surprise(IEnumerable<double[]> frames, double[][] training, double floor) =>
         Enumerable.Range(0, training[0].Length).Sum(k =>
         {
-            double mean = training.Average(x => x[k]), variance = Math.Max(floor, training.Average(x => Math.Pow(x[k] - mean, 2)));
+            double mean = training.Average(x => x[k]);
+            double variance = Math.Max(floor, training.Average(x => Math.Pow(x[k] - mean, 2)));
             return frames.Sum(x => (Math.Pow(x[k] - mean, 2) / variance + Math.Log(2 * Math.PI * variance)) / 2);
         });
 
     public static Codebook Codebook(Random random, int gaussians, int dimension)
     {
-        float[] Values(int count, float least) => [.. Enumerable.Range(0, count).Select(_ => least + random.NextSingle())];
-        return new(dimension, Values(gaussians, 0), Values(gaussians * dimension, -0.5f), Values(gaussians * dimension, 0.5f));
+        float[] Values(int count, float least) =>
+            [.. Enumerable.Range(0, count).Select(_ => least + random.NextSingle())];
+        int size = gaussians * dimension;
+        return new(dimension, Values(gaussians, 0), Values(size, -0.5f), Values(size, 0.5f));
     }
 }

@@ -10,14 +10,16 @@ public class PublicApiTests
     private static readonly ContextWindow Window = ContextWindow.Triphone;
 
     [Test]
-    public void A_tree_from_arrays_parts_the_contexts_that_differ([Values("posteriors", "logits", "features")] string input)
+    public void A_tree_from_arrays_parts_the_contexts_that_differ(
+        [Values("posteriors", "logits", "features")] string input)
     {
         using var folder = new TempFolder();
         KaldiFiles.WriteStatistics(folder["stats"], Statistics(input));
         StatisticsTable statistics = KaldiFiles.ReadStatistics(folder["stats"]);
         IReadOnlyList<int[]> questions = Tying.ClusterPhones(statistics, Window, [[1], [2], [3], [4]], pdfClass: 0);
         PhoneGroup[] roots = [new(1, 2) { PdfClasses = 1 }, new(3, 4) { PdfClasses = 1, Split = false }];
-        KaldiFiles.WriteTree(folder["tree"], Tying.BuildTree(statistics, Window, roots, questions, new() { MaxLeaves = 3, MergeThreshold = 0 }));
+        var options = new TreeOptions { MaxLeaves = 3, MergeThreshold = 0 };
+        KaldiFiles.WriteTree(folder["tree"], Tying.BuildTree(statistics, Window, roots, questions, options));
 
         DecisionTree tree = KaldiFiles.ReadTree(folder["tree"]);
         int PdfOf(int left, int centre) => tree.TryGetPdf([left, centre, 4], 0, out int pdf) ? pdf : -1;
@@ -28,8 +30,12 @@ public class PublicApiTests
     [Test]
     public void A_frame_with_a_NaN_is_refused_and_adds_nothing([Values] bool features)
     {
-        StatisticsBuilder builder = features ? StatisticsBuilder.ForFeatures(Window, 2) : StatisticsBuilder.ForPosteriors(Window, 2);
-        Assert.That(() => builder.Add([1, 1, 1], 0, [0.5f, float.NaN]), Throws.TypeOf<KlTreeException>().With.Message.Contains("NaN"));
+        StatisticsBuilder builder = features
+            ? StatisticsBuilder.ForFeatures(Window, 2)
+            : StatisticsBuilder.ForPosteriors(Window, 2);
+        Assert.That(
+            () => builder.Add([1, 1, 1], 0, [0.5f, float.NaN]),
+            Throws.TypeOf<KlTreeException>().With.Message.Contains("NaN"));
         Assert.That(builder.ToTable().Count, Is.Zero);
     }
 

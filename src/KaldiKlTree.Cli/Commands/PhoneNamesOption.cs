@@ -8,11 +8,13 @@ namespace KaldiKlTree.Cli.Commands;
 internal sealed class PhoneNamesOption : IOptionSet
 {
     private readonly Option<string?> _phones = Option.Text(
-        "--phones", "FILE", "The phones.txt that names phones in the inputs and in messages. By default, the lang directory's.");
+        "--phones",
+        "FILE",
+        "The phones.txt that names phones in the inputs and in messages. By default, the lang directory's.");
 
     public IEnumerable<Option> Options => [_phones];
 
-    /// <summary>The table that the option names; else one that lies beside an input, or above it if it is in <c>phones/</c>.</summary>
+    /// <summary>The table that the option names; else one beside an input, or above its <c>phones/</c>.</summary>
     public PhoneTable Get(CommandContext context, params ReadOnlySpan<string> inputs)
     {
         if (context.Get(_phones) is { } given)

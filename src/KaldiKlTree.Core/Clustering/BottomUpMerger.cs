@@ -6,7 +6,7 @@ namespace KaldiKlTree.Core.Clustering;
 /// <summary>Merges, again and again, the two clusters of one group that lose the least by it.</summary>
 internal sealed class BottomUpMerger
 {
-    /// <summary>Kaldi acts on a queued loss that a merge has outdated, if it is still this close to the present one.</summary>
+    /// <summary>Kaldi acts on a queued loss that a merge has outdated, if it is this close to the new one.</summary>
     private const double StaleTolerance = 1e-5;
 
     private readonly MergeGroup[] _groups;
@@ -48,8 +48,8 @@ internal sealed class BottomUpMerger
     });
 
     /// <summary>
-    /// Merges until so many clusters are left, or one in each group, with the ties of Kaldi's
-    /// <c>ClusterBottomUpCompartmentalized</c>. Those follow from the layout of its heap, and so from when it is rebuilt.
+    /// Merges until so many clusters are left, or one in each group. Ties go as in Kaldi's
+    /// <c>ClusterBottomUpCompartmentalized</c>: by the layout of its heap, and so by when that is rebuilt.
     /// </summary>
     public void MergeDownTo(int target)
     {
@@ -57,7 +57,9 @@ internal sealed class BottomUpMerger
         if (clusters <= target)
             return;
 
-        var heap = new List<Pair>((int)Math.Min(Array.MaxLength, _groups.Sum(group => (long)group.Clusters * (group.Clusters + 15) / 2)));
+        // Room for every pair, and for the pairs that the first eight merges in each group add.
+        long room = _groups.Sum(group => (long)group.Clusters * (group.Clusters + 15) / 2);
+        var heap = new List<Pair>((int)Math.Min(Array.MaxLength, room));
         void Push(Pair pair)
         {
             heap.Add(pair);
@@ -95,7 +97,7 @@ internal sealed class BottomUpMerger
         }
     }
 
-    /// <summary>Merges a queued pair if it still stands, and then reports the pairs that the new cluster is in.</summary>
+    /// <summary>Merges a queued pair if it still stands, and then reports the new cluster's pairs.</summary>
     private bool TryMerge(Pair pair, Action<Pair> rescored)
     {
         MergeGroup group = _groups[pair.Group];

@@ -26,7 +26,11 @@ internal sealed class Grouping
     /// <param name="points">The rows to cluster.</param>
     /// <param name="clusters">How many clusters there are.</param>
     /// <param name="members">Each point with its cluster, in the order in which they are to be summed.</param>
-    public Grouping(Criterion criterion, IReadOnlyList<double[]> points, int clusters, IEnumerable<(int Point, int Cluster)> members)
+    public Grouping(
+        Criterion criterion,
+        IReadOnlyList<double[]> points,
+        int clusters,
+        IEnumerable<(int Point, int Cluster)> members)
     {
         (_criterion, _points) = (criterion, points);
         _trial = new double[criterion.Layout.RowLength];
@@ -94,11 +98,9 @@ internal sealed class Grouping
                 .Select(cluster => (_criterion.Round(CostAfterMove(point, cluster) - _costs[cluster]), cluster)),
         ];
         StdAlgorithms.NthElement(rises.AsSpan(), others - 1);
-        return
-        [
-            .. rises.Take(others).Select(near => new Choice(near.Cluster, _criterion.Round(near.Rise + _costs[near.Cluster]), _moves)),
-            new Choice(own, CostAfterMove(point, own), _moves),
-        ];
+        Choice ToChoice((double Rise, int Cluster) near) =>
+            new(near.Cluster, _criterion.Round(near.Rise + _costs[near.Cluster]), _moves);
+        return [.. rises.Take(others).Select(ToChoice), new Choice(own, CostAfterMove(point, own), _moves)];
     }
 
     /// <summary>Takes the first choice that gains, and returns the gain; else 0.</summary>

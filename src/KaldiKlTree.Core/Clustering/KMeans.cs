@@ -30,7 +30,9 @@ internal sealed class KMeans(Criterion criterion, int tries)
                 best = new Division(grouping.ClusterOf, gain);
         }
 
-        return criterion.Overlaps is { } overlaps && clusters == 2 ? Separate(points, best!.ClusterOf, overlaps) : best!;
+        if (criterion.Overlaps is { } overlaps && clusters == 2)
+            return Separate(points, best!.ClusterOf, overlaps);
+        return best!;
     }
 
     /// <summary>Deals the points to the clusters in turn, going round them by a random stride.</summary>
@@ -42,7 +44,7 @@ internal sealed class KMeans(Criterion criterion, int tries)
         return Enumerable.Range(0, points).Select(i => ((int)((long)i * stride % points), i % clusters));
     }
 
-    /// <summary>Overlap scores a pair of clusters and not each alone, so it refines a division in two by itself.</summary>
+    /// <summary>Overlap scores a pair of clusters, not each alone, so it has a refinement of its own.</summary>
     private Division Separate(IReadOnlyList<double[]> points, int[] sideOf, GaussianOverlaps overlaps)
     {
         var scorer = new OverlapScorer(overlaps, criterion.Layout);

@@ -27,8 +27,8 @@ internal sealed class MergeGroup
         if (Count > MostPoints)
         {
             throw new KlTreeException(
-                $"{Count} states would have to be compared pair by pair, and the limit is {MostPoints}; use more roots, " +
-                "or build without merging (--cluster-thresh=0 --round-num-leaves=false)");
+                $"{Count} states would have to be compared pair by pair, and the limit is {MostPoints}; " +
+                "use more roots, or build without merging (--cluster-thresh=0 --round-num-leaves=false)");
         }
 
         _costs = [.. _sums.Select(sums => criterion.Cost(sums))];
@@ -49,7 +49,7 @@ internal sealed class MergeGroup
 
     public double Loss(int later, int earlier) => _losses[later][earlier];
 
-    /// <summary>Scores a point against all before it. Needed once for each point, on any threads, before any merge.</summary>
+    /// <summary>Scores a point against all before it. Each point needs this, on any thread, before a merge.</summary>
     public void ScoreRow(int point)
     {
         double[] scratch = new double[_criterion.Layout.RowLength], row = _losses[point] = new double[point];

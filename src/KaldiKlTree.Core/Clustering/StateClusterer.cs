@@ -13,13 +13,16 @@ internal static class StateClusterer
     /// The cluster of each row, numbered in order of first appearance. Only contexts of the same phone and pdf class
     /// are tied, unless fewer clusters are wanted than there are such states.
     /// </summary>
-    public static int[] Cluster(StatisticsTable statistics, int centralPosition, Criterion criterion, int clusters, ParallelOptions parallel)
+    public static int[] Cluster(
+        StatisticsTable statistics, int centralPosition, Criterion criterion, int clusters, ParallelOptions parallel)
     {
         int[][] states =
         [
-            .. Enumerable.Range(0, statistics.Count)
-                .GroupBy(row => (statistics.ContextOf(row)[0], Context.ValueOf(statistics.ContextOf(row), centralPosition)))
-                .Select(rows => rows.ToArray()),
+            .. from row in Enumerable.Range(0, statistics.Count)
+               let phone = Context.ValueOf(statistics.ContextOf(row), centralPosition)
+               let pdfClass = Context.ValueOf(statistics.ContextOf(row), Context.PdfClassKey)
+               group row by (phone, pdfClass) into rows
+               select rows.ToArray(),
         ];
 
         // A point is the rows that start out together, and a group the points that may be merged.
@@ -41,7 +44,7 @@ internal static class StateClusterer
                 Array.ForEach(rows, row => clusterOf[row] = (group, cluster));
         }
 
-        Dictionary<(MergeGroup, int), int> ids = clusterOf.Distinct().Index().ToDictionary(pair => pair.Item, pair => pair.Index);
+        var ids = clusterOf.Distinct().Index().ToDictionary(pair => pair.Item, pair => pair.Index);
         return [.. clusterOf.Select(cluster => ids[cluster])];
     }
 }

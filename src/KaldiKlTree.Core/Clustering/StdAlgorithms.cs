@@ -6,7 +6,7 @@ namespace KaldiKlTree.Core.Clustering;
 /// </summary>
 internal static class StdAlgorithms
 {
-    /// <summary><c>std::push_heap</c>: the last element joins the heap before it, which has its greatest first.</summary>
+    /// <summary><c>std::push_heap</c>: the last element joins the heap before it, whose greatest is first.</summary>
     public static void PushHeap<T>(Span<T> heap)
         where T : IComparable<T> => SiftUp(heap, heap.Length - 1, 0, heap[^1]);
 
@@ -14,7 +14,7 @@ internal static class StdAlgorithms
     public static void PopHeap<T>(Span<T> heap)
         where T : IComparable<T> => Exchange(heap[..^1], ref heap[^1]);
 
-    /// <summary><c>std::nth_element</c>: introselect with a median of three, and insertion sort from three elements down.</summary>
+    /// <summary><c>std::nth_element</c>: introselect with a median of three, and a sort of the last three.</summary>
     public static void NthElement<T>(Span<T> items, int n)
         where T : IComparable<T>
     {
@@ -81,7 +81,7 @@ internal static class StdAlgorithms
         SiftDown(heap, 0, value);
     }
 
-    /// <summary>Sinks a hole to the bottom, toward the right child on a tie, and lets the value rise from there.</summary>
+    /// <summary>Sinks a hole to the bottom, to the right on a tie, and lets the value rise from there.</summary>
     private static void SiftDown<T>(Span<T> heap, int top, T value)
         where T : IComparable<T>
     {

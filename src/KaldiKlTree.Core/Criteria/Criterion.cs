@@ -18,7 +18,7 @@ internal sealed class Criterion
 
     public StatisticsLayout Layout { get; }
 
-    /// <summary>The cost. Overlap has none of its own, and borrows the entropy of its weights where one is needed.</summary>
+    /// <summary>The cost. Overlap has none, and borrows the entropy of its weights where one is needed.</summary>
     public ICriterion Formula { get; }
 
     /// <summary>Set for <see cref="CriterionKind.Overlap"/> alone.</summary>
@@ -55,13 +55,15 @@ internal sealed class Criterion
     /// <exception cref="KlTreeException">Statistics of that kind lack the sums that the criterion needs.</exception>
     public static void RequireFit(CriterionKind kind, StatisticsKind statistics)
     {
+        const string UsePosteriors = "accumulate a network's posteriors (--input)";
+
         // Kaldi's statistics of log-posteriors or logits hold L as their first moment, so they serve kl.
         (bool fits, string cure) = kind switch
         {
             CriterionKind.Gaussian => (statistics == StatisticsKind.Gaussian, "accumulate features"),
-            CriterionKind.Kl => (statistics != StatisticsKind.Codebook, "accumulate a network's posteriors (--input)"),
-            CriterionKind.SymmetricKl => (statistics == StatisticsKind.Posterior, "accumulate a network's posteriors (--input)"),
-            CriterionKind.ReverseKl => (statistics != StatisticsKind.Gaussian, "accumulate a network's posteriors (--input)"),
+            CriterionKind.Kl => (statistics != StatisticsKind.Codebook, UsePosteriors),
+            CriterionKind.SymmetricKl => (statistics == StatisticsKind.Posterior, UsePosteriors),
+            CriterionKind.ReverseKl => (statistics != StatisticsKind.Gaussian, UsePosteriors),
             _ => (statistics != StatisticsKind.Gaussian, "accumulate with --codebook"),
         };
         if (fits)
@@ -77,7 +79,7 @@ internal sealed class Criterion
             $"use --criterion={NameOf(DefaultFor(statistics))}, or {cure}");
     }
 
-    /// <exception cref="KlTreeException">The criterion, the statistics and the codebook do not fit together.</exception>
+    /// <exception cref="KlTreeException">The criterion, statistics and codebook do not fit together.</exception>
     public static Criterion Create(CriterionKind kind, StatisticsLayout layout, Codebook? codebook = null)
     {
         RequireFit(kind, layout.Kind);
@@ -109,12 +111,16 @@ internal sealed class Criterion
     private static GaussianOverlaps OverlapsOf(Codebook? codebook, StatisticsLayout layout)
     {
         if (codebook is null)
-            throw new KlTreeException("the criterion 'overlap' needs the Gaussians; give --codebook, as when accumulating");
+        {
+            throw new KlTreeException(
+                "the criterion 'overlap' needs the Gaussians; give --codebook, as when accumulating");
+        }
+
         if (codebook.Count != layout.Dimension)
         {
             throw new KlTreeException(
-                $"the codebook has {codebook.Count} Gaussians, but the statistics have weights for {layout.Dimension}; " +
-                "give the --codebook that they were accumulated with");
+                $"the codebook has {codebook.Count} Gaussians, but the statistics have weights for " +
+                $"{layout.Dimension}; give the --codebook that they were accumulated with");
         }
 
         if (OverlapScorer.WeightsKept(layout) > OverlapScorer.MostWeights)

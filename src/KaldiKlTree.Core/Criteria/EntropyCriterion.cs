@@ -33,7 +33,7 @@ internal readonly struct EntropyCriterion(StatisticsLayout layout) : ICriterion
         return -frames * Lanes.Sum(sum);
     }
 
-    /// <remarks>One more frame is spread over all classes, so that a class unseen in training costs a finite sum.</remarks>
+    /// <remarks>One more frame is spread over all classes, so that one unseen in training has a finite cost.</remarks>
     public double HeldOutCost(ReadOnlySpan<double> trained, ReadOnlySpan<double> heldOut)
     {
         double[] y = new double[_dimension];

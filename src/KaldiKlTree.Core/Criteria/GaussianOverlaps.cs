@@ -47,8 +47,9 @@ internal sealed class GaussianOverlaps
         double overlap = 1;
         for (int k = 0; k < _dimension; k++)
         {
-            double vi = Row(_variances, i)[k], vj = Row(_variances, j)[k], difference = Row(_means, i)[k] - Row(_means, j)[k];
-            overlap *= Math.Exp(-0.5 * difference * difference / (vi + vj)) / Math.Sqrt((vi + vj) / (2 * Math.Sqrt(vi * vj)));
+            double vi = Row(_variances, i)[k], vj = Row(_variances, j)[k], s = vi + vj;
+            double difference = Row(_means, i)[k] - Row(_means, j)[k];
+            overlap *= Math.Exp(-0.5 * difference * difference / s) / Math.Sqrt(s / (2 * Math.Sqrt(vi * vj)));
         }
 
         return overlap;

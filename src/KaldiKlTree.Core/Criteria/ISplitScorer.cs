@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace KaldiKlTree.Core.Criteria;
 
-/// <summary>The gain of a split, and the size of the terms it came from, to which its rounding error is relative.</summary>
+/// <summary>The gain of a split, and the size of its terms, to which its rounding error is relative.</summary>
 internal readonly record struct Score(double Gain, double Magnitude);
 
 /// <summary>Scores the ways to divide one node. An instance serves one thread.</summary>

@@ -98,7 +98,11 @@ internal sealed class OverlapScorer : ISplitScorer
         int slot = _slotOf[gaussian] = _gaussianIn.Count;
         _gaussianIn.Add(gaussian);
         for (int other = 0; other <= slot; other++)
-            _matrix[slot * _capacity + other] = _matrix[other * _capacity + slot] = _overlaps.Between(gaussian, _gaussianIn[other]);
+        {
+            double overlap = _overlaps.Between(gaussian, _gaussianIn[other]);
+            _matrix[slot * _capacity + other] = _matrix[other * _capacity + slot] = overlap;
+        }
+
         return slot;
     }
 

@@ -66,8 +66,11 @@ internal readonly struct SymmetricKlCriterion(StatisticsLayout layout) : ICriter
         return CostUnder([.. y.Select(yk => yk / total)], sums);
     }
 
-    /// <summary>The least of Σₖ [yₖ (log yₖ − aₖ) − pₖ log yₖ], and in <paramref name="centroid"/>, unless empty, its y.</summary>
-    public static double Minimize(ReadOnlySpan<double> logSums, ReadOnlySpan<double> mass, double frames, Span<double> centroid)
+    /// <summary>
+    /// The least of Σₖ [yₖ (log yₖ − aₖ) − pₖ log yₖ]. Its y goes to <paramref name="centroid"/>, unless that is empty.
+    /// </summary>
+    public static double Minimize(
+        ReadOnlySpan<double> logSums, ReadOnlySpan<double> mass, double frames, Span<double> centroid)
     {
         int vectors = Lanes.VectorsFor(mass.Length);
         Class[] rented = ArrayPool<Class>.Shared.Rent(vectors);
@@ -132,7 +135,8 @@ internal readonly struct SymmetricKlCriterion(StatisticsLayout layout) : ICriter
     private static Vector512<double> UpperBoundOfLogOmega(Vector512<double> u)
     {
         Vector512<double> one = Vector512<double>.One;
-        return Vector512.MinNative(Vector512.MinNative(u, (u - one) * 0.5), VectorMath.Log(Vector512.MaxNative(u, one)));
+        Vector512<double> linear = Vector512.MinNative(u, (u - one) * 0.5);
+        return Vector512.MinNative(linear, VectorMath.Log(Vector512.MaxNative(u, one)));
     }
 
     /// <summary>The state of eight classes. <see cref="Slope"/> is dt/dc.</summary>

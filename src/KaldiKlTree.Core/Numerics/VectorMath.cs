@@ -45,7 +45,8 @@ internal static class VectorMath
     public static Vector512<double> Log(Vector512<double> x)
     {
         const long SqrtHalfBits = 0x3FE6A09E667F3BCD, ExponentBias = 1023;
-        Vector512<long> exponent = (x.AsInt64() + Vector512.Create((ExponentBias << MantissaBits) - SqrtHalfBits)) >>> MantissaBits;
+        const long Offset = (ExponentBias << MantissaBits) - SqrtHalfBits;
+        Vector512<long> exponent = (x.AsInt64() + Vector512.Create(Offset)) >>> MantissaBits;
         Vector512<double> m = (x.AsInt64() - ((exponent - Vector512.Create(ExponentBias)) << MantissaBits)).AsDouble();
         Vector512<double> n = (exponent + Vector512.Create(RoundingBias).AsInt64()).AsDouble()
             - Vector512.Create(RoundingBias + ExponentBias);

@@ -6,7 +6,9 @@ using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core.Questions;
 
-/// <summary>Finds sets of phones that sound alike. Under the Gaussian criterion they are those of Kaldi's <c>cluster-phones</c>.</summary>
+/// <summary>
+/// Finds sets of phones that sound alike. Under the Gaussian criterion they are those of Kaldi's <c>cluster-phones</c>.
+/// </summary>
 internal sealed class PhoneClusterer
 {
     private const int TriesForQuestions = 10, TriesForClasses = 2;
@@ -20,7 +22,8 @@ internal sealed class PhoneClusterer
     /// <param name="criterion">The measure of likeness.</param>
     /// <param name="names">For messages.</param>
     /// <param name="warn">Told of sets without data, and of data without a set.</param>
-    public PhoneClusterer(GroupSums phoneSums, IReadOnlyList<int[]> sets, Criterion criterion, PhoneTable names, Action<string> warn)
+    public PhoneClusterer(
+        GroupSums phoneSums, IReadOnlyList<int[]> sets, Criterion criterion, PhoneTable names, Action<string> warn)
     {
         _criterion = criterion;
         _sets = [.. sets.Select(set => set.Order().ToArray())];
@@ -29,40 +32,62 @@ internal sealed class PhoneClusterer
         int[] listed = [.. _sets.SelectMany(set => set)];
         int[] repeated = [.. listed.CountBy(phone => phone).Where(count => count.Value > 1).Select(count => count.Key)];
         if (repeated.Length > 0)
-            throw new KlTreeException($"the phone sets list {names.Describe(repeated)} more than once; give each phone one set");
-        if (_sums.All(sums => sums[^1] <= 0))
-            throw new KlTreeException("no phone of the phone sets has statistics; use the sets of the lang directory that the alignments came from");
+        {
+            throw new KlTreeException(
+                $"the phone sets list {names.Describe(repeated)} more than once; give each phone one set");
+        }
 
-        int[] unlisted = [.. Enumerable.Range(0, phoneSums.Count).Where(phone => phoneSums[phone] is not null).Except(listed)];
-        if (unlisted.Length > 0)
-            warn($"the statistics have phones that are in no phone set, and that no question will name: {names.Describe(unlisted)}");
+        if (_sums.All(sums => sums[^1] <= 0))
+        {
+            throw new KlTreeException(
+                "no phone of the phone sets has statistics; " +
+                "use the sets of the lang directory that the alignments came from");
+        }
+
+        void Warn(string problem, int[] phones)
+        {
+            if (phones.Length > 0)
+                warn($"{problem}: {names.Describe(phones)}");
+        }
+
+        IEnumerable<int> seen = Enumerable.Range(0, phoneSums.Count).Where(phone => phoneSums[phone] is not null);
+        int[] unlisted = [.. seen.Except(listed)];
         int[] unseen = [.. _sets.Where((_, set) => _sums[set][^1] <= 0).SelectMany(set => set)];
-        if (unseen.Length > 0)
-            warn($"some phone sets have no statistics, so their place in the clustering is arbitrary: {names.Describe(unseen)}");
+        Warn("the statistics have phones that are in no phone set, and that no question will name", unlisted);
+        Warn("some phone sets have no statistics, so their place in the clustering is arbitrary", unseen);
     }
 
     /// <summary>Pools the chosen states of each central phone. A group's number is its phone's id.</summary>
-    public static GroupSums SumByPhone(StatisticsTable statistics, int centralPosition, IReadOnlyCollection<int> pdfClasses)
+    public static GroupSums SumByPhone(
+        StatisticsTable statistics, int centralPosition, IReadOnlyCollection<int> pdfClasses)
     {
         int[] chosen = [.. pdfClasses];
         int largest = 0;
         for (int row = 0; row < statistics.Count; row++)
             largest = Math.Max(largest, Context.ValueOf(statistics.ContextOf(row), centralPosition));
         return GroupSums.Of(statistics, largest + 1, context =>
-            chosen.AsSpan().Contains(Context.ValueOf(context, Context.PdfClassKey)) ? Context.ValueOf(context, centralPosition) : -1);
+        {
+            bool isChosen = chosen.AsSpan().Contains(Context.ValueOf(context, Context.PdfClassKey));
+            return isChosen ? Context.ValueOf(context, centralPosition) : -1;
+        });
     }
 
     /// <summary>Fails if the chosen pdf classes hold no data, and warns if they hold little.</summary>
-    public static void CheckPdfClasses(StatisticsTable statistics, IReadOnlyCollection<int> pdfClasses, Action<string> warn)
+    public static void CheckPdfClasses(
+        StatisticsTable statistics, IReadOnlyCollection<int> pdfClasses, Action<string> warn)
     {
         Dictionary<int, int> contextsIn = Enumerable.Range(0, statistics.Count)
             .CountBy(row => Context.ValueOf(statistics.ContextOf(row), Context.PdfClassKey)).ToDictionary();
         long chosen = pdfClasses.Distinct().Sum(pdfClass => contextsIn.GetValueOrDefault(pdfClass));
-        string listed = string.Join(':', pdfClasses), cure = $"choose --pdf-class-list from {string.Join(':', contextsIn.Keys.Order())}";
+        string listed = string.Join(':', pdfClasses);
+        string cure = $"choose --pdf-class-list from {string.Join(':', contextsIn.Keys.Order())}";
         if (chosen == 0)
             throw new KlTreeException($"the statistics hold nothing for the pdf classes {listed}; {cure}");
         if (chosen * 10 < statistics.Count)
-            warn($"only {chosen} of {statistics.Count} contexts have the pdf classes {listed}; if that is not meant, {cure}");
+        {
+            warn($"only {chosen} of {statistics.Count} contexts have the pdf classes {listed}; " +
+                $"if that is not meant, {cure}");
+        }
     }
 
     /// <summary>
@@ -80,7 +105,10 @@ internal sealed class PhoneClusterer
         void Consider(int leaf)
         {
             double[][] points = [.. leaves[leaf].Select(set => _sums[set])];
-            if (points.Length > 1 && kMeans.Divide(points, 2) is var division && division.Gain > _criterion.Noise(points.Sum(sums => sums[^1])))
+            if (points.Length < 2)
+                return;
+            Division division = kMeans.Divide(points, 2);
+            if (division.Gain > _criterion.Noise(points.Sum(sums => sums[^1])))
                 queue.Enqueue((leaf, division.ClusterOf), (-division.Gain, --considered));
         }
 
@@ -97,7 +125,8 @@ internal sealed class PhoneClusterer
 
         // The first division is of all sets, which as a question would part nothing.
         IEnumerable<int[]> parts = divided.Count == 0 ? [] : divided.Skip(1).Concat(Enumerable.Reverse(leaves));
-        return [.. parts.Select(PhonesOf).Concat(_sets).Where(set => set.Length > 0).DistinctBy(set => string.Join(' ', set))];
+        IEnumerable<int[]> questions = parts.Select(PhonesOf).Concat(_sets).Where(set => set.Length > 0);
+        return [.. questions.DistinctBy(set => string.Join(' ', set))];
     }
 
     /// <summary>Divides the sets into so many classes, by k-means.</summary>
@@ -106,7 +135,8 @@ internal sealed class PhoneClusterer
         ArgumentOutOfRangeException.ThrowIfLessThan(count, 2);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(count, _sets.Length);
         int[] classOf = new KMeans(_criterion, TriesForClasses).Divide(_sums, count).ClusterOf;
-        return [.. Enumerable.Range(0, count).Select(c => PhonesOf([.. Enumerable.Range(0, _sets.Length).Where(set => classOf[set] == c)]))];
+        ILookup<int, int> setsIn = Enumerable.Range(0, _sets.Length).ToLookup(set => classOf[set]);
+        return [.. Enumerable.Range(0, count).Select(c => PhonesOf([.. setsIn[c]]))];
     }
 
     private int[] PhonesOf(int[] sets) => [.. sets.SelectMany(set => _sets[set]).Order()];

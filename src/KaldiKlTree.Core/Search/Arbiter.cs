@@ -11,16 +11,17 @@ namespace KaldiKlTree.Core.Search;
 /// </summary>
 internal sealed class Arbiter(Criterion criterion, double minFrames)
 {
-    /// <summary>Kaldi rounds three objectives, a sum and a difference to float32, each by at most 2⁻²⁴ of its size.</summary>
+    /// <summary>Kaldi rounds three objectives, a sum and a difference to float32, each by at most 2⁻²⁴ of it.</summary>
     private const double Float32Error = 4.0 / (1 << 24);
 
     private readonly double[] _total = new double[criterion.Layout.RowLength];
-    private readonly double[] _fewer = new double[criterion.Layout.RowLength], _more = new double[criterion.Layout.RowLength];
+    private readonly double[] _fewer = new double[criterion.Layout.RowLength];
+    private readonly double[] _more = new double[criterion.Layout.RowLength];
 
     /// <summary>The error of the best proposal so far.</summary>
     private double _error;
 
-    /// <summary>How far a gain from fast arithmetic may lie from the one that decides, at the node with these sums.</summary>
+    /// <summary>How far a fast gain may lie from the one that decides, at the node with these sums.</summary>
     public (double Relative, double Absolute) ErrorOfScores(ReadOnlySpan<double> total) =>
         criterion.Formula is GaussianCriterion gaussian
             ? (Float32Error, gaussian.SummationError(total))
@@ -46,10 +47,13 @@ internal sealed class Arbiter(Criterion criterion, double minFrames)
         key.Total(_total);
         Candidate winner = Choose(key, candidates);
         int[] yesValues = winner.Question < 0 ? [] : [.. questions.Sets[winner.Question].Distinct()];
-        var proposal = new Proposal(questions.Key, winner.Question, yesValues, winner.Gain, winner.YesFrames, _total[^1] - winner.YesFrames);
+        double yesFrames = winner.YesFrames, noFrames = _total[^1] - yesFrames;
+        var proposal = new Proposal(questions.Key, winner.Question, yesValues, winner.Gain, yesFrames, noFrames);
         if (refine)
             proposal = Refine(proposal, key);
-        if (!(proposal.Gain > (best is null ? winner.Error : best.Gain + _error)) || !HasEnoughFrames(proposal.YesFrames, proposal.NoFrames))
+
+        bool gainsMore = proposal.Gain > (best is null ? winner.Error : best.Gain + _error);
+        if (!gainsMore || !HasEnoughFrames(proposal.YesFrames, proposal.NoFrames))
             return best;
         _error = winner.Error;
         return proposal;
@@ -97,7 +101,8 @@ internal sealed class Arbiter(Criterion criterion, double minFrames)
                 Rows.Add(_more, key[value], _more);
         }
 
-        return criterion.Round(criterion.Cost(_total) - criterion.Round(criterion.Cost(_fewer) + criterion.Cost(_more)));
+        double childrenCost = criterion.Round(criterion.Cost(_fewer) + criterion.Cost(_more));
+        return criterion.Round(criterion.Cost(_total) - childrenCost);
     }
 
     /// <summary>Moves single values to the other side while that gains.</summary>
@@ -108,7 +113,8 @@ internal sealed class Arbiter(Criterion criterion, double minFrames)
         int[] values = criterion.FollowsKaldi ? [.. Enumerable.Range(0, key.Present[^1] + 1)] : [.. key.Present];
         double[] zeros = new double[_total.Length];
         double[][] points = [.. values.Select(value => key[value] is { IsEmpty: false } sums ? sums.ToArray() : zeros)];
-        var sides = new Grouping(criterion, points, 2, values.Select((value, i) => (i, start.YesValues.Contains(value) ? 1 : 0)));
+        int SideOf(int value) => start.YesValues.Contains(value) ? 1 : 0;
+        var sides = new Grouping(criterion, points, 2, values.Select(SideOf).Index());
         double gain = sides.Refine(key.Plan.Questions.RefineIterations, minFrames);
 
         IEnumerable<int> unseen = criterion.FollowsKaldi ? [] : start.YesValues.Except(values);

@@ -16,7 +16,8 @@ internal sealed class QuestionPlan
     public QuestionPlan(KeyQuestions questions, int values)
     {
         // The steps follow from the questions alone, so that a shard adds in the same order as the whole table.
-        int[][] sets = [.. questions.Sets.Select(set => set.Where(value => value is >= 0 and <= Limits.PhoneId).Distinct().ToArray())];
+        static bool CanOccur(int value) => value is >= 0 and <= Limits.PhoneId;
+        int[][] sets = [.. questions.Sets.Select(set => set.Where(CanOccur).Distinct().ToArray())];
         values = Math.Max(values, sets.SelectMany(set => set).DefaultIfEmpty().Max() + 1);
         (Questions, Values) = (questions, values);
         int[] order = [.. Enumerable.Range(0, sets.Length).Where(q => sets[q].Length > 0).OrderBy(q => sets[q].Length)];

@@ -22,7 +22,8 @@ internal abstract class SplitSearch
     private readonly Arbiter _arbiter;
     private readonly ArraySegment<double> _total;
 
-    private protected SplitSearch(StatisticsTable statistics, QuestionPlan[] plans, Criterion criterion, double minFrames)
+    private protected SplitSearch(
+        StatisticsTable statistics, QuestionPlan[] plans, Criterion criterion, double minFrames)
     {
         _statistics = statistics;
         _keys = [.. plans.Select(plan => new ValueSums(plan, statistics.Layout.RowLength))];
@@ -32,7 +33,8 @@ internal abstract class SplitSearch
     }
 
     /// <summary>A search whose inner loop is compiled for the criterion.</summary>
-    public static SplitSearch For(StatisticsTable statistics, QuestionPlan[] plans, Criterion criterion, double minFrames)
+    public static SplitSearch For(
+        StatisticsTable statistics, QuestionPlan[] plans, Criterion criterion, double minFrames)
     {
         SplitSearch With<TScorer>(TScorer scorer)
             where TScorer : ISplitScorer => new Specialized<TScorer>(scorer, statistics, plans, criterion, minFrames);
@@ -48,7 +50,7 @@ internal abstract class SplitSearch
             };
     }
 
-    /// <summary>The split with the largest positive gain, if any. Ties go to the lowest key, then the first question.</summary>
+    /// <summary>The split that gains most, if any gains. Ties go to the lowest key, then the first question.</summary>
     /// <param name="rows">The node's rows of the table, ascending.</param>
     public Proposal? FindBest(ReadOnlySpan<int> rows)
     {
@@ -104,8 +106,8 @@ internal abstract class SplitSearch
     }
 
     /// <summary>
-    /// A block of rows stays in the nearest cache while each key takes it in. Meanwhile each key fetches its share of the
-    /// next block, so that memory is kept busy all the time.
+    /// A block of rows stays in the nearest cache while each key takes it in. Meanwhile each key fetches its share of
+    /// the next block, so that memory is kept busy all the time.
     /// </summary>
     private void Pool(ReadOnlySpan<int> rows, ReadOnlySpan<ValueSums> keys)
     {

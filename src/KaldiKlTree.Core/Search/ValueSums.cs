@@ -78,8 +78,8 @@ internal sealed class ValueSums
     }
 
     /// <summary>
-    /// Sums the yes side of a step of the plan, whose earlier steps must have been summed. Empty if no value of the node
-    /// answers yes.
+    /// Sums the yes side of a step of the plan, whose earlier steps must have been summed. Empty if no value of the
+    /// node answers yes.
     /// </summary>
     public ReadOnlySpan<double> SumStep(int step, out ulong fingerprint)
     {
@@ -112,7 +112,8 @@ internal sealed class ValueSums
     private Span<double> PaddedRow(int row) => _memory.AsSpan(row * _stride, _stride);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private void AddDense(RowStore source, ReadOnlySpan<int> rows, ReadOnlySpan<int> targets, ReadOnlySpan<int> upcoming)
+    private void AddDense(
+        RowStore source, ReadOnlySpan<int> rows, ReadOnlySpan<int> targets, ReadOnlySpan<int> upcoming)
     {
         Span<double> memory = _memory;
         for (int i = 0; i < rows.Length; i++)

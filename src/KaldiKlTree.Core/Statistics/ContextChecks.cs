@@ -33,6 +33,6 @@ internal static class ContextChecks
     }
 
     private static KlTreeException Mismatch(string source, string found, ContextWindow window) => new(
-        $"{source}: {found}, but this stage has --context-width={window.Width} --central-position={window.CentralPosition}; " +
-        "give every stage the same two options");
+        $"{source}: {found}, but this stage has --context-width={window.Width} " +
+        $"--central-position={window.CentralPosition}; give every stage the same two options");
 }

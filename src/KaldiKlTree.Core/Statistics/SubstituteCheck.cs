@@ -8,7 +8,7 @@ namespace KaldiKlTree.Core.Statistics;
 /// </summary>
 internal sealed class SubstituteCheck
 {
-    /// <summary>Rare phones come and go between alignments. Past this share of the frames, it is another phone set.</summary>
+    /// <summary>Rare phones come and go between alignments. Past this share of frames, the phone sets differ.</summary>
     private const double MostUncovered = 0.05;
 
     private readonly PhoneTable _names;
@@ -33,29 +33,44 @@ internal sealed class SubstituteCheck
     /// <exception cref="KlTreeException">The two do not fit.</exception>
     public void Finish(Action<string> warn)
     {
-        const string SameLang = "accumulate them from alignments of the recipe's lang directory";
+        const string SameLang = "from alignments of the recipe's lang directory";
+        string recipe = $"the recipe's {_recipeSource}";
         if (_substitute.Width != _recipe.Width)
-            Fail($"contexts of {_substitute.Width} phones, but", $"has {_recipe.Width}", "accumulate them with the recipe's --context-width and --central-position");
+        {
+            throw Misfit(
+                $"contexts of {_substitute.Width} phones, but {recipe} has {_recipe.Width}",
+                "with the recipe's --context-width and --central-position");
+        }
+
         if (_substitute.PdfClasses != _recipe.PdfClasses)
-            Fail($"{_substitute.PdfClasses} pdf classes, but", $"has {_recipe.PdfClasses}", "accumulate them with a model of the recipe's topology");
+        {
+            throw Misfit(
+                $"{_substitute.PdfClasses} pdf classes, but {recipe} has {_recipe.PdfClasses}",
+                "with a model of the recipe's topology");
+        }
 
         int[] uncovered = [.. _recipe.Frames.Keys.Except(_substitute.Frames.Keys).Order()];
         int[] foreign = [.. _substitute.Frames.Keys.Except(_recipe.Frames.Keys).Order()];
-        if (_recipe.ShareOf(uncovered) > MostUncovered)
-            Fail($"nothing for {_names.Describe(uncovered)}, which", $"has {_recipe.ShareOf(uncovered):P0} of its frames in", SameLang);
-        if (_substitute.ShareOf(foreign) > MostUncovered)
-            Fail($"{_substitute.ShareOf(foreign):P0} of the frames are of {_names.Describe(foreign)}, which", "lacks", SameLang);
+        string Nothing() => $"nothing for {_names.Describe(uncovered)}";
+        if (_recipe.ShareOf(uncovered) is > MostUncovered and double missed)
+            throw Misfit($"{Nothing()}, which {recipe} has {missed:P0} of its frames in", SameLang);
+        if (_substitute.ShareOf(foreign) is > MostUncovered and double extra)
+            throw Misfit($"{extra:P0} of the frames are of {_names.Describe(foreign)}, which {recipe} lacks", SameLang);
 
         // The tree could ask about the neighbours of these, and gmm-init-model would then find no leaf for them.
-        int[] independent = [.. _recipe.Independent.Where(phone => _substitute.Frames.ContainsKey(phone) && !_substitute.Independent.Contains(phone))];
+        int[] independent = [.. _recipe.Independent.Intersect(_substitute.Frames.Keys).Except(_substitute.Independent)];
         if (independent.Length > 0)
-            Fail($"contexts for {_names.Describe(independent)}, which", "keeps context-independent", $"accumulate them with --ci-phones={string.Join(':', _recipe.Independent)}");
+        {
+            throw Misfit(
+                $"contexts for {_names.Describe(independent)}, which {recipe} keeps context-independent",
+                $"with --ci-phones={string.Join(':', _recipe.Independent)}");
+        }
+
         if (uncovered.Length > 0)
-            warn($"{_source} has nothing for {_names.Describe(uncovered)}, which {_recipeSource} has; the tree treats them as unseen");
+            warn($"{_source} has {Nothing()}, which {_recipeSource} has; the tree treats them as unseen");
     }
 
-    private void Fail(string found, string inRecipe, string cure) =>
-        throw new KlTreeException($"{_source}: {found} the recipe's {_recipeSource} {inRecipe}; {cure}");
+    private KlTreeException Misfit(string found, string how) => new($"{_source}: {found}; accumulate them {how}");
 
     private sealed class Survey
     {

@@ -28,7 +28,8 @@ internal static class BackoffTree
                 (TreeNode)monophone,
                 (others, same) => new SplitNode(key, [same.Key], Distinguish(same, key + 1, monophone), others));
 
-        TreeNode[] below = [.. Enumerable.Range(0, monophones.PdfCount).Select(pdf => Distinguish(frequent[pdf], 0, new LeafNode(pdf)))];
+        IEnumerable<LeafNode> states = Enumerable.Range(0, monophones.PdfCount).Select(pdf => new LeafNode(pdf));
+        TreeNode[] below = [.. states.Select(state => Distinguish(frequent[state.Pdf], 0, state))];
         return new DecisionTree(setup.Window, monophones.Top.ReplaceLeaves(leaf => below[leaf.Pdf]));
     }
 }

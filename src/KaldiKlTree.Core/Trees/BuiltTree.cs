@@ -6,7 +6,8 @@ namespace KaldiKlTree.Core.Trees;
 /// <param name="PdfOfLeaf">The pdf id of each of those leaves.</param>
 /// <param name="FramesOfPdf">The frames that each pdf has.</param>
 /// <param name="MergeLoss">What merging and rounding gave back of the splits' gain.</param>
-internal sealed record BuiltTree(DecisionTree Tree, Growth Growth, int[] PdfOfLeaf, double[] FramesOfPdf, double MergeLoss)
+internal sealed record BuiltTree(
+    DecisionTree Tree, Growth Growth, int[] PdfOfLeaf, double[] FramesOfPdf, double MergeLoss)
 {
     public double Frames => FramesOfPdf.Sum();
 

@@ -38,11 +38,18 @@ public sealed class DecisionTree
         for (TreeNode? node = Top; node is not null;)
         {
             if (node is SplitNode split)
-                node = Context.ValueOf(context, split.Key) is not Context.Absent and int value ? split.ChildFor(value) : null;
+            {
+                int value = Context.ValueOf(context, split.Key);
+                node = value == Context.Absent ? null : split.ChildFor(value);
+            }
             else if (node is TableNode table)
+            {
                 node = table.ChildFor(Context.ValueOf(context, table.Key));
+            }
             else
+            {
                 return ((LeafNode)node).Pdf;
+            }
         }
 
         return -1;

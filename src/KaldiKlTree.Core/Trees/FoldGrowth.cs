@@ -5,8 +5,8 @@ namespace KaldiKlTree.Core.Trees;
 
 /// <summary>A growth on all folds but one, with what each step does for the frames of that one.</summary>
 /// <param name="Growth">The splits.</param>
-/// <param name="HeldOutGains">For each split, how much it lowers the held-out cost. Overfitting makes it negative.</param>
-/// <param name="RootCosts">The held-out cost of each root; 0 for one without training frames, or of another shard.</param>
+/// <param name="HeldOutGains">How much each split lowers the held-out cost. Overfitting makes it negative.</param>
+/// <param name="RootCosts">Each root's held-out cost; 0 if it has no training frames, or is another shard's.</param>
 /// <param name="RootFrames">The held-out frames behind each of those costs.</param>
 internal sealed record FoldGrowth(Growth Growth, double[] HeldOutGains, double[] RootCosts, double[] RootFrames)
 {
@@ -19,7 +19,8 @@ internal sealed record FoldGrowth(Growth Growth, double[] HeldOutGains, double[]
             : 0;
 
         // The splits are undone from last to first, which pools each leaf back into its parent.
-        double[] costs = [.. Enumerable.Range(0, growth.Leaves).Select(CostOf)], gains = new double[growth.Splits.Count];
+        double[] costs = [.. Enumerable.Range(0, growth.Leaves).Select(CostOf)];
+        double[] gains = new double[growth.Splits.Count];
         for (int i = gains.Length - 1; i >= 0; i--)
         {
             int yes = growth.Splits[i].Leaf, no = growth.Roots + i;
@@ -29,7 +30,8 @@ internal sealed record FoldGrowth(Growth Growth, double[] HeldOutGains, double[]
             gains[i] = (costs[yes] = CostOf(yes)) - children;
         }
 
-        double[] frames = [.. Enumerable.Range(0, growth.Roots).Select(root => trained.FramesIn(root) > 0 ? tested.FramesIn(root) : 0)];
+        double ScoredFrames(int root) => trained.FramesIn(root) > 0 ? tested.FramesIn(root) : 0;
+        double[] frames = [.. Enumerable.Range(0, growth.Roots).Select(ScoredFrames)];
         return new FoldGrowth(growth, gains, costs[..growth.Roots], frames);
     }
 

@@ -3,8 +3,8 @@ using KaldiKlTree.Core.Search;
 namespace KaldiKlTree.Core.Trees;
 
 /// <summary>
-/// Grows best first: of all leaves, it splits the one with the largest gain. Ties go as in Kaldi, to the later root and,
-/// within a root, to the leaf that is first when yes comes before no.
+/// Grows best first: of all leaves, it splits the one with the largest gain. Ties go as in Kaldi, to the later root
+/// and, within a root, to the leaf that is first when yes comes before no.
 /// </summary>
 /// <remarks>
 /// To <em>expand</em> a node is to divide its rows and search both children, which is nearly all the work. Threads
@@ -35,17 +35,22 @@ internal sealed class Grower
     /// <param name="thresholds">For each root, the gain that a split must exceed.</param>
     /// <param name="mostLeaves">Where to stop.</param>
     /// <param name="progress">Told the number of splits so far.</param>
-    public Grower(RowPartition partition, double[] thresholds, int mostLeaves, Action<int> progress) =>
-        (_partition, _thresholds, _mostSplits, _progress) = (partition, thresholds, mostLeaves - thresholds.Length, progress);
+    public Grower(RowPartition partition, double[] thresholds, int mostLeaves, Action<int> progress)
+    {
+        (_partition, _thresholds, _progress) = (partition, thresholds, progress);
+        _mostSplits = mostLeaves - Roots;
+    }
 
     private int Roots => _thresholds.Length;
 
-    private bool IsOver => _hasFailed || _splits.Count >= _mostSplits || (_rootsSearched == Roots && _leaves.Count == 0);
+    private bool AllRootsSearched => _rootsSearched == Roots;
+
+    private bool IsOver => _hasFailed || _splits.Count >= _mostSplits || (AllRootsSearched && _leaves.Count == 0);
 
     public List<Split> Run(Func<SplitSearch> newSearch, ParallelOptions parallel)
     {
-        // A node with several times the rows of an average final leaf is all but sure to be split. The upper limit keeps
-        // any one thread from taking on too much alone.
+        // A node with several times the rows of an average final leaf is all but sure to be split. The upper limit
+        // keeps any one thread from taking on too much alone.
         double rows = _partition.Count;
         _depthFirstRows = (2 * rows / Math.Max(1, _mostSplits), rows / (4 * parallel.MaxDegreeOfParallelism));
         Workers.Run(parallel.MaxDegreeOfParallelism, () =>
@@ -69,13 +74,19 @@ internal sealed class Grower
         while (_mostSplits > 0)
         {
             cancellation.ThrowIfCancellationRequested();
-            if (own.Count == 0 && _nextRoot < Roots && Interlocked.Increment(ref _nextRoot) - 1 is int root && root < Roots)
+            if (own.Count == 0 && TakeRoot() is int root)
                 SearchRoot(root, search, own);
             else if (TakeNode(own) is { } node)
                 Expand(node, search, own);
             else
                 return;
         }
+    }
+
+    private int? TakeRoot()
+    {
+        int root = _nextRoot < Roots ? Interlocked.Increment(ref _nextRoot) - 1 : Roots;
+        return root < Roots ? root : null;
     }
 
     private void SearchRoot(int root, SplitSearch search, Stack<Node> own)
@@ -103,10 +114,12 @@ internal sealed class Grower
     }
 
     /// <summary>A node for these rows, or null if they are not worth splitting.</summary>
-    private Node? Search(SplitSearch search, Range rows, int root, Node? parent, bool isYes) =>
-        _thresholds[root] < double.PositiveInfinity && search.FindBest(_partition[rows]) is { } best && best.Gain > _thresholds[root]
-            ? new Node(rows, best, root, parent, isYes)
-            : null;
+    private Node? Search(SplitSearch search, Range rows, int root, Node? parent, bool isYes)
+    {
+        double threshold = _thresholds[root];
+        Proposal? best = threshold < double.PositiveInfinity ? search.FindBest(_partition[rows]) : null;
+        return best is not null && best.Gain > threshold ? new Node(rows, best, root, parent, isYes) : null;
+    }
 
     private void Schedule(Node? node, Stack<Node> own)
     {
@@ -129,18 +142,18 @@ internal sealed class Grower
         }
     }
 
-    /// <summary>Changes the shared state, then records every split whose turn has come and whose children are known.</summary>
+    /// <summary>Changes the shared state, then records each expanded node whose turn has come.</summary>
     private void Update(Action change)
     {
         lock (_gate)
         {
             change();
-            while (_rootsSearched == Roots && !IsOver && _leaves.Peek() is { Children: var (yes, no), Best: var best } node)
+            while (AllRootsSearched && !IsOver && _leaves.Peek() is { Children: var (yes, no) } node)
             {
                 _leaves.Dequeue();
                 Admit(yes, node.Leaf);
                 Admit(no, Roots + _splits.Count);
-                _splits.Add(new Split(node.Root, node.Leaf, best.Key, best.Question, best.YesValues, best.Gain, best.YesFrames, best.NoFrames));
+                _splits.Add(node.ToSplit());
                 _progress(_splits.Count);
             }
 
@@ -174,6 +187,9 @@ internal sealed class Grower
 
         /// <summary>Set once the node is expanded.</summary>
         public (Node? Yes, Node? No)? Children { get; set; }
+
+        public Split ToSplit() =>
+            new(root, Leaf, best.Key, best.Question, best.YesValues, best.Gain, best.YesFrames, best.NoFrames);
 
         public int CompareTo(Node? other)
         {

@@ -12,7 +12,7 @@ internal sealed record Growth(DecisionTree Start, IReadOnlyList<Split> Splits)
 
     public int Leaves => Roots + Splits.Count;
 
-    /// <summary>The order of <see cref="Interleave"/>: which shard each split comes from, and its index there.</summary>
+    /// <summary>The order of <see cref="Interleave"/>: each split's shard, and its index there.</summary>
     public static IEnumerable<(int Shard, int Index)> InterleavedOrder(IReadOnlyList<Growth> shards)
     {
         var heads = new PriorityQueue<(int Shard, int Index), (double, int)>();
@@ -38,8 +38,8 @@ internal sealed record Growth(DecisionTree Start, IReadOnlyList<Split> Splits)
     public Growth Take(int leaves) => this with { Splits = [.. Splits.Take(leaves - Roots)] };
 
     /// <summary>
-    /// Undoes splits until so many leaves are left: each time, of those whose children are both leaves, the one with the
-    /// least gain. Unlike <see cref="Take"/>, this keeps a poor split that opens the way to good ones.
+    /// Undoes splits until so many leaves are left: each time, of those whose children are both leaves, the one with
+    /// the least gain. Unlike <see cref="Take"/>, this keeps a poor split that opens the way to good ones.
     /// </summary>
     public Growth Prune(int leaves)
     {
@@ -53,7 +53,8 @@ internal sealed record Growth(DecisionTree Start, IReadOnlyList<Split> Splits)
         }
 
         IEnumerable<int> all = Enumerable.Range(0, Splits.Count);
-        var twigs = new PriorityQueue<int, (double, int)>(all.Where(i => splitChildren[i] == 0).Select(i => (i, (Splits[i].Gain, -i))));
+        var twigs = new PriorityQueue<int, (double, int)>(
+            from i in all where splitChildren[i] == 0 select (i, (Splits[i].Gain, -i)));
         bool[] undone = new bool[Splits.Count];
         for (int left = Leaves; left > leaves && twigs.TryDequeue(out int twig, out _); left--)
         {

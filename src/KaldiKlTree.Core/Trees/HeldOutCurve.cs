@@ -1,6 +1,6 @@
 namespace KaldiKlTree.Core.Trees;
 
-/// <summary>The held-out cost of a frame against the number of leaves, pooled over the folds of a cross-validation.</summary>
+/// <summary>The held-out cost of a frame against the number of leaves, pooled over all folds.</summary>
 /// <param name="Roots">The smallest size.</param>
 /// <param name="Costs">The cost at <c>Roots + i</c> leaves, before any merging.</param>
 internal sealed record HeldOutCurve(int Roots, double[] Costs)
@@ -8,7 +8,7 @@ internal sealed record HeldOutCurve(int Roots, double[] Costs)
     /// <summary>A size for the folds to grow to, above any that recipes use.</summary>
     public const int MostLeaves = 20_000;
 
-    /// <summary>The curve is flat and noisy near its least, so a size is taken once it has all but this share of the drop.</summary>
+    /// <summary>The curve is flat and noisy near its least, so a size may lack this share of the drop.</summary>
     private const double Tolerance = 0.0002;
 
     /// <summary>The smallest size whose cost comes close to the least.</summary>
@@ -27,10 +27,14 @@ internal sealed record HeldOutCurve(int Roots, double[] Costs)
     {
         double frames = folds.Sum(fold => fold.RootFrames.Sum()), cost = folds.Sum(fold => fold.RootCosts.Sum());
         if (frames <= 0)
-            throw new KlTreeException("there is too little data to cross-validate, since no two folds share a phone; give --max-leaves=N");
+        {
+            throw new KlTreeException(
+                "there is too little data to cross-validate, since no two folds share a phone; give --max-leaves=N");
+        }
 
         int roots = folds[0].Growth.Roots;
-        double[] costs = new double[1 + Math.Min(Math.Max(0, MostLeaves - roots), folds.Max(fold => fold.HeldOutGains.Length))];
+        int splits = Math.Clamp(MostLeaves - roots, 0, folds.Max(fold => fold.HeldOutGains.Length));
+        double[] costs = new double[1 + splits];
         for (int i = 0; i < costs.Length; i++)
         {
             costs[i] = cost / frames;

@@ -4,7 +4,7 @@ using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core.Trees;
 
-/// <summary>The steps after growth, as Kaldi takes them: merge leaves within each root, round their number, renumber.</summary>
+/// <summary>Kaldi's steps after growth: merge leaves within each root, round their number, renumber.</summary>
 internal sealed class LeafMerger
 {
     private const int Multiple = 8;
@@ -20,12 +20,18 @@ internal sealed class LeafMerger
     public LeafMerger(Growth growth, GroupSums leafSums, Criterion criterion, ParallelOptions parallel)
     {
         (_growth, _sums) = (growth, leafSums);
-        ILookup<int, int> seen = Enumerable.Range(0, growth.Leaves).Where(leaf => leafSums[leaf] is not null).ToLookup(growth.RootOf);
+        ILookup<int, int> seen = Enumerable.Range(0, growth.Leaves)
+            .Where(leaf => leafSums[leaf] is not null)
+            .ToLookup(growth.RootOf);
         _leavesOf = [.. Enumerable.Range(0, growth.Roots).Select(root => seen[root].ToArray())];
-        _merger = new(() => new BottomUpMerger(criterion, _leavesOf.Select(leaves => leaves.Select(leaf => leafSums[leaf]!)), parallel));
+        IEnumerable<double[]> SumsOf(int[] leaves) => leaves.Select(leaf => leafSums[leaf]!);
+        _merger = new(() => new BottomUpMerger(criterion, _leavesOf.Select(SumsOf), parallel));
     }
 
-    private int Leaves => _growth.Leaves - (_merger.IsValueCreated ? _merger.Value.Groups.Sum(group => group.Count - group.Clusters) : 0);
+    /// <summary>One for each root; none until a merge is asked for, since making them scores every pair.</summary>
+    private IReadOnlyList<MergeGroup> Groups => _merger.IsValueCreated ? _merger.Value.Groups : [];
+
+    private int Leaves => _growth.Leaves - Groups.Sum(group => group.Count - group.Clusters);
 
     public void MergeWithin(double threshold) => _merger.Value.MergeWithin(threshold);
 
@@ -33,13 +39,17 @@ internal sealed class LeafMerger
     {
         // Kaldi does not notice roots without statistics that follow the last root with some. It merges one pair fewer
         // for each of those, and so misses the multiple.
-        int target = Leaves / Multiple * Multiple, noticed = Array.FindLastIndex(_leavesOf, leaves => leaves.Length > 0) + 1;
+        int noticed = Array.FindLastIndex(_leavesOf, leaves => leaves.Length > 0) + 1;
+        int target = Leaves / Multiple * Multiple;
         if (target >= noticed && target < Leaves)
             _merger.Value.MergeDownTo(target - _leavesOf.Take(noticed).Count(leaves => leaves.Length == 0));
         if (Leaves != target)
         {
-            string reason = target < _growth.Roots ? $"each of the {_growth.Roots} roots keeps a leaf" : "some leaves have no statistics";
-            warn($"the tree has {Leaves} leaves, which cannot be rounded down to a multiple of {Multiple}, since {reason}; it is valid as it is");
+            string reason = target < _growth.Roots
+                ? $"each of the {_growth.Roots} roots keeps a leaf"
+                : "some leaves have no statistics";
+            warn($"the tree has {Leaves} leaves, which cannot be rounded down to a multiple of {Multiple}, " +
+                $"since {reason}; it is valid as it is");
         }
     }
 
@@ -47,17 +57,18 @@ internal sealed class LeafMerger
     {
         // The clusters of a root take over its lowest leaf numbers; then the gaps are closed.
         int[] standIn = [.. Enumerable.Range(0, _growth.Leaves)];
-        IReadOnlyList<MergeGroup> groups = _merger.IsValueCreated ? _merger.Value.Groups : [];
-        foreach ((MergeGroup group, int[] leaves) in groups.Zip(_leavesOf))
+        foreach ((MergeGroup group, int[] leaves) in Groups.Zip(_leavesOf))
         {
             foreach ((int leaf, int cluster) in leaves.Zip(group.Assignments()))
                 standIn[leaf] = leaves[cluster];
         }
 
-        int[] kept = [.. standIn.Distinct().Order()], pdfOf = [.. standIn.Select(leaf => Array.BinarySearch(kept, leaf))];
+        int[] kept = [.. standIn.Distinct().Order()];
+        int[] pdfOf = [.. standIn.Select(leaf => Array.BinarySearch(kept, leaf))];
         double[] frames = new double[kept.Length];
         for (int leaf = 0; leaf < pdfOf.Length; leaf++)
             frames[pdfOf[leaf]] += _sums.FramesIn(leaf);
-        return new BuiltTree(_growth.ToTree(leaf => pdfOf[leaf]), _growth, pdfOf, frames, groups.Sum(group => group.TotalLoss));
+        double loss = Groups.Sum(group => group.TotalLoss);
+        return new BuiltTree(_growth.ToTree(leaf => pdfOf[leaf]), _growth, pdfOf, frames, loss);
     }
 }

@@ -23,20 +23,23 @@ internal sealed class RowPartition
         int[] leafOf = _spare = new int[statistics.Count];
 
         // Files are sorted, so many contexts agree with the one before on the few keys that a stub asks about.
-        int[] asked = [.. tree.Top.SelfAndDescendants().Select(node => (node as SplitNode)?.Key ?? (node as TableNode)?.Key).OfType<int>().Distinct()];
+        static int? KeyOf(TreeNode node) => (node as SplitNode)?.Key ?? (node as TableNode)?.Key;
+        int[] asked = [.. tree.Top.SelfAndDescendants().Select(KeyOf).OfType<int>().Distinct()];
         Workers.For((leafOf.Length + RowsInTask - 1) / RowsInTask, parallel, task =>
         {
             for (int first = task * RowsInTask, row = first; row < Math.Min(leafOf.Length, first + RowsInTask); row++)
             {
                 ReadOnlySpan<int> context = statistics.ContextOf(row);
-                leafOf[row] = row > first && Agree(context, statistics.ContextOf(row - 1), asked) ? leafOf[row - 1] : tree.PdfOf(context);
+                bool isRepeat = row > first && Agree(context, statistics.ContextOf(row - 1), asked);
+                leafOf[row] = isRepeat ? leafOf[row - 1] : tree.PdfOf(context);
             }
         });
         if (Array.IndexOf(leafOf, -1) is >= 0 and int lost)
         {
             ReadOnlySpan<int> context = statistics.ContextOf(lost);
+            int phone = Context.ValueOf(context, tree.Window.CentralPosition);
             throw new KlTreeException(
-                $"the roots give no leaf to pdf class {context[0]} of {names.Describe(Context.ValueOf(context, tree.Window.CentralPosition))}; " +
+                $"the roots give no leaf to pdf class {context[0]} of {names.Describe(phone)}; " +
                 "use roots and a topology from the lang directory that the alignments came from");
         }
 
@@ -71,7 +74,7 @@ internal sealed class RowPartition
                 isYes[value] = 1;
         }
 
-        // Each row is written to both sides and one of them advances, since a branch would be mispredicted half the time.
+        // Each row is written to both sides and one of them advances: a branch would be mispredicted half the time.
         Span<int> rows = _rows.AsSpan(range), others = _spare.AsSpan(range);
         int yes = 0, no = 0;
         foreach (int row in rows)

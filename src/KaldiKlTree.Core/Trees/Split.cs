@@ -1,6 +1,6 @@
 namespace KaldiKlTree.Core.Trees;
 
-/// <summary>One step of a <see cref="Growth"/>. The yes child keeps the leaf's number, and the no child takes the next.</summary>
+/// <summary>A step of a <see cref="Growth"/>. Yes keeps the leaf's number, and no takes the next.</summary>
 /// <param name="Root">The leaf of the starting tree that this lies below.</param>
 /// <param name="Leaf">The leaf that is split.</param>
 /// <param name="Key">−1 for the pdf class, else a position in the context window.</param>
@@ -9,4 +9,5 @@ namespace KaldiKlTree.Core.Trees;
 /// <param name="Gain">What the criterion gains.</param>
 /// <param name="YesFrames">The frames of the yes child.</param>
 /// <param name="NoFrames">The frames of the no child.</param>
-internal sealed record Split(int Root, int Leaf, int Key, int Question, int[] YesValues, double Gain, double YesFrames, double NoFrames);
+internal sealed record Split(
+    int Root, int Leaf, int Key, int Question, int[] YesValues, double Gain, double YesFrames, double NoFrames);

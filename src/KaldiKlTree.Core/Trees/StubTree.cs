@@ -11,9 +11,14 @@ internal static class StubTree
     public static DecisionTree Of(IReadOnlyList<Root> roots, Func<int, int> pdfClassCount, ContextWindow window)
     {
         int leaves = 0;
-        TreeNode Leaves(Root root) => root.Shared
-            ? new LeafNode(leaves++)
-            : new TableNode(Context.PdfClassKey, [.. Enumerable.Range(0, root.Phones.Max(pdfClassCount)).Select(_ => new LeafNode(leaves++))]);
+        LeafNode NextLeaf() => new(leaves++);
+        TreeNode Leaves(Root root)
+        {
+            if (root.Shared)
+                return NextLeaf();
+            IEnumerable<int> pdfClasses = Enumerable.Range(0, root.Phones.Max(pdfClassCount));
+            return new TableNode(Context.PdfClassKey, [.. pdfClasses.Select(_ => NextLeaf())]);
+        }
 
         // Each level halves the list, so this recursion is shallow.
         TreeNode Separate(Root[] some)
@@ -29,7 +34,8 @@ internal static class StubTree
             }
 
             Root[] first = some[..(some.Length / 2)], second = some[(some.Length / 2)..];
-            return new SplitNode(window.CentralPosition, [.. first.SelectMany(root => root.Phones).Order()], Separate(first), Separate(second));
+            int[] firstPhones = [.. first.SelectMany(root => root.Phones).Order()];
+            return new SplitNode(window.CentralPosition, firstPhones, Separate(first), Separate(second));
         }
 
         return new DecisionTree(window, Separate([.. roots]));

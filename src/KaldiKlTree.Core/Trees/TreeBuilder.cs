@@ -27,9 +27,10 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
     public double Threshold =>
         criterion.Round(options.Threshold ?? (criterion.FollowsKaldi && options.MdlFactor <= 0 ? KaldiThreshold : 0));
 
-    private ParallelOptions Parallel => new() { MaxDegreeOfParallelism = options.Threads, CancellationToken = Cancellation };
+    private ParallelOptions Parallel =>
+        new() { MaxDegreeOfParallelism = options.Threads, CancellationToken = Cancellation };
 
-    /// <summary>All four steps, for statistics that <see cref="TreeSetup.Check(StatisticsTable)"/> has passed.</summary>
+    /// <summary>All four steps, for statistics that passed <see cref="TreeSetup.Check(StatisticsTable)"/>.</summary>
     public BuiltTree Build(StatisticsTable statistics) => Build(statistics, Grow(statistics), options.MaxLeaves);
 
     /// <summary>The last three steps: one size out of a growth that reaches it.</summary>
@@ -64,18 +65,18 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
         : options.GrowLeaves > maxLeaves ? growth.Take(options.GrowLeaves).Prune(maxLeaves)
         : growth.Take(maxLeaves);
 
-    /// <summary>The sums of each leaf of a growth. A leaf has the same bits whether its root is in a shard or not.</summary>
+    /// <summary>The sums of each leaf of a growth, with the same bits from a shard as from the whole table.</summary>
     public GroupSums SumLeaves(Growth growth, StatisticsTable statistics)
     {
         var partition = new RowPartition(statistics, growth.Start, setup.Names, Parallel);
         Range[] rowsOf = [.. partition.Leaves, .. new Range[growth.Splits.Count]];
-        IGrouping<int, int>[] byRoot = [.. Enumerable.Range(0, growth.Splits.Count).GroupBy(i => growth.Splits[i].Root)];
+        IGrouping<int, (int, Split)>[] byRoot = [.. growth.Splits.Index().GroupBy(split => split.Item.Root)];
         Workers.For(byRoot.Length, Parallel, root =>
         {
-            foreach (int i in byRoot[root])
+            foreach ((int i, Split split) in byRoot[root])
             {
-                Split split = growth.Splits[i];
-                (rowsOf[split.Leaf], rowsOf[growth.Roots + i]) = partition.Divide(rowsOf[split.Leaf], split.Key, split.YesValues);
+                int yes = split.Leaf, no = growth.Roots + i;
+                (rowsOf[yes], rowsOf[no]) = partition.Divide(rowsOf[yes], split.Key, split.YesValues);
             }
         });
 
@@ -108,7 +109,8 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
 
     private double ThresholdOf(ReadOnlySpan<int> rows, StatisticsTable statistics, HashSet<int> unsplit)
     {
-        if (rows.IsEmpty || unsplit.Contains(Context.ValueOf(statistics.ContextOf(rows[0]), setup.Window.CentralPosition)))
+        int central = setup.Window.CentralPosition;
+        if (rows.IsEmpty || unsplit.Contains(Context.ValueOf(statistics.ContextOf(rows[0]), central)))
             return double.PositiveInfinity;
         if (options.MdlFactor <= 0)
             return Threshold;

@@ -30,12 +30,13 @@ internal abstract class TreeNode
     {
         // Backwards, every node comes after its children, whose copies then lie on the stack with the first on top.
         var copies = new Stack<TreeNode>();
+        TreeNode? CopyOf(TreeNode? child) => child is null ? null : copies.Pop();
         foreach (TreeNode node in SelfAndDescendants().Reverse())
         {
             copies.Push(node switch
             {
                 SplitNode split => new SplitNode(split.Key, split.YesValues, copies.Pop(), copies.Pop()),
-                TableNode table => new TableNode(table.Key, [.. table.Children.Select(c => c is null ? null : copies.Pop())]),
+                TableNode table => new TableNode(table.Key, [.. table.Children.Select(CopyOf)]),
                 _ => replacement((LeafNode)node),
             });
         }
@@ -62,7 +63,7 @@ internal sealed class SplitNode(int key, int[] yesValues, TreeNode yes, TreeNode
 
     public TreeNode No { get; } = no;
 
-    /// <remarks>For sets of a few hundred phones, a vectorised scan beats the mispredictions of a binary search.</remarks>
+    /// <remarks>For a few hundred phones, a vectorised scan beats the mispredictions of a binary search.</remarks>
     public TreeNode ChildFor(int value) => YesValues.AsSpan().Contains(value) ? Yes : No;
 }
 

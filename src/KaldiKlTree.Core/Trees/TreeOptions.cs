@@ -2,7 +2,7 @@ using KaldiKlTree.Core.Criteria;
 
 namespace KaldiKlTree.Core.Trees;
 
-/// <summary>When growth stops, and what is merged afterwards. The defaults are those of <c>kltree build-tree</c>.</summary>
+/// <summary>When growth stops, and what is merged then. The defaults are those of <c>kltree build-tree</c>.</summary>
 public sealed record TreeOptions
 {
     /// <summary>How splits are scored. By default, the criterion that goes with the statistics.</summary>

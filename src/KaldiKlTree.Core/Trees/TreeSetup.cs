@@ -9,7 +9,8 @@ namespace KaldiKlTree.Core.Trees;
 /// <param name="Roots">Where growth starts.</param>
 /// <param name="PdfClassCounts">For each phone id, its number of pdf classes in the topology; 0 if it has none.</param>
 /// <param name="Questions">What a split may ask.</param>
-internal sealed record TreeSetup(ContextWindow Window, IReadOnlyList<Root> Roots, int[] PdfClassCounts, QuestionSet Questions)
+internal sealed record TreeSetup(
+    ContextWindow Window, IReadOnlyList<Root> Roots, int[] PdfClassCounts, QuestionSet Questions)
 {
     private const string OneLang = "take them all from the lang directory that the alignments came from";
 
@@ -30,16 +31,20 @@ internal sealed record TreeSetup(ContextWindow Window, IReadOnlyList<Root> Roots
             listed => $"{Sources.Roots}: {listed} stands in more than one root; give each phone one");
 
         string NotInTopology(string listed) => $"{Sources.Roots}: {listed} not in {Sources.Topology}; {OneLang}";
-        Report(Fail, Roots.Where(root => !root.Shared).SelectMany(root => root.Phones).Except(inTopology), NotInTopology);
+        IEnumerable<int> unshared = Roots.Where(root => !root.Shared).SelectMany(root => root.Phones);
+        Report(Fail, unshared.Except(inTopology), NotInTopology);
         Report(warn, phones.Except(inTopology), NotInTopology);
-        Report(warn, inTopology.Except(phones),
-            listed => $"{Sources.Topology}: {listed} not in {Sources.Roots}, so the tree will not be right for them; {OneLang}");
-        Report(warn, Questions.Keys.Where(key => key.Key >= 0).SelectMany(key => key.Sets).SelectMany(set => set).Except([0, .. inTopology]),
+        Report(warn, inTopology.Except(phones), listed =>
+            $"{Sources.Topology}: {listed} not in {Sources.Roots}, so the tree will not be right for them; {OneLang}");
+
+        IEnumerable<int[]> phoneSets = Questions.Keys.Where(key => key.Key >= 0).SelectMany(key => key.Sets);
+        Report(warn, phoneSets.SelectMany(set => set).Except([0, .. inTopology]),
             listed => $"{Sources.Questions}: {listed} not in {Sources.Topology}; {OneLang}");
 
         if (Questions.Keys is [.., { Key: int last }] && last >= Window.Width)
         {
-            Fail($"{Sources.Questions}: compiled for contexts of {last + 1} phones, but --context-width is {Window.Width}; " +
+            Fail($"{Sources.Questions}: compiled for contexts of {last + 1} phones, " +
+                $"but --context-width is {Window.Width}; " +
                 "give every stage the same --context-width and --central-position");
         }
     }

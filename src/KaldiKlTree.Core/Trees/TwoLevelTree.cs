@@ -15,7 +15,12 @@ internal sealed record TwoLevelTree(DecisionTree Tree, int[] CoarsePdfOf)
     /// <param name="fine">The options of the large tree.</param>
     /// <param name="warn">Told of what cannot be done as asked.</param>
     public static TwoLevelTree Build(
-        TreeSetup setup, StatisticsTable statistics, Criterion criterion, int coarseLeaves, TreeOptions fine, Action<string> warn)
+        TreeSetup setup,
+        StatisticsTable statistics,
+        Criterion criterion,
+        int coarseLeaves,
+        TreeOptions fine,
+        Action<string> warn)
     {
         TreeOptions coarse = fine with { MaxLeaves = coarseLeaves, MergeThreshold = 0, RoundLeaves = true };
         var builder = new TreeBuilder(setup, criterion, fine, warn)
@@ -33,7 +38,11 @@ internal sealed record TwoLevelTree(DecisionTree Tree, int[] CoarsePdfOf)
             coarseOf[built.PdfOfLeaf[leaf]] = growth.RootOf(leaf);
         var unseen = new Stack<int>(Enumerable.Range(0, growth.Roots).Except(coarseOf));
         if (unseen.Count > 0)
-            warn($"{unseen.Count} leaves have no statistics; as in Kaldi, the mapping pairs those of the two trees arbitrarily");
+        {
+            warn($"{unseen.Count} leaves have no statistics; " +
+                "as in Kaldi, the mapping pairs those of the two trees arbitrarily");
+        }
+
         foreach (ref int coarsePdf in coarseOf.AsSpan())
         {
             if (coarsePdf < 0 && !unseen.TryPop(out coarsePdf))

@@ -34,13 +34,19 @@ public class DifferentialTests
         string[] calls =
         [
             "sum-tree-stats @>stats @1.stats @2.stats",
-            $"compile-questions {recipe.Window} {Flag("binary")} --num-iters-refine={recipe.Pick(0, 0, 1, 4)} @topo @questions @>qst",
-            $"cluster-phones {recipe.Window} --pdf-class-list={recipe.Pick("0", "0:1", "0:1:2:3:4")} @stats @sets @>clusters",
-            $"cluster-phones {recipe.Window} --pdf-class-list=0:1 --mode=k-means --num-classes={Math.Min(sets, recipe.Pick(2, 3, 7, 20))} @stats @sets @>classes",
-            $"build-tree {recipe.Window} {Flag("binary")} {Flag("round-num-leaves")} --max-leaves={recipe.Pick(0, Leaves(), Leaves(), Leaves(), Leaves())} "
-                + $"--thresh={recipe.Pick("0", "0", "0.5", "10", "300")} --cluster-thresh={recipe.Pick("-1", "-1", "0", "3.3", "500")} "
+            $"compile-questions {recipe.Window} {Flag("binary")} --num-iters-refine={recipe.Pick(0, 0, 1, 4)} "
+                + "@topo @questions @>qst",
+            $"cluster-phones {recipe.Window} --pdf-class-list={recipe.Pick("0", "0:1", "0:1:2:3:4")} "
+                + "@stats @sets @>clusters",
+            $"cluster-phones {recipe.Window} --pdf-class-list=0:1 --mode=k-means "
+                + $"--num-classes={Math.Min(sets, recipe.Pick(2, 3, 7, 20))} @stats @sets @>classes",
+            $"build-tree {recipe.Window} {Flag("binary")} {Flag("round-num-leaves")} "
+                + $"--max-leaves={recipe.Pick(0, Leaves(), Leaves(), Leaves(), Leaves())} "
+                + $"--thresh={recipe.Pick("0", "0", "0.5", "10", "300")} "
+                + $"--cluster-thresh={recipe.Pick("-1", "-1", "0", "3.3", "500")} "
                 + $"@{recipe.Pick("stats", "1.stats")} @roots @qst @topo @>tree",
-            $"build-tree-two-level {recipe.Window} {Flag("cluster-leaves")} --max-leaves-first={Leaves()} --max-leaves-second={Leaves() + 20} "
+            $"build-tree-two-level {recipe.Window} {Flag("cluster-leaves")} "
+                + $"--max-leaves-first={Leaves()} --max-leaves-second={Leaves() + 20} "
                 + "@stats @roots @qst @topo @>two-level @>map",
         ];
         List<(string Call, Outcome Outcome)> runs =
@@ -61,25 +67,35 @@ public class DifferentialTests
     /// <param name="threads">For our side.</param>
     private static Outcome Compare(string call, TempFolder folder, string programs, int threads)
     {
-        string[] Words(string suffix) => [.. call.Split(' ').Select(word =>
-            word.StartsWith("@>", StringComparison.Ordinal) ? folder[word[2..] + suffix] : word[0] == '@' ? folder[word[1..]] : word)];
+        string Resolve(string word, string suffix) => word switch
+        {
+            ['@', '>', .. string output] => folder[output + suffix],
+            ['@', .. string input] => folder[input],
+            _ => word,
+        };
 
+        string[] Words(string suffix) => [.. call.Split(' ').Select(word => Resolve(word, suffix))];
         string[] theirs = Words(""), ours = Words(".ours");
-        using var kaldi = new TestProcess(new(Path.Combine(programs, theirs[0]), theirs[1..]) { Environment = { ["OPENBLAS_NUM_THREADS"] = "1" } });
+        using var kaldi = new TestProcess(new(Path.Combine(programs, theirs[0]), theirs[1..])
+        {
+            Environment = { ["OPENBLAS_NUM_THREADS"] = "1" },
+        });
         RunResult result = KlTree.Run([ours[0], $"--num-threads={threads}", .. ours[1..]]);
+        (string Theirs, string Ours)[] outputs = [.. theirs.Zip(ours).Where(pair => pair.First != pair.Second)];
         if (kaldi.Wait().Status != 0)
         {
             // Kaldi aborts on some usable input. We then write something valid, or refuse with one clear message.
             if (result.Status == 0 && ours[0].StartsWith("build-tree", StringComparison.Ordinal))
-                KlTree.Run("make-transition-model", ours.First(word => word.EndsWith(".ours", StringComparison.Ordinal)), folder["topo"], folder["mdl"]).Succeeded();
+                KlTree.Run("make-transition-model", outputs[0].Ours, folder["topo"], folder["mdl"]).Succeeded();
             else if (result.Status != 0)
                 result.Failed(result.Status);
             return result.Status == 0 ? Outcome.OnlyKaldiFails : Outcome.BothFail;
         }
 
-        return result.Status != 0 ? Outcome.OnlyWeFail
-            : theirs.Zip(ours).All(pair => pair.First == pair.Second || File.ReadAllBytes(pair.First).SequenceEqual(File.ReadAllBytes(pair.Second))) ? Outcome.Same
-            : Outcome.Different;
+        if (result.Status != 0)
+            return Outcome.OnlyWeFail;
+        bool isSame = outputs.All(pair => File.ReadAllBytes(pair.Theirs).SequenceEqual(File.ReadAllBytes(pair.Ours)));
+        return isSame ? Outcome.Same : Outcome.Different;
     }
 
     private enum Outcome

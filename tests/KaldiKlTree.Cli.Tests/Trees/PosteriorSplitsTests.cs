@@ -13,11 +13,13 @@ public class PosteriorSplitsTests
     [TestCase("an4", "kl-min-count-100", "kl", 400, 100)]
     [TestCase("an4", "reverse-kl", "reverse-kl", 400, 100)]
     [TestCase("an4", "symmetric-kl", "symmetric-kl", 400, 100)]
-    public void Splits_on_posteriors_are_the_expected_ones(string corpus, string expected, string criterion, int leaves, int minCount)
+    public void Splits_on_posteriors_are_the_expected_ones(
+        string corpus, string expected, string criterion, int leaves, int minCount)
     {
         using var folder = new TempFolder();
         Accumulate(corpus, "log-post", folder, LogPosteriors);
-        AssertSplits(corpus, expected, folder, "lang/phones/roots.int", $"--criterion={criterion}", $"--max-leaves={leaves}", $"--min-count={minCount}");
+        string[] options = [$"--criterion={criterion}", $"--max-leaves={leaves}", $"--min-count={minCount}"];
+        AssertSplits(corpus, expected, Splits(corpus, folder, "lang/phones/roots.int", options));
     }
 
     [Test]
@@ -26,7 +28,8 @@ public class PosteriorSplitsTests
         using var folder = new TempFolder();
         string codebook = $"{Codebook}={TestPaths.Corpus("an4", "inputs/codebook.dubm")}";
         Accumulate("an4", "feats", folder, codebook);
-        AssertSplits("an4", $"{criterion}-global", folder, "inputs/roots-global.int", $"--criterion={criterion}", "--max-leaves=300", codebook);
+        string[] options = [$"--criterion={criterion}", "--max-leaves=300", codebook];
+        AssertSplits("an4", $"{criterion}-global", Splits("an4", folder, "inputs/roots-global.int", options));
     }
 
     [TestCase("prompts", 250)]
@@ -44,10 +47,12 @@ public class PosteriorSplitsTests
 
     private static void Accumulate(string corpus, string frames, TempFolder folder, string option) => KlTree.Run(
         "acc-tree-stats", option, "--ci-phones=1:2:3:4:5", TestPaths.Corpus(corpus, "ali/final.mdl"),
-        $"ark:cat '{TestPaths.Corpus(corpus, frames)}'/*.ark|", $"ark:cat '{TestPaths.Corpus(corpus, "ali")}'/ali.*.gz|", folder["stats"]).Succeeded();
+        $"ark:cat '{TestPaths.Corpus(corpus, frames)}'/*.ark|",
+        $"ark:cat '{TestPaths.Corpus(corpus, "ali")}'/ali.*.gz|",
+        folder["stats"]).Succeeded();
 
-    private static void AssertSplits(string corpus, string expected, TempFolder folder, string roots, params string[] options) =>
-        Assert.That(Splits(corpus, folder, roots, options), Is.EqualTo(Expected(corpus, expected)).Within(0.01).Percent);
+    private static void AssertSplits(string corpus, string expected, double[][] splits) =>
+        Assert.That(splits, Is.EqualTo(Expected(corpus, expected)).Within(0.01).Percent);
 
     private static double[][] Expected(string corpus, string name) =>
         GainsAndFrames(TestPaths.Corpus(corpus, $"expected-posterior/{name}.splits.tsv"));
@@ -62,11 +67,12 @@ public class PosteriorSplitsTests
         return GainsAndFrames(folder["splits"]);
     }
 
-    /// <summary>Two questions may divide a node the same way, so the question and the order of the sides are left out.</summary>
+    /// <summary>Two questions may divide a node alike, so the question and the order of sides are left out.</summary>
     private static double[][] GainsAndFrames(string path) =>
     [
         .. File.ReadLines(path).Skip(1)
-            .Select(line => line.Split('\t')[3..6].Select(field => double.Parse(field, CultureInfo.InvariantCulture)).ToArray())
+            .Select(line => line.Split('\t')[3..6])
+            .Select(fields => Array.ConvertAll(fields, field => double.Parse(field, CultureInfo.InvariantCulture)))
             .Select(row => row[1..].Order().Prepend(row[0]).ToArray()),
     ];
 }

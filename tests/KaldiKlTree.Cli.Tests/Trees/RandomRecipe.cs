@@ -37,19 +37,21 @@ internal sealed class RandomRecipe
 
     public T Pick<T>(params T[] choices) => choices[_random.Next(choices.Length)];
 
-    /// <summary>Writes <c>topo</c>, <c>roots</c>, <c>sets</c>, <c>questions</c>, <c>1.stats</c> and <c>2.stats</c>.</summary>
+    /// <summary>Writes the files topo, roots, sets, questions, 1.stats and 2.stats.</summary>
     /// <returns>The number of phone sets.</returns>
     public int WriteTo(TempFolder folder)
     {
-        static string Lines(IEnumerable<IEnumerable<int>> sets) => string.Concat(sets.Select(set => string.Join(' ', set) + "\n"));
+        static string Lines(IEnumerable<IEnumerable<int>> sets) =>
+            string.Concat(sets.Select(set => string.Join(' ', set) + "\n"));
+        string RootKind() => $"{Pick("shared", "shared", "not-shared")} {Pick("split", "split", "split", "not-split")}";
+        IEnumerable<int> Question() => Shuffled(_phones).Take(_random.Next(1, _phones.Length));
 
         int[][] sets = Partition(Pick(1, 2, 3));
         int[] silent = [.. _roots.Skip(1).Where(_ => _random.Next(6) == 0).SelectMany(root => root)];
         folder.Write("topo", Topology());
-        folder.Write("roots", string.Concat(_roots.Select(root =>
-            $"{Pick("shared", "shared", "not-shared")} {Pick("split", "split", "split", "not-split")} {string.Join(' ', root)}\n")));
+        folder.Write("roots", string.Concat(_roots.Select(root => $"{RootKind()} {string.Join(' ', root)}\n")));
         folder.Write("sets", Lines(sets));
-        folder.Write("questions", Lines(Enumerable.Range(0, Pick(1, 8, 40)).Select(_ => Shuffled(_phones).Take(_random.Next(1, _phones.Length)))));
+        folder.Write("questions", Lines(Enumerable.Range(0, Pick(1, 8, 40)).Select(_ => Question())));
         folder.Write("1.stats", Statistics([.. _phones.Except(silent)]));
         folder.Write("2.stats", Statistics([.. _phones.Except(silent)]));
         return sets.Length;
@@ -67,17 +69,21 @@ internal sealed class RandomRecipe
 
     private string Statistics(int[] centres)
     {
-        int[][] contexts = [.. Enumerable.Range(0, Pick(3, 30, 150, 600)).Select(_ => DrawContext(centres)).DistinctBy(c => string.Join(' ', c))];
+        IEnumerable<int[]> drawn = Enumerable.Range(0, Pick(3, 30, 150, 600)).Select(_ => DrawContext(centres));
+        int[][] contexts = [.. drawn.DistinctBy(context => string.Join(' ', context))];
         var text = new StringBuilder($"BTS {contexts.Length} ");
         foreach (int[] context in contexts)
         {
-            string[] pairs = [.. context.Index().Where(value => value.Item >= 0).Select(value => $"{value.Index - 1} {value.Item}")];
+            string[] pairs = [.. from key in context.Index() where key.Item >= 0 select $"{key.Index - 1} {key.Item}"];
             var row = new Random(_random.Next(_distinctRows));
             int frames = row.Next(1, _mostFrames + 1);
             double[] means = [.. Enumerable.Range(0, _dimension).Select(_ => _spread * (row.NextDouble() - 0.3))];
-            IEnumerable<double> squares = means.Select(mean => mean * mean + (frames > 1 ? _spread * _spread * row.NextDouble() : 0));
-            string Sums(IEnumerable<double> averages) => string.Join(' ', averages.Select(x => (x * frames).ToString(CultureInfo.InvariantCulture)));
-            text.Append(CultureInfo.InvariantCulture, $"EV {pairs.Length} {string.Join(' ', pairs)}\nT GCL {frames} {_floor} [\n{Sums(means)}\n{Sums(squares)} ]\n");
+            double Variance() => frames > 1 ? _spread * _spread * row.NextDouble() : 0;
+            string Sums(IEnumerable<double> averages) =>
+                string.Join(' ', averages.Select(x => (x * frames).ToString(CultureInfo.InvariantCulture)));
+            string sums = Sums(means), squares = Sums(means.Select(mean => mean * mean + Variance()));
+            text.Append(CultureInfo.InvariantCulture, $"EV {pairs.Length} {string.Join(' ', pairs)}\n");
+            text.Append(CultureInfo.InvariantCulture, $"T GCL {frames} {_floor} [\n{sums}\n{squares} ]\n");
         }
 
         return text.ToString();
@@ -87,7 +93,8 @@ internal sealed class RandomRecipe
     {
         int phone = Pick(centres);
         int Neighbour() => _independent.Contains(phone) ? -1 : _random.Next(12) == 0 ? 0 : Pick(_phones);
-        return [_random.Next(_states[phone]), .. Enumerable.Range(0, _width).Select(position => position == _centre ? phone : Neighbour())];
+        int pdfClass = _random.Next(_states[phone]);
+        return [pdfClass, .. Enumerable.Range(0, _width).Select(position => position == _centre ? phone : Neighbour())];
     }
 
     private int[][] Partition(int size) => [.. Shuffled(_phones).Chunk(size)];

@@ -28,24 +28,28 @@ public class CriterionTests
     }
 
     [Test]
-    public void The_rounded_Gaussian_cost_is_the_float_of_the_twin_at_any_scale([Values(1e-30, 1e-3, 1, 1e3, 1e30)] double spread) =>
+    public void The_rounded_Gaussian_cost_is_the_float_of_the_twin_at_any_scale(
+        [Values(1e-30, 1e-3, 1, 1e3, 1e30)] double spread) =>
         Property.Check(Gen.Select(Gen.Int, Gen.Int[1, 200], Gen.Int[1, 4], Gen.OneOfConst(1e-40, 0.01, 3.0)), draw =>
         {
             (int seed, int dimension, int count, double floor) = draw;
             var gaussian = new GaussianCriterion(new(StatisticsKind.Gaussian, dimension) { VarianceFloor = floor });
-            double[] sums = Frames.Sum(Frames.Draw(new Random(seed), StatisticsKind.Gaussian, count, dimension, spread), StatisticsKind.Gaussian);
+            double[][] frames = Frames.Draw(new Random(seed), StatisticsKind.Gaussian, count, dimension, spread);
+            double[] sums = Frames.Sum(frames, StatisticsKind.Gaussian);
             return gaussian.KaldiCost(sums) == (float)gaussian.Scalar(sums);
         });
 
     [Test]
     public void The_cost_from_sums_is_the_divergence_summed_frame_by_frame(
-        [ValueSource(typeof(Frames), nameof(Frames.KlKinds))] CriterionKind kind, [Values(0.01, 3, 60)] double spread) =>
+        [ValueSource(typeof(Frames), nameof(Frames.KlKinds))] CriterionKind kind,
+        [Values(0.01, 3, 60)] double spread) =>
         Property.Check(Gen.Select(Gen.Int, Gen.Int[2, 20], Gen.Int[1, 12]), draw =>
         {
             (int seed, int dimension, int count) = draw;
             double[][] frames = Frames.Draw(new Random(seed), StatisticsKind.Posterior, count, dimension, spread);
             double[] y = Frames.Centroid(kind, frames);
-            double cost = Criterion.Create(kind, Frames.LayoutFor(kind, dimension)).Cost(Frames.Sum(frames, StatisticsKind.Posterior));
+            double[] sums = Frames.Sum(frames, StatisticsKind.Posterior);
+            double cost = Criterion.Create(kind, Frames.LayoutFor(kind, dimension)).Cost(sums);
             return Math.Abs(y.Sum() - 1) < 1e-12 && Math.Abs(cost - Frames.Divergence(kind, frames, y)) < 1e-9;
         });
 
@@ -57,7 +61,8 @@ public class CriterionTests
             (int seed, int dimension, double distance) = draw;
             var random = new Random(seed);
             double[][] frames = Frames.Draw(random, StatisticsKind.Posterior, 8, dimension, spread);
-            double[] y = Frames.Centroid(kind, frames), other = Frames.Normalized(y.Select(yk => yk * Math.Exp(distance * random.NextDouble())));
+            double[] y = Frames.Centroid(kind, frames);
+            double[] other = Frames.Normalized(y.Select(yk => yk * Math.Exp(distance * random.NextDouble())));
             return Frames.Divergence(kind, frames, y) <= Frames.Divergence(kind, frames, other) + 1e-12;
         });
 
@@ -74,11 +79,13 @@ public class CriterionTests
     public void The_Gaussian_cost_is_the_negative_log_likelihood([Values(0.1, 3)] double spread)
     {
         var random = new Random(3);
-        double[][] training = Frames.Draw(random, StatisticsKind.Gaussian, 20, 13, spread), others = Frames.Draw(random, StatisticsKind.Gaussian, 7, 13, spread);
+        double[][] training = Frames.Draw(random, StatisticsKind.Gaussian, 20, 13, spread);
+        double[][] others = Frames.Draw(random, StatisticsKind.Gaussian, 7, 13, spread);
         var gaussian = new GaussianCriterion(Frames.LayoutFor(CriterionKind.Gaussian, 13));
         double[] sums = Frames.Sum(training, StatisticsKind.Gaussian);
         Assert.That(gaussian.Cost(sums), Is.EqualTo(Frames.Surprise(training, training, 0.01f)).Within(1e-9));
-        Assert.That(gaussian.HeldOutCost(sums, Frames.Sum(others, StatisticsKind.Gaussian)), Is.EqualTo(Frames.Surprise(others, training, 0.01f)).Within(1e-9));
+        double heldOutCost = gaussian.HeldOutCost(sums, Frames.Sum(others, StatisticsKind.Gaussian));
+        Assert.That(heldOutCost, Is.EqualTo(Frames.Surprise(others, training, 0.01f)).Within(1e-9));
     }
 
     [Test]
@@ -86,7 +93,8 @@ public class CriterionTests
         [ValueSource(typeof(Frames), nameof(Frames.KlKinds))] CriterionKind kind)
     {
         var random = new Random(4);
-        double[][] training = Frames.Draw(random, StatisticsKind.Posterior, 30, 11), others = Frames.Draw(random, StatisticsKind.Posterior, 7, 11);
+        double[][] training = Frames.Draw(random, StatisticsKind.Posterior, 30, 11);
+        double[][] others = Frames.Draw(random, StatisticsKind.Posterior, 7, 11);
         double[] y = kind == CriterionKind.ReverseKl
             ? Frames.Centroid(kind, [.. training, Frames.Normalized(Enumerable.Repeat(1.0, 11))])
             : Frames.Centroid(kind, training);
@@ -102,15 +110,19 @@ public class CriterionTests
             (int seed, int dimension, int cut) = draw;
             StatisticsLayout layout = Frames.LayoutFor(kind, dimension);
             double[][] frames = Frames.Draw(new Random(seed), layout.Kind, 10, dimension);
-            double CostOf(double[][] some) => Criterion.Create(kind, layout).Formula.Cost(Frames.Sum(some, layout.Kind));
+            ICriterion formula = Criterion.Create(kind, layout).Formula;
+            double CostOf(double[][] some) => formula.Cost(Frames.Sum(some, layout.Kind));
             return CostOf(frames) - CostOf(frames[..cut]) - CostOf(frames[cut..]) > -1e-10;
         });
 
     [Test]
-    public void Shifted_logarithms_of_sparse_rows_cost_the_same([ValueSource(typeof(Frames), nameof(Frames.KlKinds))] CriterionKind kind)
+    public void Shifted_logarithms_of_sparse_rows_cost_the_same(
+        [ValueSource(typeof(Frames), nameof(Frames.KlKinds))] CriterionKind kind)
     {
-        double[] dense = Frames.Sum(Frames.Draw(new Random(5), StatisticsKind.Posterior, 6, 10, spread: 60), StatisticsKind.Posterior);
-        double[] sparse = [.. dense.Select((sum, k) => k < 10 ? sum - 6 * Math.Log(StatisticsLayout.PosteriorFloor) : sum)];
+        double[][] frames = Frames.Draw(new Random(5), StatisticsKind.Posterior, 6, 10, spread: 60);
+        double[] dense = Frames.Sum(frames, StatisticsKind.Posterior);
+        double shift = frames.Length * Math.Log(StatisticsLayout.PosteriorFloor);
+        double[] sparse = [.. dense[..10].Select(logSum => logSum - shift), .. dense[10..]];
         StatisticsLayout layout = Frames.LayoutFor(kind, 10);
         Assert.That(
             Criterion.Create(kind, layout with { IsSparse = true }).Cost(sparse),

@@ -26,11 +26,17 @@ public class OverlapTests
     {
         var random = new Random(gaussians + top);
         var overlaps = new GaussianOverlaps(Frames.Codebook(random, gaussians, 3));
-        var scorer = new OverlapScorer(overlaps, new StatisticsLayout(StatisticsKind.Codebook, gaussians, Moments.Second) { Top = top });
-        double[] Row(int frames) => [.. Frames.Normalized(Enumerable.Range(0, gaussians).Select(_ => random.NextDouble())).Select(w => w * frames), frames];
+        var scorer = new OverlapScorer(overlaps, WeightsOf(gaussians) with { Top = top });
+        double[] Row(int frames)
+        {
+            double[] weights = Frames.Normalized(Enumerable.Range(0, gaussians).Select(_ => random.NextDouble()));
+            return [.. weights.Select(w => w * frames), frames];
+        }
+
         (int Index, double Weight)[] Largest(double[] row)
         {
-            (int Index, double Item)[] kept = [.. row[..^1].Index().OrderByDescending(w => w.Item).Take(top > 0 ? top : gaussians)];
+            int count = top > 0 ? top : gaussians;
+            (int Index, double Item)[] kept = [.. row[..^1].Index().OrderByDescending(w => w.Item).Take(count)];
             return [.. kept.Select(w => w.Index).Zip(Frames.Normalized(kept.Select(w => w.Item)))];
         }
 
@@ -38,13 +44,16 @@ public class OverlapTests
         {
             double[] yes = Row(100), no = Row(400);
             (int Index, double Weight)[] others = Largest(no);
-            double overlap = Largest(yes).Sum(i => others.Sum(j => i.Weight * j.Weight * overlaps.Scalar(i.Index, j.Index)));
+            double overlap = Largest(yes)
+                .Sum(i => others.Sum(j => i.Weight * j.Weight * overlaps.Scalar(i.Index, j.Index)));
             Assert.That(scorer.Of(yes, no).Gain, Is.EqualTo(200 / overlap).Within(1e-8).Percent);
         }
     }
 
     [Test]
     public void Another_codebook_is_refused() => Assert.That(
-        () => Criterion.Create(CriterionKind.Overlap, new(StatisticsKind.Codebook, 8, Moments.Second), Frames.Codebook(new Random(1), 4, 2)),
-        Throws.TypeOf<KlTreeException>().With.Message.Contains("has 4 Gaussians, but the statistics have weights for 8"));
+        () => Criterion.Create(CriterionKind.Overlap, WeightsOf(8), Frames.Codebook(new Random(1), 4, 2)),
+        Throws.TypeOf<KlTreeException>().With.Message.Contains("4 Gaussians, but the statistics have weights for 8"));
+
+    private static StatisticsLayout WeightsOf(int gaussians) => new(StatisticsKind.Codebook, gaussians, Moments.Second);
 }

@@ -22,7 +22,8 @@ public class VectorKernelTests
     public void Log_agrees_with_the_runtime_over_its_whole_range()
     {
         var random = new Random(2);
-        double worst = Enumerable.Range(0, 20_000).Select(i => Math.Exp((random.NextDouble() * 2 - 1) * (i % 2 == 0 ? 700 : 1)))
+        double worst = Enumerable.Range(0, 20_000)
+            .Select(i => Math.Exp((random.NextDouble() * 2 - 1) * (i % 2 == 0 ? 700 : 1)))
             .Max(x => Math.Abs(VectorMath.Log(Vector512.Create(x))[5] / Math.Log(x) - 1));
         Assert.That(worst, Is.LessThan(1e-15));
     }
@@ -42,6 +43,7 @@ public class VectorKernelTests
     public void The_unseeded_generator_gives_the_sequence_of_glibc()
     {
         var random = new GlibcRandom();
-        Assert.That(new[] { random.Next(), random.Next(), random.Next() }, Is.EqualTo([1804289383, 846930886, 1681692777]));
+        int[] drawn = [random.Next(), random.Next(), random.Next()];
+        Assert.That(drawn, Is.EqualTo([1804289383, 846930886, 1681692777]));
     }
 }

@@ -7,30 +7,34 @@ namespace KaldiKlTree.Core.Tests.Trees;
 
 public class FinishedTreeTests
 {
+    private static readonly ParallelOptions TwoThreads = new() { MaxDegreeOfParallelism = 2 };
+
     [Test]
     public void Every_context_has_a_pdf_and_the_ids_have_no_gaps() =>
         Property.Check(Gen.Select(Gen.Enum<CriterionKind>(), Gen.Int, Gen.Int[0, 60], Gen.Bool), draw =>
         {
             (CriterionKind kind, int seed, int maxLeaves, bool round) = draw;
             var corpus = new ToyCorpus(kind, seed);
-            DecisionTree tree = corpus.Builder(new() { MaxLeaves = maxLeaves, RoundLeaves = round }).Build(corpus.Table).Tree;
+            DecisionTree tree = corpus.Build(new() { MaxLeaves = maxLeaves, RoundLeaves = round }).Tree;
             return ToyCorpus.Tying(tree).Distinct().Order().SequenceEqual(Enumerable.Range(0, tree.PdfCount));
         }, draws: 30);
 
     [Test]
-    public void The_reported_gain_is_that_of_the_merged_tree([ValueSource(typeof(Frames), nameof(Frames.KlKinds))] CriterionKind kind)
+    public void The_reported_gain_is_that_of_the_merged_tree(
+        [ValueSource(typeof(Frames), nameof(Frames.KlKinds))] CriterionKind kind)
     {
         var corpus = new ToyCorpus(kind, seed: 8);
-        BuiltTree built = corpus.Builder(new() { MaxLeaves = 45 }).Build(corpus.Table);
+        BuiltTree built = corpus.Build(new() { MaxLeaves = 45 });
+        double drop = corpus.CostUnder(built.Growth.Start) - corpus.CostUnder(built.Tree);
         Assert.That(built.Tree.PdfCount, Is.LessThan(45).And.Matches<int>(pdfs => pdfs % 8 == 0));
-        Assert.That(built.GainPerFrame * built.Frames, Is.EqualTo(corpus.CostUnder(built.Growth.Start) - corpus.CostUnder(built.Tree)).Within(1e-8));
+        Assert.That(built.GainPerFrame * built.Frames, Is.EqualTo(drop).Within(1e-8));
     }
 
     [Test]
     public void Merging_stays_within_roots()
     {
         var corpus = new ToyCorpus(CriterionKind.Kl, seed: 9);
-        BuiltTree built = corpus.Builder(new() { MaxLeaves = 30, MergeThreshold = 1e9, RoundLeaves = false }).Build(corpus.Table);
+        BuiltTree built = corpus.Build(new() { MaxLeaves = 30, MergeThreshold = 1e9, RoundLeaves = false });
         Assert.That(ToyCorpus.Tying(built.Tree), Is.EqualTo(ToyCorpus.Tying(built.Growth.Start)));
     }
 
@@ -48,10 +52,12 @@ public class FinishedTreeTests
     public void A_backoff_tree_has_a_state_for_each_frequent_context_and_the_monophones_for_the_rest()
     {
         var corpus = new ToyCorpus(CriterionKind.Kl, seed: 11);
-        int[][] frequent = [.. corpus.Seen.Where(seen => seen.Frames.Length >= 7 && seen.Context[2] < 7).Select(seen => seen.Context)];
+        int[][] frequent = [.. from s in corpus.Seen where s.Frames.Length >= 7 && s.Context[2] < 7 select s.Context];
         DecisionTree tree = BackoffTree.Of(corpus.Setup, corpus.Table, minCount: 7);
         int[] rootOf = [0, 0, 0, 1, 2, 2, 2, 3, 3];
-        Assert.That(frequent.Select(context => tree.PdfOf(context)), Is.Not.Empty.And.EquivalentTo(Enumerable.Range(8, frequent.Length)));
+        Assert.That(
+            frequent.Select(context => tree.PdfOf(context)),
+            Is.Not.Empty.And.EquivalentTo(Enumerable.Range(8, frequent.Length)));
         Assert.That(
             ToyCorpus.AllContexts.Where(context => !frequent.Any(context.SequenceEqual)),
             Is.All.Matches<int[]>(context => tree.PdfOf(context) == 2 * rootOf[context[2]] + context[0]));
@@ -67,15 +73,16 @@ public class FinishedTreeTests
             where a.Index < b.Index && (a.Item.Context[0], a.Item.Context[2]) == (b.Item.Context[0], b.Item.Context[2])
             orderby corpus.CostOf([a.Item, b.Item]) - corpus.CostOf([a.Item]) - corpus.CostOf([b.Item])
             select new[] { a.Index, b.Index }).First();
-        int[] clusterOf = StateClusterer.Cluster(corpus.Table, 1, corpus.Criterion, corpus.Seen.Length - 1, new() { MaxDegreeOfParallelism = 2 });
-        Assert.That(clusterOf.Index().GroupBy(row => row.Item, row => row.Index).Single(rows => rows.Count() > 1), Is.EqualTo(closest));
+        int[] clusterOf = StateClusterer.Cluster(corpus.Table, 1, corpus.Criterion, corpus.Seen.Length - 1, TwoThreads);
+        ILookup<int, int> rowsIn = clusterOf.Index().ToLookup(row => row.Item, row => row.Index);
+        Assert.That(rowsIn.Single(rows => rows.Count() > 1), Is.EqualTo(closest));
     }
 
     [Test]
     public void Bottom_up_tying_reaches_any_number_of_clusters([Values(1, 5, 16, 40)] int clusters)
     {
         var corpus = new ToyCorpus(CriterionKind.Kl, seed: 13);
-        int[] clusterOf = StateClusterer.Cluster(corpus.Table, 1, corpus.Criterion, clusters, new() { MaxDegreeOfParallelism = 2 });
+        int[] clusterOf = StateClusterer.Cluster(corpus.Table, 1, corpus.Criterion, clusters, TwoThreads);
         Assert.That(clusterOf.Distinct(), Is.EqualTo(Enumerable.Range(0, clusters)));
     }
 }

@@ -15,8 +15,10 @@ internal sealed class ToyCorpus
         var random = new Random(seed);
         StatisticsLayout layout = Frames.LayoutFor(kind, Dimension);
         Criterion = Criterion.Create(kind, layout, Frames.Codebook(random, Dimension, 2));
-        Seen = [.. AllContexts.Where(_ => random.Next(8) == 0).Select(context => (context, Frames.Draw(random, layout.Kind, random.Next(2, 9), Dimension)))];
-        int[][] sets = [.. Enumerable.Range(0, 14).Select(_ => Enumerable.Range(0, Phones + 1).Where(_ => random.Next(3) == 0).ToArray())];
+        double[][] DrawFrames() => Frames.Draw(random, layout.Kind, random.Next(2, 9), Dimension);
+        int[] DrawSet() => [.. Enumerable.Range(0, Phones + 1).Where(_ => random.Next(3) == 0)];
+        Seen = [.. AllContexts.Where(_ => random.Next(8) == 0).Select(context => (context, DrawFrames()))];
+        int[][] sets = [.. Enumerable.Range(0, 14).Select(_ => DrawSet())];
         Setup = new TreeSetup(
             ContextWindow.Triphone,
             [new([1, 2]), new([3], Shared: false), new([4, 5, 6]), new([7, 8], Split: false)],
@@ -48,8 +50,15 @@ internal sealed class ToyCorpus
     }
 
     /// <summary>A builder with no threshold, and with no least count unless the options set one.</summary>
-    public TreeBuilder Builder(TreeOptions options, Action<string>? warn = null) =>
-        new(Setup, Criterion, options with { Threshold = options.Threshold ?? 0, MinCount = options.MinCount ?? 0 }, warn ?? (_ => { }));
+    public TreeBuilder Builder(TreeOptions options, Action<string>? warn = null)
+    {
+        options = options with { Threshold = options.Threshold ?? 0, MinCount = options.MinCount ?? 0 };
+        return new(Setup, Criterion, options, warn ?? (_ => { }));
+    }
+
+    public Growth Grow(TreeOptions options) => Builder(options).Grow(Table);
+
+    public BuiltTree Build(TreeOptions options) => Builder(options).Build(Table);
 
     public double CostOf(IEnumerable<(int[] Context, double[][] Frames)> contexts) =>
         Criterion.Formula.Cost(Frames.Sum([.. contexts.SelectMany(seen => seen.Frames)], Criterion.Layout.Kind));

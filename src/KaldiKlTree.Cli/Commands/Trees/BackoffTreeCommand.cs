@@ -8,8 +8,10 @@ internal sealed class BackoffTreeCommand : ToolCommand
 {
     private readonly TreeInputs _inputs = new(asksQuestions: false);
     private readonly Argument<string> _tree = Argument.Required("tree-out", "Where to write the tree.");
-    private readonly Option<double> _minCount = Option.Real("--min-count", 100, "The frames that earn a context its own state.", min: 0);
     private readonly Option<bool> _binary = Option.Binary();
+
+    private readonly Option<double> _minCount = Option.Real(
+        "--min-count", 100, "The frames that earn a context its own state.", min: 0);
 
     public BackoffTreeCommand()
         : base(

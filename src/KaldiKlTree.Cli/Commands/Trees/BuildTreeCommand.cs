@@ -12,10 +12,14 @@ internal sealed class BuildTreeCommand : ToolCommand
 {
     private readonly TreeInputs _inputs = new();
     private readonly Argument<string> _tree = Argument.Required("tree-out", "Where to write the tree.");
-    private readonly Option<int> _maxLeaves = Option.Integer("--max-leaves", 0, "The most leaves, before merging; 0 for no limit.");
     private readonly TreeOptionSet _growth = new();
-    private readonly Option<string?> _splits = Option.Text("--splits", "FILE", "Also write the splits, in the order made, as TSV.");
     private readonly Option<bool> _binary = Option.Binary();
+
+    private readonly Option<int> _maxLeaves = Option.Integer(
+        "--max-leaves", 0, "The most leaves, before merging; 0 for no limit.");
+
+    private readonly Option<string?> _splits = Option.Text(
+        "--splits", "FILE", "Also write the splits, in the order made, as TSV.");
 
     public BuildTreeCommand()
         : base(
@@ -32,8 +36,12 @@ internal sealed class BuildTreeCommand : ToolCommand
         (TreeSetup setup, StatisticsTable statistics, Criterion criterion) = _inputs.Load(context);
 
         BuiltTree built;
-        using (ProgressBar bar = context.Log.Progress("Growing", options.MaxLeaves > 0 ? Math.Max(options.MaxLeaves, options.GrowLeaves) : null))
-            built = new TreeBuilder(setup, criterion, options, context.Warn) { Progress = leaves => bar.Report(leaves) }.Build(statistics);
+        int? mostLeaves = options.MaxLeaves > 0 ? Math.Max(options.MaxLeaves, options.GrowLeaves) : null;
+        using (ProgressBar bar = context.Log.Progress("Growing", mostLeaves))
+        {
+            var builder = new TreeBuilder(setup, criterion, options, context.Warn) { Progress = n => bar.Report(n) };
+            built = builder.Build(statistics);
+        }
 
         using Output tree = Output.Create(context.Get(_tree), context.Io);
         KaldiWriter.WriteObject(tree, context.Get(_binary), writer => TreeWriter.Write(writer, built.Tree));
@@ -48,10 +56,11 @@ internal sealed class BuildTreeCommand : ToolCommand
         Output.CommitAll(splits is null ? [tree] : [splits, tree]);
         if (built.FramesOfPdf.Count(frames => frames < 100) is > 0 and int scarce)
             context.Log.Detail($"{scarce} leaves have fewer than 100 frames.");
+        Growth growth = built.Growth;
         context.Log.Summary(
             ("Criterion", Criterion.NameOf(criterion.Kind)),
             ("Contexts", $"{statistics.Count:N0}, with {built.Frames:N0} frames"),
-            ("Leaves", $"{built.Tree.PdfCount:N0} ({built.Growth.Roots:N0} roots, {built.Growth.Leaves:N0} before merging)"),
+            ("Leaves", $"{built.Tree.PdfCount:N0} ({growth.Roots:N0} roots, {growth.Leaves:N0} before merging)"),
             ("Gain for each frame", $"{built.GainPerFrame:G6}"));
     }
 }

@@ -10,11 +10,19 @@ internal sealed class BuildTreeTwoLevelCommand : ToolCommand
 {
     private readonly TreeInputs _inputs = new();
     private readonly Argument<string> _tree = Argument.Required("tree-out", "Where to write the large tree.");
-    private readonly Argument<string> _mapping = Argument.Required("mapping-out", "Where to write the small tree's leaf for each of its leaves.");
-    private readonly Option<int> _first = Option.Integer("--max-leaves-first", 1000, "The most leaves of the small tree.");
-    private readonly Option<int> _second = Option.Integer("--max-leaves-second", 5000, "The most leaves of the large tree.");
-    private readonly Option<bool> _merge = Option.Flag("--cluster-leaves", true, "Merge leaves of the large tree afterwards.");
     private readonly Option<bool> _binary = Option.Binary();
+
+    private readonly Argument<string> _mapping = Argument.Required(
+        "mapping-out", "Where to write the small tree's leaf for each of its leaves.");
+
+    private readonly Option<int> _first = Option.Integer(
+        "--max-leaves-first", 1000, "The most leaves of the small tree.");
+
+    private readonly Option<int> _second = Option.Integer(
+        "--max-leaves-second", 5000, "The most leaves of the large tree.");
+
+    private readonly Option<bool> _merge = Option.Flag(
+        "--cluster-leaves", true, "Merge leaves of the large tree afterwards.");
 
     public BuildTreeTwoLevelCommand()
         : base(
@@ -38,7 +46,8 @@ internal sealed class BuildTreeTwoLevelCommand : ToolCommand
         };
         var built = TwoLevelTree.Build(setup, statistics, criterion, context.Get(_first), fine, context.Warn);
 
-        using Output tree = Output.Create(context.Get(_tree), context.Io), mapping = Output.Create(context.Get(_mapping), context.Io);
+        using Output tree = Output.Create(context.Get(_tree), context.Io);
+        using Output mapping = Output.Create(context.Get(_mapping), context.Io);
         KaldiWriter.WriteObject(tree, context.Get(_binary), writer => TreeWriter.Write(writer, built.Tree));
         KaldiWriter.WriteObject(mapping, context.Get(_binary), writer => writer.WriteIntegerVector(built.CoarsePdfOf));
         Output.CommitAll(mapping, tree);

@@ -10,13 +10,22 @@ namespace KaldiKlTree.Cli.Commands.Trees;
 internal sealed class ClusterPhonesCommand : ToolCommand
 {
     private readonly StatisticsInput _statistics = new();
-    private readonly Argument<string> _sets = Argument.Required("phone-sets-in", "Phones that stay together, a set to a line: phones/sets.int.");
-    private readonly Argument<string> _clusters = Argument.Required("clustered-phones-out", "Where to write the clusters, one to a line.");
-    private readonly Option<Mode> _mode = Option.Choice("--mode", Mode.Questions, "Nested sets to ask about, or --num-classes disjoint ones.");
-    private readonly Option<int> _classes = Option.Integer("--num-classes", -1, "How many classes k-means makes.");
-    private readonly Option<int[]> _pdfClasses = Option.IntegerList("--pdf-class-list", [1], "The states by which phones are compared.");
     private readonly WindowOptionSet _window = new();
     private readonly PhoneNamesOption _names = new();
+
+    private readonly Argument<string> _sets = Argument.Required(
+        "phone-sets-in", "Phones that stay together, a set to a line: phones/sets.int.");
+
+    private readonly Argument<string> _clusters = Argument.Required(
+        "clustered-phones-out", "Where to write the clusters, one to a line.");
+
+    private readonly Option<Mode> _mode = Option.Choice(
+        "--mode", Mode.Questions, "Nested sets to ask about, or --num-classes disjoint ones.");
+
+    private readonly Option<int> _classes = Option.Integer("--num-classes", -1, "How many classes k-means makes.");
+
+    private readonly Option<int[]> _pdfClasses = Option.IntegerList(
+        "--pdf-class-list", [1], "The states by which phones are compared.");
 
     public ClusterPhonesCommand()
         : base(
@@ -25,7 +34,11 @@ internal sealed class ClusterPhonesCommand : ToolCommand
             "kltree cluster-phones treeacc data/lang/phones/sets.int questions.int")
     {
         Remarks = "As in Kaldi, --context-width is accepted and not used.";
-        Declare([_statistics.Argument, _sets, _clusters, _mode, _classes, _pdfClasses, .. _window.Options, .. _statistics.Options, .. _names.Options]);
+        Declare(
+        [
+            _statistics.Argument, _sets, _clusters,
+            _mode, _classes, _pdfClasses, .. _window.Options, .. _statistics.Options, .. _names.Options,
+        ]);
     }
 
     private enum Mode
@@ -39,18 +52,23 @@ internal sealed class ClusterPhonesCommand : ToolCommand
         string setsFile = context.Get(_sets), source = _statistics.Source(context);
         PhoneTable names = _names.Get(context, setsFile);
         List<int[]> sets = PhoneSetsFile.Read(setsFile, context.Io, names);
-        (Mode mode, int classes, int[] pdfClasses) = (context.Get(_mode), context.Get(_classes), context.Get(_pdfClasses));
+        Mode mode = context.Get(_mode);
+        int classes = context.Get(_classes);
         if (mode == Mode.Questions && classes != -1)
             throw new UsageException("--num-classes goes with --mode=k-means; add that, or leave it out");
         if (mode == Mode.KMeans && (classes < 2 || classes > sets.Count))
-            throw new UsageException($"--mode=k-means needs --num-classes from 2 to {sets.Count}, the number of sets in {setsFile}");
+        {
+            throw new UsageException(
+                $"--mode=k-means needs --num-classes from 2 to {sets.Count}, the number of sets in {setsFile}");
+        }
 
         int central = context.Get(_window.CentralPosition);
+        int[] pdfClasses = context.Get(_pdfClasses);
         (StatisticsTable statistics, Criterion criterion) = _statistics.Load(context, central, names);
         statistics.PdfClassCounts(new ContextWindow(statistics.ContextWidth, central), source);
         Blame.On(source, () => PhoneClusterer.CheckPdfClasses(statistics, pdfClasses, context.Warn));
         GroupSums sums = PhoneClusterer.SumByPhone(statistics, central, pdfClasses);
-        PhoneClusterer clusterer = Blame.On(setsFile, () => new PhoneClusterer(sums, sets, criterion, names, context.Warn));
+        var clusterer = Blame.On(setsFile, () => new PhoneClusterer(sums, sets, criterion, names, context.Warn));
 
         List<int[]> clusters = mode == Mode.Questions ? clusterer.Questions() : clusterer.Classes(classes);
         PhoneSetsFile.Write(context.Get(_clusters), context.Io, clusters);

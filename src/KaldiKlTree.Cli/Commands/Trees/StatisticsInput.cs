@@ -20,10 +20,14 @@ internal sealed class StatisticsInput : IOptionSet
     private readonly Option<CriterionKind?> _criterion = CriterionOption($" Also read from {CriterionVariable}.");
 
     private readonly Option<string?> _substitute = Option.Text(
-        "--posterior-stats", "FILE", $"Score these in place of the statistics argument. Also read from {StatisticsVariable}.");
+        "--posterior-stats",
+        "FILE",
+        $"Score these in place of the statistics argument. Also read from {StatisticsVariable}.");
 
     private readonly Option<string?> _codebook = Option.Text(
-        "--codebook", "DIAG_GMM", $"The Gaussians that the statistics weigh, for overlap. Also read from {CodebookVariable}.");
+        "--codebook",
+        "DIAG_GMM",
+        $"The Gaussians that the statistics weigh, for overlap. Also read from {CodebookVariable}.");
 
     public Argument<string> Argument { get; } =
         System.CommandLine.Argument.Required("tree-stats-in", "Statistics from acc-tree-stats or sum-tree-stats.");
@@ -31,13 +35,15 @@ internal sealed class StatisticsInput : IOptionSet
     public IEnumerable<Option> Options => [_criterion, _substitute, _codebook];
 
     public static Option<CriterionKind?> CriterionOption(string remark = "") => Option.Choice<CriterionKind>(
-        "--criterion", $"By default gaussian for Kaldi's statistics, kl for posteriors, entropy for a codebook.{remark}");
+        "--criterion",
+        $"By default gaussian for Kaldi's statistics, kl for posteriors, entropy for a codebook.{remark}");
 
     /// <summary>The file that <see cref="Load"/> reads.</summary>
     public string Source(CommandContext context) => Substitute(context) ?? context.Get(Argument);
 
     /// <summary>Loads no more of the sums than the criterion reads.</summary>
-    public (StatisticsTable Table, Criterion Criterion) Load(CommandContext context, int centralPosition, PhoneTable names)
+    public (StatisticsTable Table, Criterion Criterion) Load(
+        CommandContext context, int centralPosition, PhoneTable names)
     {
         string source = Source(context);
         CriterionKind? chosen = context.Get(_criterion) ?? CriterionFromEnvironment();
@@ -45,20 +51,23 @@ internal sealed class StatisticsInput : IOptionSet
         StatisticsTable table = StatisticsFile.Load(source, context.Io, context.Threads, layout =>
         {
             CriterionKind kind = chosen ?? Criterion.DefaultFor(layout.Kind);
-            Codebook? codebook = kind == CriterionKind.Overlap && Setting(context, _codebook, CodebookVariable) is { } file
-                ? CodebookReader.Read(file, context.Io)
-                : null;
-            criterion = Blame.On(source, () => Criterion.Create(kind, layout with { Moments = Criterion.MomentsFor(kind) }, codebook));
-            return criterion.Layout.Moments;
+            Codebook? codebook = kind == CriterionKind.Overlap ? ReadCodebook(context) : null;
+            StatisticsLayout needed = layout with { Moments = Criterion.MomentsFor(kind) };
+            criterion = Blame.On(source, () => Criterion.Create(kind, needed, codebook));
+            return needed.Moments;
         });
         if (table.Count == 0)
-            throw new KlTreeException($"{source}: holds no contexts; see the log of acc-tree-stats for why it used no utterance");
+        {
+            throw new KlTreeException(
+                $"{source}: holds no contexts; see the log of acc-tree-stats for why it used no utterance");
+        }
 
         if (Substitute(context) is not null)
         {
-            context.Log.Info($"Scoring {source} by {Criterion.NameOf(criterion!.Kind)}, in place of {context.Get(Argument)}.");
+            string replaced = context.Get(Argument);
+            context.Log.Info($"Scoring {source} by {Criterion.NameOf(criterion!.Kind)}, in place of {replaced}.");
             table.PdfClassCounts(new ContextWindow(table.ContextWidth, centralPosition), source);
-            using var recipe = StatisticsReader.Open(context.Get(Argument), context.Io);
+            using var recipe = StatisticsReader.Open(replaced, context.Io);
             var fit = new SubstituteCheck(table, centralPosition, names, (source, recipe.Name));
             while (recipe.Read())
                 fit.Add(recipe.Context, recipe.Sums.Frames);
@@ -67,6 +76,9 @@ internal sealed class StatisticsInput : IOptionSet
 
         return (table, criterion!);
     }
+
+    private Codebook? ReadCodebook(CommandContext context) =>
+        Setting(context, _codebook, CodebookVariable) is { } file ? CodebookReader.Read(file, context.Io) : null;
 
     private string? Substitute(CommandContext context) => Setting(context, _substitute, StatisticsVariable);
 

@@ -7,26 +7,34 @@ using KaldiKlTree.Formats.Kaldi;
 
 namespace KaldiKlTree.Cli.Commands.Trees;
 
-/// <summary>The files that a tree is made from: the small ones are read and checked before the statistics are loaded.</summary>
+/// <summary>The files that a tree is made from. The small ones are checked before the statistics are loaded.</summary>
 /// <param name="asksQuestions">Whether the command takes questions.</param>
 internal sealed class TreeInputs(bool asksQuestions = true) : IOptionSet
 {
-    private readonly Argument<string> _roots = Argument.Required("roots-file", "Which phones start out together: phones/roots.int.");
-    private readonly Argument<string> _questions = Argument.Required("questions-file", "Questions from compile-questions.");
-    private readonly Argument<string> _topology = Argument.Required("topo-file", "The topology: the lang directory's topo.");
+    private readonly Argument<string> _roots = Argument.Required(
+        "roots-file", "Which phones start out together: phones/roots.int.");
+
+    private readonly Argument<string> _questions = Argument.Required(
+        "questions-file", "Questions from compile-questions.");
+
+    private readonly Argument<string> _topology = Argument.Required(
+        "topo-file", "The topology: the lang directory's topo.");
+
     private readonly StatisticsInput _statistics = new();
     private readonly WindowOptionSet _window = new();
     private readonly PhoneNamesOption _names = new();
 
-    public Argument[] Arguments =>
-        asksQuestions ? [_statistics.Argument, _roots, _questions, _topology] : [_statistics.Argument, _roots, _topology];
+    public Argument[] Arguments => asksQuestions
+        ? [_statistics.Argument, _roots, _questions, _topology]
+        : [_statistics.Argument, _roots, _topology];
 
     public IEnumerable<Option> Options => [.. _window.Options, .. _statistics.Options, .. _names.Options];
 
     public (TreeSetup Setup, StatisticsTable Statistics, Criterion Criterion) Load(CommandContext context)
     {
         ContextWindow window = _window.Get(context);
-        string roots = context.Get(_roots), topology = context.Get(_topology), questions = asksQuestions ? context.Get(_questions) : "";
+        string roots = context.Get(_roots), topology = context.Get(_topology);
+        string questions = asksQuestions ? context.Get(_questions) : "";
         PhoneTable names = _names.Get(context, roots, topology);
         var setup = new TreeSetup(
             window,

@@ -12,13 +12,18 @@ internal sealed class TreeOptionSet : IOptionSet
         "--min-count", "The least frames in a child. By default 0 for gaussian, else 100.", min: 0);
 
     private readonly Option<double> _mdlFactor = Option.Real(
-        "--mdl-factor", 0, "Stop by description length: a split must gain X * dimension * log(frames of its root).", min: 0);
+        "--mdl-factor",
+        0,
+        "Stop by description length: a split must gain X * dimension * log(frames of its root).",
+        min: 0);
 
     private readonly Option<int> _growLeaves = Option.Integer(
         "--grow-leaves", 0, "Grow to this many leaves, then prune back to --max-leaves.", min: 0);
 
     private readonly Option<double> _mergeThreshold = Option.Real(
-        "--cluster-thresh", -1, "Merge leaves of a root that lose no more than this: 0 for none, -1 for the least gain of a split.");
+        "--cluster-thresh",
+        -1,
+        "Merge leaves of a root that lose no more than this: 0 for none, -1 for the least gain of a split.");
 
     private readonly Option<bool> _round = Option.Flag(
         "--round-num-leaves", true, "Merge further, until the number of leaves is a multiple of 8.");
