@@ -33,6 +33,9 @@ public static class Tying
         options ??= new TreeOptions();
         warn ??= _ => { };
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(options.Threads);
+        double?[] numbers = [options.Threshold, options.MinCount, options.MdlFactor, options.MergeThreshold];
+        if (numbers.Any(number => number is double.NaN))
+            throw new ArgumentException("No option may be NaN.", nameof(options));
 
         PhoneGroup[] groups = [.. roots];
         Topology topology = TopologyOf(groups);
@@ -53,6 +56,7 @@ public static class Tying
     /// <param name="phoneSets">Every phone, in sets that no question parts.</param>
     /// <param name="pdfClass">The state by which phones are compared.</param>
     /// <param name="criterion">By default, the one that goes with the statistics.</param>
+    /// <exception cref="ArgumentException">The window or a phone is out of range.</exception>
     /// <exception cref="KlTreeException">The statistics hold nothing for those phones in that state.</exception>
     public static IReadOnlyList<int[]> ClusterPhones(
         StatisticsTable statistics,
@@ -63,10 +67,13 @@ public static class Tying
     {
         ArgumentNullException.ThrowIfNull(statistics);
         window.ThrowIfInvalid();
+        int[][] sets = [.. phoneSets];
+        if (sets.Any(set => set.ContainsAnyExceptInRange(1, Limits.PhoneId)))
+            throw new ArgumentOutOfRangeException(nameof(phoneSets), "Phones are numbered from 1.");
         statistics.PdfClassCounts(window, "the statistics");
         GroupSums sums = PhoneClusterer.SumByPhone(statistics, window.CentralPosition, [pdfClass]);
         Criterion likeness = CriterionFor(statistics, criterion);
-        return new PhoneClusterer(sums, [.. phoneSets], likeness, PhoneTable.Unnamed, warn: _ => { }).Questions();
+        return new PhoneClusterer(sums, sets, likeness, PhoneTable.Unnamed, warn: _ => { }).Questions();
     }
 
     private static Criterion CriterionFor(StatisticsTable statistics, CriterionKind? kind) =>

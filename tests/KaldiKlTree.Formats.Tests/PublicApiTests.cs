@@ -45,6 +45,23 @@ public class PublicApiTests
         Throws.TypeOf<KlTreeException>().With.Message.Contains("phone 4 not in the roots"));
 
     [Test]
+    public void An_option_that_is_not_a_number_is_refused() => Assert.That(
+        () => Tying.BuildTree(Statistics("logits"), Window, [new(1, 2, 3, 4)], [[1]], new() { Threshold = double.NaN }),
+        Throws.ArgumentException);
+
+    [Test]
+    public void A_negative_phone_in_a_set_is_refused() => Assert.That(
+        () => Tying.ClusterPhones(Statistics("logits"), Window, [[1], [-2]], pdfClass: 0),
+        Throws.TypeOf<ArgumentOutOfRangeException>());
+
+    [Test]
+    public void Without_any_frames_each_root_keeps_its_leaf()
+    {
+        StatisticsTable empty = StatisticsBuilder.ForLogits(Window, 2).ToTable();
+        Assert.That(Tying.BuildTree(empty, Window, [new(1, 2), new(3)], [[1]]).PdfCount, Is.EqualTo(2));
+    }
+
+    [Test]
     public void The_library_runs_a_pipe_only_when_asked()
     {
         string pipe = $"cat '{TestPaths.TestData("prompts/expected/recipe.tree")}'|";

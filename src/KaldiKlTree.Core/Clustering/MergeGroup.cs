@@ -24,13 +24,6 @@ internal sealed class MergeGroup
     {
         _criterion = criterion;
         _sums = [.. points];
-        if (Count > MostPoints)
-        {
-            throw new KlTreeException(
-                $"{Count} states would have to be compared pair by pair, and the limit is {MostPoints}; " +
-                "use more roots, or build without merging (--cluster-thresh=0 --round-num-leaves=false)");
-        }
-
         _costs = [.. _sums.Select(sums => criterion.Cost(sums))];
         _mergedInto = [.. Enumerable.Range(0, Count)];
         _losses = new double[Count][];
@@ -46,6 +39,16 @@ internal sealed class MergeGroup
 
     /// <summary>The sums of the cluster that a point holds, or null if another point holds this one.</summary>
     public double[]? this[int point] => _sums[point];
+
+    /// <summary>Refuses a group of so many points, if it is too large, with what the user can do instead.</summary>
+    public static void CheckSize(int points, string cure)
+    {
+        if (points > MostPoints)
+        {
+            throw new KlTreeException(
+                $"{points} states would have to be compared pair by pair, and the limit is {MostPoints}; {cure}");
+        }
+    }
 
     public double Loss(int later, int earlier) => _losses[later][earlier];
 

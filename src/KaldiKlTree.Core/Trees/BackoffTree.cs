@@ -20,13 +20,20 @@ internal static class BackoffTree
                 && !statistics.ContextOf(row).Contains(Context.Absent))
             .ToLookup(row => monophones.PdfOf(statistics.ContextOf(row)));
 
+        // The central phone comes first: one that is context-independent has no answer about its neighbours.
+        int[] keys = [.. Enumerable.Range(0, setup.Window.Width).OrderBy(key => key != setup.Window.CentralPosition)];
+
         // Asks for each value of one position in turn; the recursion is only as deep as the window is wide.
         int pdfs = monophones.PdfCount;
-        TreeNode Distinguish(IEnumerable<int> rows, int key, LeafNode monophone) => key == setup.Window.Width
-            ? new LeafNode(pdfs++)
-            : rows.GroupBy(row => Context.ValueOf(statistics.ContextOf(row), key)).Aggregate(
-                (TreeNode)monophone,
-                (others, same) => new SplitNode(key, [same.Key], Distinguish(same, key + 1, monophone), others));
+        TreeNode Distinguish(IEnumerable<int> rows, int depth, LeafNode monophone)
+        {
+            if (depth == keys.Length)
+                return new LeafNode(pdfs++);
+            TreeNode node = monophone;
+            foreach (var same in rows.GroupBy(row => Context.ValueOf(statistics.ContextOf(row), keys[depth])))
+                node = new SplitNode(keys[depth], [same.Key], Distinguish(same, depth + 1, monophone), node);
+            return node;
+        }
 
         IEnumerable<LeafNode> states = Enumerable.Range(0, monophones.PdfCount).Select(pdf => new LeafNode(pdf));
         TreeNode[] below = [.. states.Select(state => Distinguish(frequent[state.Pdf], 0, state))];

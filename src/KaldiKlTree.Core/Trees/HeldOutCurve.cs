@@ -22,7 +22,7 @@ internal sealed record HeldOutCurve(int Roots, double[] Costs)
     }
 
     /// <summary>A fold that stopped growing keeps its last cost at larger sizes.</summary>
-    /// <exception cref="KlTreeException">No held-out frame could be scored.</exception>
+    /// <exception cref="KlTreeException">No held-out frame could be scored, or a cost is not finite.</exception>
     public static HeldOutCurve Of(IReadOnlyList<FoldGrowth> folds)
     {
         double frames = folds.Sum(fold => fold.RootFrames.Sum()), cost = folds.Sum(fold => fold.RootCosts.Sum());
@@ -39,6 +39,13 @@ internal sealed record HeldOutCurve(int Roots, double[] Costs)
         {
             costs[i] = cost / frames;
             cost -= folds.Sum(fold => fold.HeldOutGains.ElementAtOrDefault(i));
+        }
+
+        if (!Array.TrueForAll(costs, double.IsFinite))
+        {
+            throw new KlTreeException(
+                "the held-out cost is not finite, since a leaf has a variance of 0; " +
+                "accumulate with a positive --var-floor, or give --max-leaves=N");
         }
 
         return new HeldOutCurve(roots, costs);

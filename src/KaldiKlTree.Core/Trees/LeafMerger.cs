@@ -24,7 +24,14 @@ internal sealed class LeafMerger
             .Where(leaf => leafSums[leaf] is not null)
             .ToLookup(growth.RootOf);
         _leavesOf = [.. Enumerable.Range(0, growth.Roots).Select(root => seen[root].ToArray())];
-        IEnumerable<double[]> SumsOf(int[] leaves) => leaves.Select(leaf => leafSums[leaf]!);
+        IEnumerable<double[]> SumsOf(int[] leaves)
+        {
+            MergeGroup.CheckSize(
+                leaves.Length,
+                "use more roots, or build without merging (--cluster-thresh=0 --round-num-leaves=false)");
+            return leaves.Select(leaf => leafSums[leaf]!);
+        }
+
         _merger = new(() => new BottomUpMerger(criterion, _leavesOf.Select(SumsOf), parallel));
     }
 

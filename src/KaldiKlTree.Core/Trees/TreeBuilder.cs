@@ -92,6 +92,12 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
     /// <summary>Merges, rounds and renumbers. A criterion without a cost can do neither of the first two.</summary>
     public BuiltTree Finish(Growth growth, GroupSums leafSums)
     {
+        if (growth.Splits.Count(split => double.IsInfinity(split.Gain)) is > 0 and int unbounded)
+        {
+            warn($"the gain is infinite for {unbounded} of the splits, since they leave a variance of 0; " +
+                "accumulate with a positive --var-floor, or give --min-count");
+        }
+
         var merger = new LeafMerger(growth, leafSums, criterion, Parallel);
         double threshold = criterion.Round(options.MergeThreshold < 0
             ? growth.Splits.Select(split => split.Gain).DefaultIfEmpty().Min()

@@ -41,11 +41,14 @@ internal sealed record TreeSetup(
         Report(warn, phoneSets.SelectMany(set => set).Except([0, .. inTopology]),
             listed => $"{Sources.Questions}: {listed} not in {Sources.Topology}; {OneLang}");
 
-        if (Questions.Keys is [.., { Key: int last }] && last >= Window.Width)
+        if (Questions.Keys is [.., { Key: >= 0 and int last }] && last + 1 != Window.Width)
         {
-            Fail($"{Sources.Questions}: compiled for contexts of {last + 1} phones, " +
-                $"but --context-width is {Window.Width}; " +
-                "give every stage the same --context-width and --central-position");
+            const string OneWindow = "give every stage the same --context-width and --central-position";
+            string width = $"--context-width is {Window.Width}";
+            if (last >= Window.Width)
+                Fail($"{Sources.Questions}: compiled for contexts of {last + 1} phones, but {width}; {OneWindow}");
+            warn($"{Sources.Questions}: nothing is asked past position {last}, but {width}; " +
+                $"if that is not meant, {OneWindow}");
         }
     }
 
