@@ -23,7 +23,7 @@ internal sealed class OrderedPipeline<T>
     /// <summary>Fills an item, or returns false at the end of the input.</summary>
     public required Func<T, bool> Read { get; init; }
 
-    public required Action<T> Work { get; init; }
+    public Action<T> Work { get; init; } = _ => { };
 
     public required Action<T> Finish { get; init; }
 

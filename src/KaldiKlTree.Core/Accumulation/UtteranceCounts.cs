@@ -114,8 +114,8 @@ internal sealed record UtteranceCounts
     {
         if (CommonRatio(one => RatioOf(one.AlignedFrames, one.Frames)) is > 0 and int faster)
         {
-            return $"the alignments have {faster} times the frame rate, so subsample them with convert-ali " +
-                $"--frame-subsampling-factor={faster}, or compute the frames at the full rate";
+            return $"the alignments have {faster} times the frame rate, so subsample them with " +
+                $"--frame-subsampling-factor={faster}, which tie and convert-ali take, or compute the frames at the full rate";
         }
 
         return CommonRatio(one => RatioOf(one.Frames, one.AlignedFrames)) is > 0 and int slower

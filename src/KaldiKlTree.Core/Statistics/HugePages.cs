@@ -28,6 +28,16 @@ internal static partial class HugePages
         return array;
     }
 
+    /// <summary>
+    /// Has the system provide the pages of an undefined array, on all threads. Threads that fill it side by side would
+    /// each fault on the same page, and each clear a page of their own.
+    /// </summary>
+    public static void Touch(double[] array, int threads)
+    {
+        const int PageValues = PageBytes / sizeof(double);
+        Workers.For(array.Length / PageValues, new() { MaxDegreeOfParallelism = threads }, page => array[page * PageValues] = 0);
+    }
+
     [LibraryImport("libc", EntryPoint = "madvise")]
     private static partial int Advise(nuint address, nuint length, int advice);
 }

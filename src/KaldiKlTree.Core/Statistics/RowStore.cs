@@ -39,11 +39,13 @@ internal sealed class RowStore
         get => _blocks[row >> _shift].AsSpan((row & ((1 << _shift) - 1)) * RowLength, RowLength);
     }
 
-    /// <summary>A store of exactly so many rows, which the caller will fill.</summary>
-    public static RowStore Uninitialized(int rowLength, int rows)
+    /// <summary>A store of exactly so many rows, which the caller will fill on so many threads.</summary>
+    public static RowStore Uninitialized(int rowLength, int rows, int threads = 1)
     {
         var store = new RowStore(rowLength, FixedBlockValues, rows);
         store.AddUninitialized(rows);
+        foreach (double[] block in threads > 1 ? store._blocks : [])
+            HugePages.Touch(block, threads);
         return store;
     }
 

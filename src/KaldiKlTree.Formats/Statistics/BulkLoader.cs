@@ -27,11 +27,12 @@ internal sealed class BulkLoader
     private (long Offset, int Row) _next;
     private volatile bool _declined;
 
-    private BulkLoader(StatisticsHeader header, BinaryRecords records, (long Start, long End) extent, StatisticsLayout layout)
+    private BulkLoader(
+        StatisticsHeader header, BinaryRecords records, (long Start, long End) extent, StatisticsLayout layout, int threads)
     {
         (_records, _layout, _extent, _stride, _next) = (records, layout, extent, header.ContextWidth + 1, (extent.Start, 0));
         _contexts = HugePages.AllocateUninitialized<int>(header.Count * _stride);
-        _rows = RowStore.Uninitialized(layout.RowLength, header.Count);
+        _rows = RowStore.Uninitialized(layout.RowLength, header.Count, threads);
     }
 
     private long ChunkCount => (_extent.End - _extent.Start + ChunkBytes - 1) / ChunkBytes;
@@ -53,7 +54,7 @@ internal sealed class BulkLoader
             return null;
         }
 
-        var loader = new BulkLoader(header, records, extent, layout);
+        var loader = new BulkLoader(header, records, extent, layout, threads);
         int workers = (int)Math.Clamp(loader.ChunkCount, 1, Math.Min(threads, MostThreads));
         Workers.Run(workers, () => loader.Work(reopen));
         if (loader._declined || loader._next.Row < header.Count)

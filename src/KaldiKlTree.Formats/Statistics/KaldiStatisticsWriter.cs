@@ -4,42 +4,45 @@ using KaldiKlTree.Formats.Kaldi;
 namespace KaldiKlTree.Formats.Statistics;
 
 /// <summary>The mirror of <see cref="KaldiStatisticsReader"/>.</summary>
-internal sealed class KaldiStatisticsWriter : StatisticsWriter
+internal sealed class KaldiStatisticsWriter(StatisticsLayout layout) : StatisticsWriter
 {
-    private readonly KaldiBinaryRecords _records;
+    private readonly KaldiBinaryRecords _records = layout.Moments == Moments.Both
+        ? new(layout.Dimension)
+        : throw new ArgumentException("Kaldi's format holds both moments.", nameof(layout));
 
-    public KaldiStatisticsWriter(KaldiWriter output, StatisticsHeader header)
-        : base(output)
+    protected override void WriteHeader(KaldiWriter output, StatisticsHeader header)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual((int)header.Layout.Moments, (int)Moments.Both, nameof(header));
-        _records = new KaldiBinaryRecords(header.Layout.Dimension);
         output.WriteToken(KaldiStatisticsReader.FirstToken);
         output.WriteUInt32((uint)header.Count);
     }
 
-    public override void Write(ReadOnlySpan<int> context, SumsView sums, double varianceFloor)
+    protected override void WriteRecord(KaldiWriter output, IStatisticsSource source)
     {
-        if (Output.Binary)
+        ReadOnlySpan<int> context = source.Context;
+        SumsView sums = source.Sums;
+        if (output.Binary)
         {
-            Output.Advance(_records.Format(context, sums, varianceFloor, Output.GetSpan(_records.MostBytes)));
+            output.Advance(_records.Format(context, sums, source.VarianceFloor, output.GetSpan(_records.MostBytes)));
             return;
         }
 
-        Output.WriteToken("EV");
-        Output.WriteUInt32((uint)(context.Length - context.Count(Context.Absent)));
+        output.WriteToken("EV");
+        output.WriteUInt32((uint)(context.Length - context.Count(Context.Absent)));
         for (int place = 0; place < context.Length; place++)
         {
             if (context[place] == Context.Absent)
                 continue;
-            Output.WriteInt32(place - 1);
-            Output.WriteInt32(context[place]);
+            output.WriteInt32(place - 1);
+            output.WriteInt32(context[place]);
         }
 
-        Output.EndLine();
-        Output.WriteBool(true);
-        Output.WriteToken("GCL");
-        Output.WriteDouble(sums.Frames);
-        Output.WriteDouble(varianceFloor);
-        Output.WriteMatrix<double>([.. sums.First, .. sums.Second], rows: 2, sums.Length);
+        output.EndLine();
+        output.WriteBool(true);
+        output.WriteToken("GCL");
+        output.WriteDouble(sums.Frames);
+        output.WriteDouble(source.VarianceFloor);
+        output.WriteMatrix<double>([.. sums.First, .. sums.Second], rows: 2, sums.Length);
     }
+
+    protected override void WriteEnd(KaldiWriter output) => output.EndLine();
 }

@@ -5,45 +5,40 @@ using KaldiKlTree.Formats.Kaldi;
 namespace KaldiKlTree.Formats.Statistics;
 
 /// <summary>The mirror of <see cref="PosteriorStatisticsReader"/>.</summary>
-internal sealed class PosteriorStatisticsWriter : StatisticsWriter
+internal sealed class PosteriorStatisticsWriter(StatisticsLayout layout) : StatisticsWriter
 {
-    private readonly bool _isSparse;
-
-    public PosteriorStatisticsWriter(KaldiWriter output, StatisticsHeader header)
-        : base(output)
-    {
-        _isSparse = header.Layout.IsSparse;
+    protected override void WriteHeader(KaldiWriter output, StatisticsHeader header) =>
         PosteriorStatisticsHeader.Write(output, header);
-    }
 
-    public override void Write(ReadOnlySpan<int> context, SumsView sums, double varianceFloor)
+    protected override void WriteRecord(KaldiWriter output, IStatisticsSource source)
     {
-        WriteValues(context);
-        WriteValues([sums.Frames]);
-        if (_isSparse)
-            WriteValues([sums.Length]);
-        WriteValues(sums.Classes);
-        WriteValues(sums.First);
-        WriteValues(sums.Second);
-        Output.EndLine();
+        SumsView sums = source.Sums;
+        WriteValues(output, source.Context);
+        WriteValues(output, [sums.Frames]);
+        if (layout.IsSparse)
+            WriteValues(output, [sums.Length]);
+        WriteValues(output, sums.Classes);
+        WriteValues(output, sums.First);
+        WriteValues(output, sums.Second);
+        output.EndLine();
     }
 
-    public override void Finish()
+    protected override void WriteEnd(KaldiWriter output)
     {
-        Output.WriteToken(PosteriorStatisticsHeader.LastToken);
-        base.Finish();
+        output.WriteToken(PosteriorStatisticsHeader.LastToken);
+        output.EndLine();
     }
 
-    private void WriteValues<T>(ReadOnlySpan<T> values)
+    private static void WriteValues<T>(KaldiWriter output, ReadOnlySpan<T> values)
         where T : unmanaged, INumber<T>
     {
-        if (Output.Binary)
+        if (output.Binary)
         {
-            Output.WriteRaw(values);
+            output.WriteRaw(values);
             return;
         }
 
         foreach (T value in values)
-            Output.WriteText(value);
+            output.WriteText(value);
     }
 }

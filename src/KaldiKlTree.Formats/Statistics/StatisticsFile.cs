@@ -60,7 +60,8 @@ internal static class StatisticsFile
     }
 
     /// <summary>Writes a table in its order; or, given a filter, the contexts of some central phones.</summary>
-    public static void Write(Stream stream, StatisticsTable table, bool binary = true, Func<int, bool>? keepsPhone = null)
+    public static void Write(
+        Stream stream, StatisticsTable table, bool binary = true, Func<int, bool>? keepsPhone = null, int threads = 1)
     {
         IEnumerable<int> rows = Enumerable.Range(0, table.Count);
         if (keepsPhone is not null)
@@ -69,16 +70,7 @@ internal static class StatisticsFile
             rows = rows.Where(row => keepsPhone(Context.ValueOf(table.ContextOf(row), key)));
         }
 
-        WriteRows(stream, table, [.. rows], binary);
-    }
-
-    /// <summary>Writes some rows of a table, in the order given.</summary>
-    public static void WriteRows(Stream stream, StatisticsTable table, int[] rows, bool binary)
-    {
-        var writer = StatisticsWriter.Start(stream, StatisticsHeader.Of(table) with { Count = rows.Length }, binary);
-        foreach (int row in rows)
-            writer.Write(table.ContextOf(row), SumsView.Of(table, row), table.Layout.VarianceFloor);
-        writer.Finish();
+        StatisticsWriter.Write(stream, new TableRecords(table, [.. rows]), binary, threads);
     }
 
     /// <summary>Makes a table of a source's records, with those moments that the layout holds.</summary>

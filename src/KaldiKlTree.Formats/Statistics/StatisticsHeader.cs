@@ -14,7 +14,4 @@ internal sealed record StatisticsHeader(StatisticsLayout Layout, int ContextWidt
 {
     /// <summary>Gaussian statistics are kept in Kaldi's format, and all others in ours.</summary>
     public bool IsKaldis => Layout.Kind == StatisticsKind.Gaussian;
-
-    public static StatisticsHeader Of(StatisticsTable table) =>
-        new(table.Layout, table.ContextWidth, table.CentralPosition, table.Count);
 }

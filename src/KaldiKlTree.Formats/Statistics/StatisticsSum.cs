@@ -14,30 +14,35 @@ internal sealed class StatisticsSum : IDisposable
     private const int MostOpenFiles = 256;
 
     private readonly IoOptions _io;
+    private readonly int _threads;
     private readonly ScratchFolder _scratch;
     private readonly CommonHeader _header = new();
 
     // The files of the present merge, each of which can be read again, and their names for messages.
     private readonly List<(ExtendedName File, string Name)> _group = [];
 
-    private StatisticsSum(IoOptions io, string? scratchParent) => (_io, _scratch) = (io, new ScratchFolder(scratchParent));
+    private StatisticsSum(IoOptions io, int threads, string? scratchParent) =>
+        (_io, _threads, _scratch) = (io, threads, new ScratchFolder(scratchParent));
 
     /// <summary>Writes the sum, and returns the number of its contexts. The caller commits the output.</summary>
     /// <param name="inputs">Extended file names; at least one.</param>
     /// <param name="output">A new output. Working files go beside it, if it is a file.</param>
     /// <param name="io">How to open the inputs.</param>
     /// <param name="binary">Whether to write the binary form.</param>
+    /// <param name="threads">The most threads to use.</param>
     /// <param name="groupSize">The most files to merge at once; by default, well within the limit on open files.</param>
-    public static int Write(IReadOnlyList<string> inputs, Output output, IoOptions io, bool binary = true, int? groupSize = null)
+    public static int Write(
+        IReadOnlyList<string> inputs, Output output, IoOptions io, bool binary = true, int threads = 1, int? groupSize = null)
     {
-        using var sum = new StatisticsSum(io, output.CanOverwrite ? Path.GetDirectoryName(Path.GetFullPath(output.Name)) : null);
+        string? folder = output.CanOverwrite ? Path.GetDirectoryName(PhysicalPath.Resolve(output.Name)) : null;
+        using var sum = new StatisticsSum(io, threads, folder);
         sum.ReduceToOneGroup(inputs, groupSize);
         if (binary && output.CanOverwrite)
             return sum.MergeInto(output);
 
         // The count stands first, so a pipe gets nothing until all is added.
         using var total = StatisticsReader.Open(KaldiReader.Open(sum._scratch.Write(file => sum.MergeInto(file)), io));
-        return StatisticsWriter.Start(output, total.Header, binary).WriteAll(total);
+        return StatisticsWriter.Write(output, total, binary, threads);
     }
 
     /// <summary>Makes a table of the sum.</summary>
@@ -48,7 +53,7 @@ internal sealed class StatisticsSum : IDisposable
     public static StatisticsTable Load(
         IReadOnlyList<string> inputs, IoOptions io, Func<StatisticsLayout, Moments>? moments = null, string? scratchParent = null)
     {
-        using var sum = new StatisticsSum(io, scratchParent);
+        using var sum = new StatisticsSum(io, threads: 1, scratchParent);
         sum.ReduceToOneGroup(inputs, groupSize: null);
         return sum.Merge(merge => StatisticsFile.Collect(merge, StatisticsFile.Narrow(merge.Header.Layout, moments, inputs[0])));
     }
@@ -90,7 +95,7 @@ internal sealed class StatisticsSum : IDisposable
         StatisticsHeader header = Merge(merge =>
         {
             output.Restart();
-            return merge.Header with { Count = StatisticsWriter.Start(output, merge.Header, binary: true).WriteAll(merge) };
+            return merge.Header with { Count = StatisticsWriter.Write(output, merge, binary: true, _threads) };
         });
         output.Overwrite(0, StatisticsWriter.FormatHeader(header));
         return header.Count;
@@ -134,7 +139,7 @@ internal sealed class StatisticsSum : IDisposable
         using var reader = StatisticsReader.Open(Open(file, name).ReadHeader());
         StatisticsTable table = StatisticsFile.Collect(reader, reader.Header.Layout);
         int[] order = Context.SortedOrder(table.Count, table.ContextOf);
-        string sorted = _scratch.Write(output => StatisticsFile.WriteRows(output, table, order, binary: true));
+        string sorted = _scratch.Write(output => StatisticsWriter.Write(output, new TableRecords(table, order), binary: true));
         _group[index] = (new(NameKind.File, sorted), name);
     }
 }

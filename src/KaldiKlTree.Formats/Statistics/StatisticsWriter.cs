@@ -1,46 +1,72 @@
-using KaldiKlTree.Core.Statistics;
+using KaldiKlTree.Core;
 using KaldiKlTree.Formats.Kaldi;
 
 namespace KaldiKlTree.Formats.Statistics;
 
 /// <summary>Streams records into a file of statistics, in the format of their kind.</summary>
-internal abstract class StatisticsWriter(KaldiWriter output)
+internal abstract class StatisticsWriter
 {
-    protected KaldiWriter Output { get; } = output;
+    /// <summary>Small enough to stay in the cache from being laid out until the system has copied it.</summary>
+    private const int ChunkBytes = 1 << 18;
 
-    /// <summary>Writes the header, whose length in binary form does not depend on the count.</summary>
-    public static StatisticsWriter Start(Stream stream, StatisticsHeader header, bool binary)
+    /// <summary>Writes a source's header and records, and returns their number.</summary>
+    /// <param name="stream">The destination.</param>
+    /// <param name="source">The records, of which none has been read.</param>
+    /// <param name="binary">Whether to write the binary form.</param>
+    /// <param name="threads">With two, one lays out a chunk of records while the other writes the chunk before.</param>
+    public static int Write(Stream stream, IStatisticsSource source, bool binary, int threads = 1)
     {
-        // Kaldi's text has seven digits; ours reads back to the same values.
-        var output = new KaldiWriter(stream, binary) { ExactText = !header.IsKaldis };
-        output.WriteHeader();
-        return header.IsKaldis ? new KaldiStatisticsWriter(output, header) : new PosteriorStatisticsWriter(output, header);
+        StatisticsWriter format = For(source.Header);
+        KaldiWriter.WriteObject(stream, binary, output => format.WriteHeader(output, source.Header));
+        (int count, bool ended) = (0, false);
+        new OrderedPipeline<Chunk>
+        {
+            // Kaldi's text has seven digits; ours reads back to the same values.
+            Create = () => new Chunk(binary, exactText: !source.Header.IsKaldis),
+            Read = chunk => !ended && Fill(chunk.Output),
+            Finish = chunk => chunk.MoveTo(stream),
+        }.Run(Math.Min(threads, 2));
+        return count;
+
+        bool Fill(KaldiWriter output)
+        {
+            for (long full = output.Offset + ChunkBytes; output.Offset < full && !(ended = !source.Read()); count++)
+                format.WriteRecord(output, source);
+            if (ended)
+                format.WriteEnd(output);
+            output.Flush();
+            return true;
+        }
     }
 
-    /// <summary>The bytes that a binary file starts with, to put in place once the count is known.</summary>
+    /// <summary>The bytes that a binary file starts with. Their number does not depend on the count.</summary>
     public static byte[] FormatHeader(StatisticsHeader header)
     {
         using var bytes = new MemoryStream();
-        Start(bytes, header, binary: true).Output.Flush();
+        KaldiWriter.WriteObject(bytes, binary: true, output => For(header).WriteHeader(output, header));
         return bytes.ToArray();
     }
 
-    public abstract void Write(ReadOnlySpan<int> context, SumsView sums, double varianceFloor);
+    protected abstract void WriteHeader(KaldiWriter output, StatisticsHeader header);
 
-    /// <summary>Writes the rest of a source's records, ends the file, and returns their number.</summary>
-    public int WriteAll(IStatisticsSource source)
-    {
-        int count = 0;
-        for (; source.Read(); count++)
-            Write(source.Context, source.Sums, source.VarianceFloor);
-        Finish();
-        return count;
-    }
+    /// <summary>Writes the source's present record.</summary>
+    protected abstract void WriteRecord(KaldiWriter output, IStatisticsSource source);
 
-    /// <summary>Ends the file, and hands all bytes to the stream.</summary>
-    public virtual void Finish()
+    protected abstract void WriteEnd(KaldiWriter output);
+
+    private static StatisticsWriter For(StatisticsHeader header) =>
+        header.IsKaldis ? new KaldiStatisticsWriter(header.Layout) : new PosteriorStatisticsWriter(header.Layout);
+
+    private sealed class Chunk : MemoryStream
     {
-        Output.EndLine();
-        Output.Flush();
+        public Chunk(bool binary, bool exactText) => Output = new KaldiWriter(this, binary) { ExactText = exactText };
+
+        public KaldiWriter Output { get; }
+
+        public void MoveTo(Stream stream)
+        {
+            WriteTo(stream);
+            SetLength(0);
+        }
     }
 }

@@ -30,7 +30,7 @@ internal sealed class StatisticsSumTests
 
         using (var output = Output.CreateFile(folder["sum"]))
         {
-            StatisticsSum.Write(inputs, output, WithPipes, groupSize: groupSize);
+            StatisticsSum.Write(inputs, output, WithPipes, threads: 2, groupSize: groupSize);
             output.Commit();
         }
 

@@ -42,7 +42,7 @@ internal sealed class AccTreeStatsCommand : ToolCommand
         }
 
         result.Counts.Check(context.Get(_frames), context.Warn);
-        StatisticsFile.Write(output, result.Folds[0], context.Get(_binary));
+        StatisticsFile.Write(output, result.Folds[0], context.Get(_binary), threads: context.Threads);
         output.Commit();
         context.Log.Info($"{result.Counts}.");
         context.Log.Info($"Wrote the statistics of {result.Folds[0].Count} contexts.");

@@ -28,7 +28,7 @@ internal sealed class SumTreeStatsCommand : ToolCommand
             throw new UsageException("expected the output and then at least one input, as arguments or in --list");
 
         using var output = Output.Create(context.Get(_output), context.Io);
-        int contexts = StatisticsSum.Write(inputs, output, context.Io, context.Get(_binary));
+        int contexts = StatisticsSum.Write(inputs, output, context.Io, context.Get(_binary), context.Threads);
         if (contexts == 0)
             throw new KlTreeException($"{inputs[0]}: no input holds any context; see the logs of acc-tree-stats");
         output.Commit();

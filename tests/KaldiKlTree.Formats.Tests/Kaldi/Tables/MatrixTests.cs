@@ -17,8 +17,8 @@ internal sealed class MatrixTests
 
     [Test]
     public void Vector_decoding_gives_the_bits_of_its_scalar_twin(
-        [Values(1, 3, 4, 5, 127, 128, 129, 259)] int rows,
-        [Values(1, 3, 4, 5, 7, 8, 9, 17)] int columns,
+        [Values(1, 3, 4, 5, 17, 255, 256, 257, 515)] int rows,
+        [Values(1, 3, 7, 8, 13, 15, 16, 17, 39)] int columns,
         [Values(37.1f, 1e-36f)] float range)
     {
         var layout = new MatrixLayout(MatrixEncoding.ColumnBytes, rows + 1, columns + 1, -range / 3, range);
