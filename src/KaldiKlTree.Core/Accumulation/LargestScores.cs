@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace KaldiKlTree.Core.Accumulation;
 
@@ -37,12 +38,11 @@ internal static class LargestScores
 
     private static int CountAbove(ReadOnlySpan<float> scores, float threshold)
     {
-        Vector<int> counts = default;
-        foreach (Vector<float> some in MemoryMarshal.Cast<float, Vector<float>>(scores))
-            counts -= Vector.GreaterThan(some, new Vector<float>(threshold));
-
-        int count = Vector.Sum(counts);
-        foreach (float score in scores[^(scores.Length % Vector<float>.Count)..])
+        int count = 0;
+        var thresholds = Vector512.Create(threshold);
+        foreach (Vector512<float> some in MemoryMarshal.Cast<float, Vector512<float>>(scores))
+            count += BitOperations.PopCount(Vector512.GreaterThan(some, thresholds).ExtractMostSignificantBits());
+        foreach (float score in scores[^(scores.Length % Vector512<float>.Count)..])
             count += score > threshold ? 1 : 0;
         return count;
     }
@@ -50,15 +50,16 @@ internal static class LargestScores
     /// <summary>Takes the scores above the threshold, and the first few that equal it.</summary>
     private static void Collect(ReadOnlySpan<float> scores, float threshold, int ties, Span<int> places)
     {
-        for (int start = 0, taken = 0; taken < places.Length; start += Vector<float>.Count)
+        for (int start = 0, taken = 0; taken < places.Length; start += Vector512<float>.Count)
         {
-            ReadOnlySpan<float> some = scores[start..Math.Min(start + Vector<float>.Count, scores.Length)];
-            if (some.Length == Vector<float>.Count && Vector.LessThanAll(new Vector<float>(some), new Vector<float>(threshold)))
-                continue;
-
-            for (int i = 0; i < some.Length; i++)
+            ReadOnlySpan<float> rest = scores[start..];
+            ulong candidates = rest.Length < Vector512<float>.Count
+                ? (1ul << rest.Length) - 1
+                : Vector512.GreaterThanOrEqual(Vector512.Create(rest), Vector512.Create(threshold)).ExtractMostSignificantBits();
+            for (; candidates != 0; candidates &= candidates - 1)
             {
-                if (some[i] > threshold || (some[i] == threshold && ties-- > 0))
+                int i = BitOperations.TrailingZeroCount(candidates);
+                if (rest[i] > threshold || (rest[i] == threshold && ties-- > 0))
                     places[taken++] = start + i;
             }
         }

@@ -59,6 +59,17 @@ internal sealed class StatisticsCommandTests
         Assert.That(TreeOf("logits", (x, row) => x + (row % 11)), Is.EqualTo(tree));
     }
 
+    [TestCase("--input=log-posteriors ali/final.mdl ark:log-post/1.ark")]
+    [TestCase("--codebook=../formats/codebook.dubm --top=3 ali/final.mdl ark:feats/1.ark")]
+    public void Statistics_are_the_same_bits_with_narrower_vectors(string arguments)
+    {
+        string call = $"kltree acc-tree-stats {arguments} ark:ali/ali.1.gz";
+
+        InPrompts($"{call} $OUT/wide && DOTNET_EnableAVX512=0 {call} $OUT/narrow").Succeeded();
+
+        Assert.That(File.ReadAllBytes(_folder["narrow"]).SequenceEqual(File.ReadAllBytes(_folder["wide"])));
+    }
+
     [Test]
     public void Thousands_of_inputs_from_a_list_are_summed_within_the_limit_on_open_files()
     {
