@@ -42,7 +42,8 @@ internal sealed class OrderedPipelineTests
             Finish = item => finished += Step("finish", item.Value) ? 1 : 0,
         };
 
-        Assert.That(() => pipeline.Run(threads), Throws.TypeOf<KlTreeException>().With.Message.EqualTo($"{earliest} 100"));
+        Assert.That(
+            () => pipeline.Run(threads), Throws.TypeOf<KlTreeException>().With.Message.EqualTo($"{earliest} 100"));
         Assert.That(finished, Is.EqualTo(100));
     }
 }

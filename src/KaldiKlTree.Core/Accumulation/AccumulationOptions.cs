@@ -16,7 +16,9 @@ internal sealed record AccumulationOptions
     /// <summary>If given, frames count only if it accepts their central phone, after mapping.</summary>
     public Func<int, bool>? KeepsPhone { get; init; }
 
-    /// <summary>Told the meaning of the sums once the first utterance has shown it, before any frame is summed.</summary>
+    /// <summary>
+    /// Told the meaning of the sums once the first utterance has shown it, before any frame is summed.
+    /// </summary>
     public Action<StatisticsLayout>? OnLayout { get; init; }
 
     /// <summary>What the frames hold; null to tell a network's output by its values.</summary>

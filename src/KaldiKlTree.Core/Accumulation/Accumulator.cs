@@ -18,7 +18,9 @@ internal sealed class Accumulator
     /// <param name="options">What to sum.</param>
     /// <param name="kind">What the frames hold.</param>
     /// <param name="dimension">Values in a frame; 0 for sparse frames, and where there are no frames.</param>
-    /// <exception cref="KlTreeException">The frames do not fit the codebook. The caller adds the file and the key.</exception>
+    /// <exception cref="KlTreeException">
+    /// The frames do not fit the codebook. The caller adds the file and the key.
+    /// </exception>
     public Accumulator(AccumulationOptions options, InputKind kind, int dimension)
     {
         if (options.Codebook is { } codebook && dimension > 0 && dimension != codebook.Dimension)
@@ -49,9 +51,11 @@ internal sealed class Accumulator
 
     /// <summary>Returns frames that have the dimension of the first.</summary>
     /// <exception cref="KlTreeException">They have another. The caller adds the file and the key.</exception>
-    public UtteranceFrames Checked(UtteranceFrames frames) => frames.Dimension == Dimension ? frames : throw new KlTreeException(
-        $"expected frames of dimension {Dimension}, as in the utterances before, found {frames.Dimension}; make the " +
-        "whole table in one way");
+    public UtteranceFrames Checked(UtteranceFrames frames) => frames.Dimension == Dimension
+        ? frames
+        : throw new KlTreeException(
+            $"expected frames of dimension {Dimension}, as in the utterances before, found {frames.Dimension}; make " +
+            "the whole table in one way");
 
     public FrameSummer CreateSummer(TransitionModel model)
     {
@@ -72,5 +76,6 @@ internal sealed class Accumulator
     }
 
     /// <summary>The table of each fold, in Kaldi's order of contexts. Nothing can be added afterwards.</summary>
-    public StatisticsTable[] Finish() => [.. _folds.Select(fold => fold.ToTable(Math.Max(_layout.Dimension, _classesSeen)))];
+    public StatisticsTable[] Finish() =>
+        [.. _folds.Select(fold => fold.ToTable(Math.Max(_layout.Dimension, _classesSeen)))];
 }

@@ -10,7 +10,9 @@ namespace KaldiKlTree.Core.Accumulation;
 /// </summary>
 internal sealed class CodebookScorer
 {
-    /// <summary>In place of log 0 for a Gaussian without weight: no sum of terms reaches it, and it is finite.</summary>
+    /// <summary>
+    /// In place of log 0 for a Gaussian without weight: no sum of terms reaches it, and it is finite.
+    /// </summary>
     private const float NoWeight = -1e30f;
 
     private readonly Codebook _codebook;

@@ -2,7 +2,9 @@ using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core.Accumulation;
 
-/// <summary>Σ z of the posteriors of a codebook's Gaussians: of all, or of each frame's largest, renormalised.</summary>
+/// <summary>
+/// Σ z of the posteriors of a codebook's Gaussians: of all, or of each frame's largest, renormalised.
+/// </summary>
 internal sealed class CodebookSummer(ContextRuns runs, StatisticsLayout layout, CodebookScorer scorer)
     : RunSummer(runs, layout)
 {

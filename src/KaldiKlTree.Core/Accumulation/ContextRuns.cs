@@ -4,7 +4,9 @@ using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core.Accumulation;
 
-/// <summary>Divides an utterance into runs of frames that share a context, as Kaldi's <c>AccumulateTreeStats</c> does.</summary>
+/// <summary>
+/// Divides an utterance into runs of frames that share a context, as Kaldi's <c>AccumulateTreeStats</c> does.
+/// </summary>
 internal sealed class ContextRuns(TransitionModel model, AccumulationOptions options)
 {
     private readonly HashSet<int> _contextIndependent = [.. options.ContextIndependentPhones];
@@ -19,7 +21,9 @@ internal sealed class ContextRuns(TransitionModel model, AccumulationOptions opt
     public (int Start, int End) FramesOf(int run) => _frames[run];
 
     /// <summary>Finds the runs of an alignment, unless some phone in it is incomplete.</summary>
-    /// <exception cref="KlTreeException">It does not fit the model or the phone map. The caller adds the file and the key.</exception>
+    /// <exception cref="KlTreeException">
+    /// It does not fit the model or the phone map. The caller adds the file and the key.
+    /// </exception>
     public bool TryFind(ReadOnlySpan<int> alignment)
     {
         _frames.Clear();
@@ -61,7 +65,7 @@ internal sealed class ContextRuns(TransitionModel model, AccumulationOptions opt
             if (segment.Phone >= map.Length || map[segment.Phone] <= 0)
             {
                 throw new KlTreeException(
-                    $"frame {segment.Start} is of phone {segment.Phone}, which --phone-map lacks; give every phone a line");
+                    $"frame {segment.Start} is of phone {segment.Phone}, which --phone-map lacks; list every phone");
             }
 
             segment = segment with { Phone = map[segment.Phone] };

@@ -11,7 +11,7 @@ internal static class FrameErrors
     public static KlTreeException NotFinite(float value, int frame, int column) => new(
         $"frame {frame} has {value} in column {column}; " + (float.IsNegativeInfinity(value)
             ? "features must be finite, so for log-posteriors say --input=log-posteriors"
-            : "repair the step that made this table (a network that diverged is the usual cause), or leave the utterance out"));
+            : "repair the step that made this table (often a network that diverged), or leave the utterance out"));
 
     public static void CheckFeatures(UtteranceFrames frames)
     {

@@ -9,7 +9,9 @@ internal static class InputKinds
     private const int MostFramesJudged = 200;
 
     /// <summary>Posteriors, log-posteriors, or else logits.</summary>
-    /// <exception cref="KlTreeException">The values look like features. The caller adds the file and the key.</exception>
+    /// <exception cref="KlTreeException">
+    /// The values look like features. The caller adds the file and the key.
+    /// </exception>
     public static InputKind Detect(ReadOnlySpan<float> values, int dimension)
     {
         InputKind kind = Classify(values, dimension);
@@ -55,7 +57,12 @@ internal static class InputKinds
         {
             double sum = 0, sumOfExponentials = 0, least = 0;
             foreach (float value in values.Slice(frame * dimension, dimension))
-                (sum, sumOfExponentials, least) = (sum + value, sumOfExponentials + Math.Exp(value), Math.Min(least, value));
+            {
+                sum += value;
+                sumOfExponentials += Math.Exp(value);
+                least = Math.Min(least, value);
+            }
+
             linear += IsNearOne(sum) && least >= PosteriorNormalizer.LeastPosterior ? 1 : 0;
             logarithmic += IsNearOne(sumOfExponentials) ? 1 : 0;
         }
@@ -68,7 +75,9 @@ internal static class InputKinds
 
     private static bool IsNearOne(double sum) => sum is > 1 / Slack and < Slack;
 
-    /// <summary>A network's logits vary about equally, while cepstra vary ten times as much as their second deltas.</summary>
+    /// <summary>
+    /// A network's logits vary about equally, while cepstra vary ten times as much as their second deltas.
+    /// </summary>
     private static bool LookLikeFeatures(ReadOnlySpan<float> values, int dimension)
     {
         const int LeastFrames = 30;

@@ -5,7 +5,9 @@ using System.Runtime.Intrinsics;
 
 namespace KaldiKlTree.Core.Accumulation;
 
-/// <summary>Finds the places of the largest of many finite scores, ascending. Of equal scores, the first wins.</summary>
+/// <summary>
+/// Finds the places of the largest of many finite scores, ascending. Of equal scores, the first wins.
+/// </summary>
 internal static class LargestScores
 {
     /// <summary>
@@ -50,12 +52,13 @@ internal static class LargestScores
     /// <summary>Takes the scores above the threshold, and the first few that equal it.</summary>
     private static void Collect(ReadOnlySpan<float> scores, float threshold, int ties, Span<int> places)
     {
+        var thresholds = Vector512.Create(threshold);
         for (int start = 0, taken = 0; taken < places.Length; start += Vector512<float>.Count)
         {
             ReadOnlySpan<float> rest = scores[start..];
             ulong candidates = rest.Length < Vector512<float>.Count
                 ? (1ul << rest.Length) - 1
-                : Vector512.GreaterThanOrEqual(Vector512.Create(rest), Vector512.Create(threshold)).ExtractMostSignificantBits();
+                : Vector512.GreaterThanOrEqual(Vector512.Create(rest), thresholds).ExtractMostSignificantBits();
             for (; candidates != 0; candidates &= candidates - 1)
             {
                 int i = BitOperations.TrailingZeroCount(candidates);

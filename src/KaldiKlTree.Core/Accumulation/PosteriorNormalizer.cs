@@ -39,7 +39,9 @@ internal sealed class PosteriorNormalizer(InputKind kind, double floor = Statist
     }
 
     /// <summary>Adds log z and z to sums. Either may be empty.</summary>
-    /// <exception cref="KlTreeException">The frame is not of the kind. The caller adds the file and the key.</exception>
+    /// <exception cref="KlTreeException">
+    /// The frame is not of the kind. The caller adds the file and the key.
+    /// </exception>
     public void Add(ReadOnlySpan<float> frame, int frameIndex, Span<double> logSums, Span<double> sums)
     {
         int padded = Lanes.VectorsFor(frame.Length) * Lanes.Count;
@@ -65,7 +67,8 @@ internal sealed class PosteriorNormalizer(InputKind kind, double floor = Statist
     public void NormalizeScalar(ReadOnlySpan<float> frame, Span<double> logs, Span<double> posteriors)
     {
         double most = TensorPrimitives.Max(frame);
-        double[] weights = [.. frame.ToArray().Select(value => _isLinear ? Math.Max(value, 0) : Math.Exp(value - most))];
+        double[] weights =
+            [.. frame.ToArray().Select(value => _isLinear ? Math.Max(value, 0) : Math.Exp(value - most))];
         double total = weights.Sum();
         for (int k = 0; k < frame.Length; k++)
         {
@@ -133,13 +136,15 @@ internal sealed class PosteriorNormalizer(InputKind kind, double floor = Statist
     }
 
     /// <summary>sums += max(scale · values + offset, least).</summary>
-    private static void AddFloored(ReadOnlySpan<double> values, double scale, double offset, double least, Span<double> sums)
+    private static void AddFloored(
+        ReadOnlySpan<double> values, double scale, double offset, double least, Span<double> sums)
     {
         Span<Vector512<double>> vectors = Lanes.Writable(sums);
         ReadOnlySpan<Vector512<double>> terms = Lanes.Of(values)[..vectors.Length];
         Vector512<double> scales = Vector512.Create(scale), offsets = Vector512.Create(offset);
+        var floors = Vector512.Create(least);
         for (int i = 0; i < vectors.Length; i++)
-            vectors[i] += Vector512.MaxNative(Vector512.FusedMultiplyAdd(terms[i], scales, offsets), Vector512.Create(least));
+            vectors[i] += Vector512.MaxNative(Vector512.FusedMultiplyAdd(terms[i], scales, offsets), floors);
         for (int k = vectors.Length * Lanes.Count; k < sums.Length; k++)
             sums[k] += double.MaxNative(Math.FusedMultiplyAdd(values[k], scale, offset), least);
     }
@@ -151,7 +156,8 @@ internal sealed class PosteriorNormalizer(InputKind kind, double floor = Statist
 
     private KlTreeException Refusal(ReadOnlySpan<float> frame, int frameIndex)
     {
-        const string Cure = "give a network's output, and say with --input whether it is posteriors, log-posteriors or logits";
+        const string Cure =
+            "give a network's output, and say with --input whether it is posteriors, log-posteriors or logits";
 
         float[] values = [.. frame];
         string expected = $"expected {InputKinds.NameOf(kind)}";

@@ -76,7 +76,9 @@ internal sealed record UtteranceCounts
 
     private static string Keys(Skipped skipped) => string.Join(", ", skipped.Examples.Select(one => $"'{one.Key}'"));
 
-    /// <summary>The whole factor between the two lengths, allowing for rounding and a few frames of context; or 0.</summary>
+    /// <summary>
+    /// The whole factor between the two lengths, allowing for rounding and a few frames of context; or 0.
+    /// </summary>
     private static int RatioOf(int longer, int shorter)
     {
         int ratio = shorter > 0 ? (int)Math.Round((double)longer / shorter) : 0;
@@ -99,23 +101,24 @@ internal sealed record UtteranceCounts
 
         if (Incomplete.Count > 0)
         {
-            yield return $"{Incomplete.Count} {ofAll} have an alignment that is empty or has an incomplete phone, such " +
-                $"as {Keys(Incomplete)}; check that the model is the one that made the alignments";
+            yield return $"{Incomplete.Count} {ofAll} have an alignment that is empty or has an incomplete phone, " +
+                $"such as {Keys(Incomplete)}; check that the model is the one that made the alignments";
         }
     }
 
     private string KeyRemedy() =>
         Missing.Count <= Used ? ""
         : AlignedKey is null ? "; the table of alignments is empty"
-        : $", while the alignments have keys such as '{AlignedKey}'; align the same data, with the same split into jobs " +
-            "(perturbed copies have keys of their own)";
+        : $", while the alignments have keys such as '{AlignedKey}'; align the same data, with the same split into " +
+            "jobs (perturbed copies have keys of their own)";
 
     private string LengthRemedy()
     {
         if (CommonRatio(one => RatioOf(one.AlignedFrames, one.Frames)) is > 0 and int faster)
         {
             return $"the alignments have {faster} times the frame rate, so subsample them with " +
-                $"--frame-subsampling-factor={faster}, which tie and convert-ali take, or compute the frames at the full rate";
+                $"--frame-subsampling-factor={faster}, which tie and convert-ali take, or compute the frames at " +
+                "the full rate";
         }
 
         return CommonRatio(one => RatioOf(one.Frames, one.AlignedFrames)) is > 0 and int slower

@@ -1,7 +1,8 @@
 namespace KaldiKlTree.Core.Accumulation;
 
 /// <summary>The frames of one utterance, in the caller's buffers: dense ones end to end, or else sparse ones.</summary>
-internal readonly record struct UtteranceFrames(ReadOnlyMemory<float> Values, int Dimension, ISparseFrames? Sparse = null)
+internal readonly record struct UtteranceFrames(
+    ReadOnlyMemory<float> Values, int Dimension, ISparseFrames? Sparse = null)
 {
     public ReadOnlySpan<float> this[int frame] => Between(frame, frame + 1);
 

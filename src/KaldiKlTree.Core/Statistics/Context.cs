@@ -29,7 +29,9 @@ internal static class Context
         return a[i].CompareTo(b[i]);
     }
 
-    /// <summary>The indices of some contexts in the order of <see cref="Compare"/>. Equal ones keep their order.</summary>
+    /// <summary>
+    /// The indices of some contexts in the order of <see cref="Compare"/>. Equal ones keep their order.
+    /// </summary>
     public static int[] SortedOrder(int count, Func<int, ReadOnlySpan<int>> contextAt)
     {
         int[] order = [.. Enumerable.Range(0, count)];

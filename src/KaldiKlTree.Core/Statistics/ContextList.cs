@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace KaldiKlTree.Core.Statistics;
 
-/// <summary>Contexts end to end. The list widens when a longer context comes, as Kaldi's files state no width.</summary>
+/// <summary>
+/// Contexts end to end. The list widens when a longer context comes, as Kaldi's files state no width.
+/// </summary>
 internal sealed class ContextList(int width)
 {
     private List<int> _values = [];

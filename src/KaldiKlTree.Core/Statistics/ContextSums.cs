@@ -73,13 +73,17 @@ internal sealed class ContextSums(StatisticsLayout layout)
 
     public SumsView View() => new(Frames, Classes, First, Second);
 
-    /// <summary>The first place, from <paramref name="from"/> on, whose class is not less than the one sought.</summary>
+    /// <summary>
+    /// The first place, from <paramref name="from"/> on, whose class is not less than the one sought.
+    /// </summary>
     private static int Seek(ReadOnlySpan<int> classes, int from, int sought) =>
         classes[from..].IndexOfAnyInRange(sought, int.MaxValue) is >= 0 and int offset ? from + offset : classes.Length;
 
     private Span<T> Held<T>(T[] buffer) => buffer.Length == 0 ? [] : buffer.AsSpan(0, Length);
 
-    /// <summary>Gives zero sums to the classes that have none, working from the end so that each sum moves once.</summary>
+    /// <summary>
+    /// Gives zero sums to the classes that have none, working from the end so that each sum moves once.
+    /// </summary>
     private void Include(ReadOnlySpan<int> classes)
     {
         int missing = 0, place = 0, end = Length;

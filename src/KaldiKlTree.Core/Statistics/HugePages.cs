@@ -35,7 +35,8 @@ internal static partial class HugePages
     public static void Touch(double[] array, int threads)
     {
         const int PageValues = PageBytes / sizeof(double);
-        Workers.For(array.Length / PageValues, new() { MaxDegreeOfParallelism = threads }, page => array[page * PageValues] = 0);
+        var options = new ParallelOptions { MaxDegreeOfParallelism = threads };
+        Workers.For(array.Length / PageValues, options, page => array[page * PageValues] = 0);
     }
 
     [LibraryImport("libc", EntryPoint = "madvise")]

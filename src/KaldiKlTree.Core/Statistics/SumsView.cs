@@ -1,6 +1,8 @@
 namespace KaldiKlTree.Core.Statistics;
 
-/// <summary>The sums of one context, dense or sparse, wherever they are kept. A moment that is not held is empty.</summary>
+/// <summary>
+/// The sums of one context, dense or sparse, wherever they are kept. A moment that is not held is empty.
+/// </summary>
 internal readonly ref struct SumsView(
     double frames, ReadOnlySpan<int> classes, ReadOnlySpan<double> first, ReadOnlySpan<double> second)
 {

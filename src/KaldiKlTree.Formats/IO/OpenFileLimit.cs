@@ -10,15 +10,14 @@ internal static class OpenFileLimit
 
     public static int Read()
     {
-        const string Label = "Max open files";
-
-        int limit = Assumed;
-        IoErrors.Ignore(() =>
+        string[] lines = [];
+        IoErrors.Ignore(() => lines = File.ReadAllLines("/proc/self/limits"));
+        foreach (string line in lines)
         {
-            string? line = File.ReadLines("/proc/self/limits").FirstOrDefault(line => line.StartsWith(Label, StringComparison.Ordinal));
-            if (line is not null && int.TryParse(LineReader.Split(line[Label.Length..])[0], CultureInfo.InvariantCulture, out int soft))
-                limit = soft;
-        });
-        return limit;
+            if (LineReader.Split(line) is ["Max", "open", "files", string soft, ..])
+                return int.TryParse(soft, CultureInfo.InvariantCulture, out int limit) ? limit : int.MaxValue;
+        }
+
+        return Assumed;
     }
 }

@@ -8,7 +8,9 @@ using KaldiKlTree.Formats.Kaldi.Tables;
 
 namespace KaldiKlTree.Formats.Statistics;
 
-/// <summary>The outcome of a pass. It is for the caller to judge the counts: see <see cref="UtteranceCounts.Check"/>.</summary>
+/// <summary>
+/// The outcome of a pass. It is for the caller to judge the counts: see <see cref="UtteranceCounts.Check"/>.
+/// </summary>
 /// <param name="Folds">A table for each fold, in Kaldi's order of contexts.</param>
 /// <param name="Kind">What the frames hold; null if that was to be detected and no utterance was usable.</param>
 /// <param name="Counts">What became of the utterances.</param>
@@ -20,7 +22,9 @@ internal sealed record AccumulationResult(StatisticsTable[] Folds, InputKind? Ki
 /// </summary>
 internal sealed class AccumulationPass
 {
-    /// <summary>Past this, the serial stages are the limit unless there is a codebook, and buffers only cost memory.</summary>
+    /// <summary>
+    /// Past this, the serial stages are the limit unless there is a codebook, and buffers only cost memory.
+    /// </summary>
     private const int MostUsefulThreads = 16;
 
     private readonly TransitionModel _model;
@@ -30,7 +34,8 @@ internal sealed class AccumulationPass
     private readonly UtteranceCounts _counts = new();
     private Accumulator? _accumulator;
 
-    private AccumulationPass(TransitionModel model, AccumulationOptions options, TableReader frames, AlignmentLookup alignments) =>
+    private AccumulationPass(
+        TransitionModel model, AccumulationOptions options, TableReader frames, AlignmentLookup alignments) =>
         (_model, _options, _frames, _alignments) = (model, options, frames, alignments);
 
     /// <param name="model">The model of the alignments.</param>
@@ -81,13 +86,16 @@ internal sealed class AccumulationPass
             {
                 (utterance.Key, utterance.Alignment) = (key, alignment);
                 if (utterance.Length > 0)
-                    _accumulator ??= Blame.On(_frames.PlaceOf(key), () => Accumulator.For(_options, utterance.Decode()));
+                    _accumulator ??= StartWith(utterance);
                 return true;
             }
         }
 
         return false;
     }
+
+    private Accumulator StartWith(Utterance first) =>
+        Blame.On(_frames.PlaceOf(first.Key), () => Accumulator.For(_options, first.Decode()));
 
     private void Prepare(Utterance utterance)
     {
@@ -96,7 +104,8 @@ internal sealed class AccumulationPass
             return;
 
         FrameSummer summer = utterance.Summer ??= _accumulator!.CreateSummer(_model);
-        utterance.IsUsable = Blame.On(_alignments.PlaceOf(utterance.Key), () => summer.Runs.TryFind(utterance.Alignment!.Values));
+        utterance.IsUsable =
+            Blame.On(_alignments.PlaceOf(utterance.Key), () => summer.Runs.TryFind(utterance.Alignment!.Values));
         if (utterance.IsUsable)
             Blame.On(_frames.PlaceOf(utterance.Key), () => summer.Prepare(_accumulator!.Checked(utterance.Decode())));
     }

@@ -17,7 +17,8 @@ internal sealed class AlignmentLookup : IDisposable
     public AlignmentLookup(string rspecifier, IoOptions io)
     {
         (_rspecifier, _io) = (rspecifier, io);
-        bool releases = TableSpecifier.ForReading(rspecifier) is { Archive: { } archive, CalledSorted: false, Once: false }
+        var table = TableSpecifier.ForReading(rspecifier);
+        bool releases = table is { Archive: { } archive, CalledSorted: false, Once: false }
             && CanReadAgain(ExtendedName.ForReading(archive));
         _released = releases ? [] : null;
         _table = new(rspecifier, io, once: releases);

@@ -27,10 +27,11 @@ internal sealed class BulkLoader
     private (long Offset, int Row) _next;
     private volatile bool _declined;
 
-    private BulkLoader(
-        StatisticsHeader header, BinaryRecords records, (long Start, long End) extent, StatisticsLayout layout, int threads)
+    private BulkLoader(StatisticsReader reader, StatisticsLayout layout, int threads)
     {
-        (_records, _layout, _extent, _stride, _next) = (records, layout, extent, header.ContextWidth + 1, (extent.Start, 0));
+        StatisticsHeader header = reader.Header;
+        (_records, _extent, _layout) = (reader.Records!, reader.Extent!.Value, layout);
+        (_stride, _next) = (header.ContextWidth + 1, (_extent.Start, 0));
         _contexts = HugePages.AllocateUninitialized<int>(header.Count * _stride);
         _rows = RowStore.Uninitialized(layout.RowLength, header.Count, threads);
     }
@@ -44,7 +45,8 @@ internal sealed class BulkLoader
     /// <param name="reopen">Opens the same file once more.</param>
     /// <param name="layout">The file's layout, with the moments to keep.</param>
     /// <param name="threads">The most threads to use.</param>
-    public static StatisticsTable? TryLoad(StatisticsReader reader, Func<Input> reopen, StatisticsLayout layout, int threads)
+    public static StatisticsTable? TryLoad(
+        StatisticsReader reader, Func<Input> reopen, StatisticsLayout layout, int threads)
     {
         StatisticsHeader header = reader.Header;
         if (reader is not { Records: { } records, Extent: { } extent }
@@ -54,14 +56,17 @@ internal sealed class BulkLoader
             return null;
         }
 
-        var loader = new BulkLoader(header, records, extent, layout, threads);
+        var loader = new BulkLoader(reader, layout, threads);
         int workers = (int)Math.Clamp(loader.ChunkCount, 1, Math.Min(threads, MostThreads));
         Workers.Run(workers, () => loader.Work(reopen));
         if (loader._declined || loader._next.Row < header.Count)
             return null;
 
         reader.SkipRecords(loader._next.Offset);
-        return new(layout, header.ContextWidth, loader._contexts, loader._rows) { CentralPosition = header.CentralPosition };
+        return new(layout, header.ContextWidth, loader._contexts, loader._rows)
+        {
+            CentralPosition = header.CentralPosition,
+        };
     }
 
     private void Work(Func<Input> reopen)

@@ -45,7 +45,8 @@ internal static class PosteriorStatisticsHeader
         };
         int width = ReadInteger(input, "<ContextWidth>", 1, Limits.ContextWidth);
         int centralPosition = ReadInteger(input, "<CentralPosition>", 0, width - 1);
-        return new(layout, width, centralPosition, ReadInteger(input, "<Contexts>", 0, dimension > 0 ? int.MaxValue : 0));
+        int count = ReadInteger(input, "<Contexts>", 0, dimension > 0 ? int.MaxValue : 0);
+        return new(layout, width, centralPosition, count);
     }
 
     public static void Write(KaldiWriter output, StatisticsHeader header)

@@ -66,7 +66,8 @@ internal static class StatisticsFile
         IEnumerable<int> rows = Enumerable.Range(0, table.Count);
         if (keepsPhone is not null)
         {
-            int key = table.CentralPosition ?? throw new ArgumentException("No central position is known.", nameof(table));
+            int key = table.CentralPosition
+                ?? throw new ArgumentException("No central position is known.", nameof(table));
             rows = rows.Where(row => keepsPhone(Context.ValueOf(table.ContextOf(row), key)));
         }
 
@@ -95,7 +96,8 @@ internal static class StatisticsFile
     }
 
     /// <summary>A file's layout with only the moments that the caller picks.</summary>
-    public static StatisticsLayout Narrow(StatisticsLayout layout, Func<StatisticsLayout, Moments>? moments, string name)
+    public static StatisticsLayout Narrow(
+        StatisticsLayout layout, Func<StatisticsLayout, Moments>? moments, string name)
     {
         Moments wanted = moments?.Invoke(layout) ?? layout.Moments;
         if (layout.Moments.HasFlag(wanted))

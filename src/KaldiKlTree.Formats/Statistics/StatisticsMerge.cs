@@ -15,7 +15,9 @@ internal sealed class StatisticsMerge : IStatisticsSource
     private readonly int[] _context = new int[Core.Limits.ContextWidth + 1];
     private int _contextLength;
 
-    /// <param name="inputs">Files that belong together, of which no record has been read. They stay the caller's.</param>
+    /// <param name="inputs">
+    /// Files that belong together, of which no record has been read. They stay the caller's.
+    /// </param>
     /// <param name="header">What they hold between them.</param>
     public StatisticsMerge(IReadOnlyList<StatisticsReader> inputs, StatisticsHeader header)
     {

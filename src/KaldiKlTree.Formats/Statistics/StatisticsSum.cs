@@ -30,9 +30,16 @@ internal sealed class StatisticsSum : IDisposable
     /// <param name="io">How to open the inputs.</param>
     /// <param name="binary">Whether to write the binary form.</param>
     /// <param name="threads">The most threads to use.</param>
-    /// <param name="groupSize">The most files to merge at once; by default, well within the limit on open files.</param>
+    /// <param name="groupSize">
+    /// The most files to merge at once; by default, well within the limit on open files.
+    /// </param>
     public static int Write(
-        IReadOnlyList<string> inputs, Output output, IoOptions io, bool binary = true, int threads = 1, int? groupSize = null)
+        IReadOnlyList<string> inputs,
+        Output output,
+        IoOptions io,
+        bool binary = true,
+        int threads = 1,
+        int? groupSize = null)
     {
         string? folder = output.CanOverwrite ? Path.GetDirectoryName(PhysicalPath.Resolve(output.Name)) : null;
         using var sum = new StatisticsSum(io, threads, folder);
@@ -51,11 +58,15 @@ internal sealed class StatisticsSum : IDisposable
     /// <param name="moments">Picks the moments to keep; by default, all that are held.</param>
     /// <param name="scratchParent">Where any working files go; by default, the system's temporary folder.</param>
     public static StatisticsTable Load(
-        IReadOnlyList<string> inputs, IoOptions io, Func<StatisticsLayout, Moments>? moments = null, string? scratchParent = null)
+        IReadOnlyList<string> inputs,
+        IoOptions io,
+        Func<StatisticsLayout, Moments>? moments = null,
+        string? scratchParent = null)
     {
         using var sum = new StatisticsSum(io, threads: 1, scratchParent);
         sum.ReduceToOneGroup(inputs, groupSize: null);
-        return sum.Merge(merge => StatisticsFile.Collect(merge, StatisticsFile.Narrow(merge.Header.Layout, moments, inputs[0])));
+        return sum.Merge(merge =>
+            StatisticsFile.Collect(merge, StatisticsFile.Narrow(merge.Header.Layout, moments, inputs[0])));
     }
 
     public void Dispose() => _scratch.Dispose();
@@ -83,7 +94,9 @@ internal sealed class StatisticsSum : IDisposable
         }
     }
 
-    /// <summary>Adds a file to the group. What comes through a pipe or gzip is set down in a working file first.</summary>
+    /// <summary>
+    /// Adds a file to the group. What comes through a pipe or gzip is set down in a working file first.
+    /// </summary>
     private void Admit(ExtendedName name)
     {
         using var input = Input.Open(name, _io);
@@ -139,7 +152,8 @@ internal sealed class StatisticsSum : IDisposable
         using var reader = StatisticsReader.Open(Open(file, name).ReadHeader());
         StatisticsTable table = StatisticsFile.Collect(reader, reader.Header.Layout);
         int[] order = Context.SortedOrder(table.Count, table.ContextOf);
-        string sorted = _scratch.Write(output => StatisticsWriter.Write(output, new TableRecords(table, order), binary: true));
+        var records = new TableRecords(table, order);
+        string sorted = _scratch.Write(output => StatisticsWriter.Write(output, records, binary: true));
         _group[index] = (new(NameKind.File, sorted), name);
     }
 }

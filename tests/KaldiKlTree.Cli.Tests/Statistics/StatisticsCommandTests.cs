@@ -33,24 +33,22 @@ internal sealed class StatisticsCommandTests
     [TestCase("--num-classes=9", "--input=sparse-posteriors")]
     [TestCase("--ci-phones=0:1", "--ci-phones")]
     public void Options_that_contradict_each_other_are_a_wrong_call(string options, string message) => Assert.That(
-        KlTree.Run(["acc-tree-stats", .. options.Split(' '), "model", "ark:frames", "ark:ali", _folder["stats"]]).Failed(2),
+        KlTree.Run($"acc-tree-stats {options} model ark:frames ark:ali -".Split(' ')).Failed(2),
         Does.Contain(message));
 
     [Test]
     public void Posteriors_log_posteriors_and_logits_of_the_same_frames_give_the_same_tree()
     {
-        string[] lines = KlTree.Run("copy-feats", "ark:" + Prompts("log-post/1.ark"), "ark,t:-").Succeeded().Output.Split('\n');
+        string[] lines = InPrompts("kltree copy-feats ark:log-post/1.ark ark,t:-").Succeeded().Output.Split('\n');
         byte[] TreeOf(string input, Func<double, int, double> change)
         {
-            string frames = _folder.Write(input, string.Join('\n', lines.Select((line, row) => line.Contains('[')
-                ? line
-                : string.Join(' ', line.Split(' ').Select(word => double.TryParse(word, out double x) ? $"{(float)change(x, row)}" : word)))));
-            KlTree.Run(
-                "acc-tree-stats", $"--input={input}", "--ci-phones=1:2:3:4:5", Prompts("ali/final.mdl"), $"ark:{frames}",
-                "ark:" + Prompts("ali/ali.1.gz"), _folder["stats"]).Succeeded();
-            return KlTree.Run(
-                "build-tree", "--max-leaves=120", _folder["stats"], Prompts("lang/phones/roots.int"), Prompts("expected/tri.qst"),
-                Prompts("lang/topo"), "-").Succeeded().OutputBytes;
+            string Change(string line, int row) => line.Contains('[') ? line : string.Join(
+                ' ', line.Split(' ').Select(word => double.TryParse(word, out double x) ? $"{change(x, row)}" : word));
+            _folder.Write("frames", string.Join('\n', lines.Select(Change)));
+            return InPrompts(
+                $"kltree acc-tree-stats --input={input} --ci-phones=1:2:3:4:5 ali/final.mdl ark:$OUT/frames " +
+                "ark:ali/ali.1.gz - | kltree build-tree --binary=false --max-leaves=120 - lang/phones/roots.int " +
+                "expected/tri.qst lang/topo -").Succeeded().OutputBytes;
         }
 
         byte[] tree = TreeOf("log-posteriors", (x, _) => x);
@@ -76,9 +74,11 @@ internal sealed class StatisticsCommandTests
         _folder.Write("one job", "BTS 1 EV 2 -1 0 0 7 T GCL 1 0.01 [\n 2 \n 4 ]\n");
         _folder.Write("list", string.Concat(Enumerable.Repeat("one job\r\n", 2000)));
 
-        RunResult result = KlTree.Shell("ulimit -n 128 && kltree sum-tree-stats --binary=false --list=list - 'one job'", _folder.Root);
+        RunResult result =
+            KlTree.Shell("ulimit -n 128 && kltree sum-tree-stats --binary=false --list=list - 'one job'", _folder.Root);
 
-        Assert.That(result.Succeeded().Output, Is.EqualTo("BTS 1 EV 2 -1 0 0 7 \nT GCL 2001 0.01  [\n  4002 \n  8004 ]\n\n"));
+        Assert.That(
+            result.Succeeded().Output, Is.EqualTo("BTS 1 EV 2 -1 0 0 7 \nT GCL 2001 0.01  [\n  4002 \n  8004 ]\n\n"));
     }
 
     [Test]
@@ -95,7 +95,9 @@ internal sealed class StatisticsCommandTests
     public void A_sum_of_nothing_fails()
     {
         Assert.That(KlTree.Run("sum-tree-stats", _folder["sum"]).Failed(2), Does.Contain("at least one input"));
-        Assert.That(KlTree.Run("sum-tree-stats", _folder["sum"], _folder.Write("empty", "BTS 0 ")).Failed(), Does.Contain("no input holds"));
+        Assert.That(
+            KlTree.Run("sum-tree-stats", _folder["sum"], _folder.Write("empty", "BTS 0 ")).Failed(),
+            Does.Contain("no input holds"));
         Assert.That(_folder["sum"], Does.Not.Exist);
     }
 
@@ -105,18 +107,18 @@ internal sealed class StatisticsCommandTests
     {
         string kaldi = TestPaths.Kaldi("src/bin/sum-tree-stats");
         string Accumulate(int job, string options) =>
-            $"kltree acc-tree-stats --ci-phones=1:2 {options} ali/final.mdl ark:feats/{job}.ark ark:ali/ali.{job}.gz $OUT/{job}";
+            $"kltree acc-tree-stats --ci-phones=1:2 {options} ali/final.mdl ark:feats/{job}.ark " +
+            $"ark:ali/ali.{job}.gz $OUT/{job}";
         InPrompts($"{Accumulate(1, "")} && {Accumulate(2, "--binary=false")}").Succeeded();
         string[] records = File.ReadAllText(_folder["2"]).Split("EV ");
         _folder.Write("3", string.Join("EV ", records[1..].Reverse().Prepend(records[0])));
 
-        KlTree.Shell($"'{kaldi}' --binary={binary} theirs 1 3 2 1 && cat 3 | kltree sum-tree-stats --binary={binary} ours 1 - 2 1", _folder.Root)
-            .Succeeded();
+        KlTree.Shell($"'{kaldi}' --binary={binary} theirs 1 3 2 1", _folder.Root).Succeeded();
+        KlTree.Shell($"cat 3 | kltree sum-tree-stats --binary={binary} ours 1 - 2 1", _folder.Root).Succeeded();
 
         Assert.That(File.ReadAllBytes(_folder["ours"]).SequenceEqual(File.ReadAllBytes(_folder["theirs"])));
     }
 
-    private static string Prompts(string path) => TestPaths.Corpus("prompts", path);
-
-    private RunResult InPrompts(string script) => KlTree.Shell(script, Prompts(""), ("OUT", _folder.Root));
+    private RunResult InPrompts(string script) =>
+        KlTree.Shell(script, TestPaths.Corpus("prompts"), ("OUT", _folder.Root));
 }

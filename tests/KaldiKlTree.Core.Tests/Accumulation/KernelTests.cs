@@ -31,7 +31,8 @@ internal sealed class KernelTests
         if (kind == InputKind.Posteriors)
             frame = [.. frame.Select(value => 0.9f * MathF.Exp(value - frame.Max()))];
         var normalizer = new PosteriorNormalizer(kind);
-        double[] logs = new double[length], posteriors = [.. logs], scalarLogs = [.. logs], scalarPosteriors = [.. logs];
+        double[] logs = new double[length], posteriors = [.. logs];
+        double[] scalarLogs = [.. logs], scalarPosteriors = [.. logs];
 
         normalizer.Normalize(frame, 0, logs, posteriors);
         normalizer.NormalizeScalar(frame, scalarLogs, scalarPosteriors);
@@ -79,18 +80,20 @@ internal sealed class KernelTests
         draws: 1000);
 
     [Test]
-    public void Codebook_scores_agree_with_their_scalar_twin_far_from_the_origin([ValueSource(nameof(Lengths))] int gaussians)
+    public void Codebook_scores_agree_with_their_scalar_twin_far_from_the_origin(
+        [ValueSource(nameof(Lengths))] int gaussians)
     {
         const int Dimension = 5, Count = 6;
-        float[] precisions = Draw(gaussians * Dimension, 0.5f, 2, seed: 1), means = Draw(gaussians * Dimension, 997, 1003, seed: 2);
+        float[] precisions = Draw(gaussians * Dimension, 0.5f, 2, seed: 1);
+        float[] means = Draw(gaussians * Dimension, 997, 1003, seed: 2);
         float[] frames = Draw(Count * Dimension, 997, 1003, seed: 3), scores = new float[Count * gaussians];
-        var scorer = new CodebookScorer(
-            new Codebook(Dimension, Draw(gaussians, 0.1f, 1, seed: 4), [.. means.Zip(precisions, (m, p) => m * p)], precisions));
+        float[] weights = Draw(gaussians, 0.1f, 1, seed: 4), ratios = [.. means.Zip(precisions, (m, p) => m * p)];
+        var scorer = new CodebookScorer(new Codebook(Dimension, weights, ratios, precisions));
 
         scorer.Score(frames, new float[Count * scorer.TermCount], scores);
 
         IEnumerable<double> expected = frames.Chunk(Dimension)
-            .SelectMany(frame => Enumerable.Range(0, gaussians).Select(gaussian => scorer.ScoreScalar(frame, gaussian)));
+            .SelectMany(frame => Enumerable.Range(0, gaussians).Select(j => scorer.ScoreScalar(frame, j)));
         Assert.That(scores, Is.EqualTo(expected).Within(1e-4));
     }
 

@@ -43,7 +43,8 @@ internal sealed class SumsTests
         for (int row = 0; row < 9; row++)
             rows[rows.Add()][^1] = row;
 
-        Assert.That(Enumerable.Range(0, 9).Select(row => rows[row][0] + rows[row][^1]), Is.EqualTo(Enumerable.Range(0, 9)));
+        Assert.That(
+            Enumerable.Range(0, 9).Select(row => rows[row][0] + rows[row][^1]), Is.EqualTo(Enumerable.Range(0, 9)));
     }
 
     [Test]
@@ -66,7 +67,9 @@ internal sealed class SumsTests
         for (int place = 0; place < length; values[place++] = 10)
         {
             values[place] = broken;
-            Assert.That((Magnitudes.IndexOfAbove(values, 10f), Magnitudes.IndexOfAboveScalar(values, 10f)), Is.EqualTo((place, place)));
+            Assert.That(
+                (Magnitudes.IndexOfAbove(values, 10f), Magnitudes.IndexOfAboveScalar(values, 10f)),
+                Is.EqualTo((place, place)));
         }
     }
 }

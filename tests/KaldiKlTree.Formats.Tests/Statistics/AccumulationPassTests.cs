@@ -36,8 +36,10 @@ internal sealed class AccumulationPassTests
     [Test]
     public void Posterior_statistics_do_not_depend_on_the_thread_count([Values] bool throughCodebook)
     {
-        AccumulationOptions options = throughCodebook ? Features with { Codebook = _speech.DrawCodebook(40), Top = 5 } : Detecting;
-        byte[] Bytes(int threads) => RunOnJob(throughCodebook ? "feats" : "log-post", options, threads).Folds[0].ToBytes();
+        AccumulationOptions options =
+            throughCodebook ? Features with { Codebook = _speech.DrawCodebook(40), Top = 5 } : Detecting;
+        byte[] Bytes(int threads) =>
+            RunOnJob(throughCodebook ? "feats" : "log-post", options, threads).Folds[0].ToBytes();
 
         Assert.That(Bytes(threads: 5).SequenceEqual(Bytes(threads: 1)));
     }
@@ -70,13 +72,16 @@ internal sealed class AccumulationPassTests
     {
         // The likeliest class is listed first and last, with half of its weight each time.
         static (int Class, float Weight)[] Listed(float[] frame) =>
-            [.. frame.Index().OrderByDescending(pair => pair.Item).Take(3).Select(pair => (pair.Index, MathF.Exp(pair.Item)))];
+            [.. frame.Index().OrderByDescending(pair => pair.Item).Take(3)
+                .Select(pair => (pair.Index, MathF.Exp(pair.Item)))];
         static string Spell((int Class, float Weight)[] top) =>
-            $"[ {top[0].Class} {top[0].Weight / 2} {top[1].Class} {top[1].Weight} {top[2].Class} {top[2].Weight} {top[0].Class} {top[0].Weight / 2} ]";
-        string table = _speech.WriteText(
-            _speech.LogPosteriors.Select(entry => $"{entry.Key} {string.Join(' ', entry.Value.Select(frame => Spell(Listed(frame))))}"));
+            $"[ {top[0].Class} {top[0].Weight / 2} {top[1].Class} {top[1].Weight} " +
+            $"{top[2].Class} {top[2].Weight} {top[0].Class} {top[0].Weight / 2} ]";
+        string table = _speech.WriteText(_speech.LogPosteriors.Select(entry =>
+            $"{entry.Key} {string.Join(' ', entry.Value.Select(frame => Spell(Listed(frame))))}"));
 
-        StatisticsTable sums = _speech.Run(table, Features with { Input = InputKind.SparsePosteriors, Classes = 39 }).Folds[0];
+        StatisticsTable sums =
+            _speech.Run(table, Features with { Input = InputKind.SparsePosteriors, Classes = 39 }).Folds[0];
 
         sums.AssertHolds(
             _speech.SumFrames(_speech.LogPosteriors, frame =>
@@ -96,13 +101,16 @@ internal sealed class AccumulationPassTests
         Codebook codebook = _speech.DrawCodebook(21);
         var scorer = new CodebookScorer(codebook);
 
-        StatisticsTable sums = _speech.Run(_speech.WriteFrames(_speech.Features), Features with { Codebook = codebook, Top = top }).Folds[0];
+        string table = _speech.WriteFrames(_speech.Features);
+
+        StatisticsTable sums = _speech.Run(table, Features with { Codebook = codebook, Top = top }).Folds[0];
 
         Assert.That(sums.Layout.IsSparse, Is.EqualTo(top is 1 or 6));
         sums.AssertHolds(
             _speech.SumFrames(_speech.Features, frame =>
             {
-                double[] scores = [.. Enumerable.Range(0, codebook.Count).Select(gaussian => scorer.ScoreScalar(frame, gaussian))];
+                double[] scores =
+                    [.. Enumerable.Range(0, codebook.Count).Select(gaussian => scorer.ScoreScalar(frame, gaussian))];
                 double least = scores.OrderDescending().Take(top > 0 ? top : scores.Length).Last();
                 return Softmax(scores.Select(score => score >= least ? score : double.NegativeInfinity));
             }),
@@ -115,10 +123,12 @@ internal sealed class AccumulationPassTests
         string table = _speech.WriteFrames(_speech.LogPosteriors);
         var random = new Random(folds);
 
-        StatisticsTable[] parts = _speech.Run(table, Detecting with { Folds = folds, FoldOf = _ => random.Next(folds) }).Folds;
+        StatisticsTable[] parts =
+            _speech.Run(table, Detecting with { Folds = folds, FoldOf = _ => random.Next(folds) }).Folds;
 
         Assert.That(parts.Count(part => part.Count > 0), Is.GreaterThan(1));
-        _speech.Run(table, Detecting).Folds[0].AssertHolds(Totals(parts.SelectMany(part => part.Records())), tolerance: 1e-9);
+        _speech.Run(table, Detecting).Folds[0].AssertHolds(
+            Totals(parts.SelectMany(part => part.Records())), tolerance: 1e-9);
     }
 
     [Test]
@@ -154,7 +164,8 @@ internal sealed class AccumulationPassTests
 
         Assert.That(counts.Used, Is.EqualTo(keys.Length - 3));
         Assert.That(
-            new[] { counts.Missing, counts.WrongLength, counts.Incomplete }.Select(skipped => skipped.Examples.Single().Key),
+            new[] { counts.Missing, counts.WrongLength, counts.Incomplete }
+                .Select(skipped => skipped.Examples.Single().Key),
             Is.EqualTo(keys[..3]));
     }
 
@@ -168,12 +179,16 @@ internal sealed class AccumulationPassTests
     }
 
     [Test]
-    public void The_first_NaN_is_named_by_key_and_frame([Values(InputKind.Features, InputKind.LogPosteriors)] InputKind kind)
+    public void The_first_NaN_is_named_by_key_and_frame(
+        [Values(InputKind.Features, InputKind.LogPosteriors)] InputKind kind)
     {
         string[] keys = [.. _speech.LogPosteriors.Keys];
         _speech.LogPosteriors[keys[3]][17][5] = _speech.LogPosteriors[keys[4]][0][0] = float.NaN;
 
-        AssertRefused(_speech.WriteFrames(_speech.LogPosteriors), Features with { Input = kind }, $"key '{keys[3]}': frame 17 has NaN in column 5");
+        AssertRefused(
+            _speech.WriteFrames(_speech.LogPosteriors),
+            Features with { Input = kind },
+            $"key '{keys[3]}': frame 17 has NaN in column 5");
     }
 
     [Test]
@@ -185,18 +200,28 @@ internal sealed class AccumulationPassTests
         _speech.Features[last] = [.. _speech.Features[last].Select(frame => frame[..13])];
 
         AssertRefused(features, Detecting, "look like acoustic features");
-        AssertRefused(features, Features with { Input = InputKind.LogPosteriors }, "expected log-posteriors, found probabilities that sum to");
+        AssertRefused(
+            features,
+            Features with { Input = InputKind.LogPosteriors },
+            "expected log-posteriors, found probabilities that sum to");
         AssertRefused(logs, Features with { Input = InputKind.Posteriors }, "say --input=log-posteriors");
         AssertRefused(linear, Features with { Input = InputKind.Logits }, "say --input=posteriors");
-        AssertRefused(features, Features with { Codebook = new(1, [1], [0], [1]) }, "dimension 1, as the codebook has, found 39");
+        AssertRefused(
+            features, Features with { Codebook = new(1, [1], [0], [1]) }, "dimension 1, as the codebook has, found 39");
         AssertRefused(features, Features with { PhoneMap = [-1, 1] }, "which --phone-map lacks");
         AssertRefused(_speech.WriteFrames(_speech.Features), Features, $"'{last}': expected frames of dimension 39");
         _speech.Alignments[last][2] = 1_000_000;
         AssertRefused(features, Features, $"'{last}': frame 2 has transition id 1000000");
     }
 
-    private static AccumulationResult RunOnJob(string folder, AccumulationOptions options, int threads) => AccumulationPass.Run(
-        SampleSpeech.Model, SampleSpeech.Table($"{folder}/1.ark"), SampleSpeech.Table("ali/ali.1.gz"), options, IoOptions.Default, threads);
+    private static AccumulationResult RunOnJob(string folder, AccumulationOptions options, int threads) =>
+        AccumulationPass.Run(
+            SampleSpeech.Model,
+            SampleSpeech.Table($"{folder}/1.ark"),
+            SampleSpeech.Table("ali/ali.1.gz"),
+            options,
+            IoOptions.Default,
+            threads);
 
     private static double[] Softmax(IEnumerable<double> logits)
     {
@@ -205,5 +230,6 @@ internal sealed class AccumulationPassTests
     }
 
     private void AssertRefused(string table, AccumulationOptions options, string message) =>
-        Assert.That(() => _speech.Run(table, options), Throws.InstanceOf<KlTreeException>().With.Message.Contains(message));
+        Assert.That(
+            () => _speech.Run(table, options), Throws.InstanceOf<KlTreeException>().With.Message.Contains(message));
 }

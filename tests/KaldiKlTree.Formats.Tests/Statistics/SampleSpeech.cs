@@ -33,19 +33,26 @@ internal sealed class SampleSpeech : IDisposable
     public AccumulationResult Run(string frames, AccumulationOptions options)
     {
         string alignments = WriteText(Alignments.Select(entry => $"{entry.Key} {string.Join(' ', entry.Value)}"));
-        return AccumulationPass.Run(Model, frames, alignments, options, new IoOptions { Warn = Warnings.Add }, threads: 3);
+        return AccumulationPass.Run(
+            Model, frames, alignments, options, new IoOptions { Warn = Warnings.Add }, threads: 3);
     }
 
     /// <summary>Writes an archive in text form, and returns its rspecifier.</summary>
-    public string WriteText(IEnumerable<string> entries) => "ark:" + _folder.Write($"{++_files}.ark", string.Join('\n', entries));
+    public string WriteText(IEnumerable<string> entries) =>
+        "ark:" + _folder.Write($"{++_files}.ark", string.Join('\n', entries));
 
     public string WriteFrames(
-        IEnumerable<KeyValuePair<string, float[][]>> utterances, Func<float[], int, IEnumerable<float>>? change = null) =>
-        WriteText(utterances.Select(entry =>
-            $"{entry.Key} [\n{string.Join('\n', entry.Value.Select((frame, i) => string.Join(' ', change?.Invoke(frame, i) ?? frame)))} ]"));
+        IEnumerable<KeyValuePair<string, float[][]>> utterances, Func<float[], int, IEnumerable<float>>? change = null)
+    {
+        string Row(float[] frame, int index) => string.Join(' ', change?.Invoke(frame, index) ?? frame);
+        return WriteText(utterances.Select(entry => $"{entry.Key} [\n{string.Join('\n', entry.Value.Select(Row))} ]"));
+    }
 
-    /// <summary>The sums of a row for each frame, with a count, by triphone; phones 1 to 5 have no neighbours.</summary>
-    public Dictionary<string, double[]> SumFrames(OrderedDictionary<string, float[][]> utterances, Func<float[], double[]> rowOf)
+    /// <summary>
+    /// The sums of a row for each frame, with a count, by triphone; phones 1 to 5 have no neighbours.
+    /// </summary>
+    public Dictionary<string, double[]> SumFrames(
+        OrderedDictionary<string, float[][]> utterances, Func<float[], double[]> rowOf)
     {
         var records = new List<(string, double[])>();
         var phones = new List<PhoneSegment>();
@@ -58,7 +65,10 @@ internal sealed class SampleSpeech : IDisposable
                     ? $"-1 {phone} -1"
                     : $"{phones.ElementAtOrDefault(i - 1).Phone} {phone} {phones.ElementAtOrDefault(i + 1).Phone}";
                 for (int frame = start; frame < start + length; frame++)
-                    records.Add(($"{Model[alignment[frame]].PdfClass} {window}", [.. rowOf(utterances[key][frame]), 1]));
+                {
+                    string context = $"{Model[alignment[frame]].PdfClass} {window}";
+                    records.Add((context, [.. rowOf(utterances[key][frame]), 1]));
+                }
             }
         }
 
@@ -69,7 +79,8 @@ internal sealed class SampleSpeech : IDisposable
     public Codebook DrawCodebook(int gaussians)
     {
         const float Precision = 0.01f;
-        float[] means = [.. Features.Values.SelectMany(frames => frames).Where((_, i) => i % 11 == 0).Take(gaussians).SelectMany(mean => mean)];
+        IEnumerable<float[]> all = Features.Values.SelectMany(frames => frames);
+        float[] means = [.. all.Where((_, i) => i % 11 == 0).Take(gaussians).SelectMany(mean => mean)];
         return new(
             means.Length / gaussians,
             [.. Enumerable.Range(1, gaussians).Select(rank => 1f / rank)],

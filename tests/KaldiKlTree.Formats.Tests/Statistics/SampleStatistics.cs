@@ -12,7 +12,8 @@ internal static class SampleStatistics
 
     public static StatisticsLayout Sparse { get; } = Posterior with { IsSparse = true };
 
-    public static StatisticsLayout Codebook { get; } = new(StatisticsKind.Codebook, 9, Moments.Second) { IsSparse = true, Top = 3 };
+    public static StatisticsLayout Codebook { get; } =
+        new(StatisticsKind.Codebook, 9, Moments.Second) { IsSparse = true, Top = 3 };
 
     public static IEnumerable<StatisticsLayout> Layouts => [Gaussian, Posterior, Sparse, Codebook];
 
@@ -32,8 +33,9 @@ internal static class SampleStatistics
         if (layout.IsSparse)
         {
             SparseRow[] rows = [.. contexts
-                .Select(_ => random.GetItems([.. Enumerable.Range(0, layout.Dimension)], 4).Distinct().Order().ToArray())
-                .Select(classes => new SumsView(random.Next(1, 9), classes, DrawSums(classes.Length), DrawSums(classes.Length))
+                .Select(_ => random.GetItems([.. Enumerable.Range(0, layout.Dimension)], 4))
+                .Select(drawn => drawn.Distinct().Order().ToArray())
+                .Select(classes => new SumsView(2, classes, DrawSums(classes.Length), DrawSums(classes.Length))
                     .ToSparseRow(layout.Moments))];
             return new(layout, 3, flat, rows) { CentralPosition = 1 };
         }
@@ -67,10 +69,14 @@ internal static class SampleStatistics
         .GroupBy(record => record.Context, record => record.Row)
         .ToDictionary(rows => rows.Key, rows => rows.Aggregate((a, b) => [.. a.Zip(b, (x, y) => x + y)]));
 
-    public static void AssertHolds(this StatisticsTable table, Dictionary<string, double[]> expected, double tolerance = 0)
+    public static void AssertHolds(
+        this StatisticsTable table, Dictionary<string, double[]> expected, double tolerance = 0)
     {
         Assert.That(table.Records().Select(record => record.Context).Order(), Is.EqualTo(expected.Keys.Order()));
         foreach ((string context, double[] row) in table.Records())
-            Assert.That(row.Zip(expected[context], (a, b) => Math.Abs(a - b)).Max(), Is.LessThanOrEqualTo(tolerance), context);
+        {
+            double error = row.Zip(expected[context], (a, b) => Math.Abs(a - b)).Max();
+            Assert.That(error, Is.LessThanOrEqualTo(tolerance), context);
+        }
     }
 }

@@ -38,14 +38,17 @@ internal sealed class StatisticsFileTests
     public void Kaldis_files_are_written_back_byte_for_byte(string name, bool binary)
     {
         string path = TestPaths.Corpus("an4", $"expected/{name}");
-        Assert.That(StatisticsFile.Load(path, IoOptions.Default, threads: 3).ToBytes(binary).SequenceEqual(File.ReadAllBytes(path)));
+        StatisticsTable table = StatisticsFile.Load(path, IoOptions.Default, threads: 3);
+
+        Assert.That(table.ToBytes(binary).SequenceEqual(File.ReadAllBytes(path)));
     }
 
     [Test]
     public void A_context_without_sums_is_passed_over()
     {
         string text = KaldiText.Replace("BTS 2 ", "BTS 3 EV 2 -1 0 1 6 F ", StringComparison.Ordinal);
-        Assert.That(Load(Encoding.ASCII.GetBytes(text)).ToBytes(binary: false), Is.EqualTo(Encoding.ASCII.GetBytes(KaldiText)));
+        Assert.That(
+            Load(Encoding.ASCII.GetBytes(text)).ToBytes(binary: false), Is.EqualTo(Encoding.ASCII.GetBytes(KaldiText)));
     }
 
     [TestCase("posterior-1.stats")]
@@ -54,8 +57,10 @@ internal sealed class StatisticsFileTests
     {
         StatisticsTable table = StatisticsFile.Load(TestPaths.TestData($"versions/{name}"), IoOptions.Default);
 
-        Assert.That((table.Layout, table.CentralPosition), Is.EqualTo((new StatisticsLayout(StatisticsKind.Posterior, 2), 1)));
-        table.AssertHolds(new() { ["0 2 3 0"] = [-2.5, -0.75, 0.5, 1.5, 2], ["1 -1 1 -1"] = [-0.25, -1.5, 0.75, 0.25, 1] });
+        Assert.That(
+            (table.Layout, table.CentralPosition), Is.EqualTo((new StatisticsLayout(StatisticsKind.Posterior, 2), 1)));
+        table.AssertHolds(
+            new() { ["0 2 3 0"] = [-2.5, -0.75, 0.5, 1.5, 2], ["1 -1 1 -1"] = [-0.25, -1.5, 0.75, 0.25, 1] });
     }
 
     [Test]
@@ -68,7 +73,8 @@ internal sealed class StatisticsFileTests
     }
 
     [Test]
-    public void A_table_reads_back_the_same_by_every_route([ValueSource(typeof(SampleStatistics), nameof(Layouts))] StatisticsLayout layout)
+    public void A_table_reads_back_the_same_by_every_route(
+        [ValueSource(typeof(SampleStatistics), nameof(Layouts))] StatisticsLayout layout)
     {
         // Long enough for several chunks of the bulk loader.
         StatisticsTable table = Draw(layout, 6000, seed: 1);
@@ -81,7 +87,7 @@ internal sealed class StatisticsFileTests
             Load(bytes),
             Load(bytes, threads: 5),
             Load(zipped.ToArray()),
-            StatisticsFile.Load("-", new IoOptions { StandardInput = new MemoryStream(bytes) }),
+            LoadStreamed(bytes),
             StatisticsFile.Load(_folder.Write("inner", [1, 2, 3, .. bytes]) + ":3", IoOptions.Default, threads: 2),
         ];
         if (layout.Kind != StatisticsKind.Gaussian)
@@ -96,18 +102,21 @@ internal sealed class StatisticsFileTests
         byte[] bytes = Draw(Posterior with { Dimension = 40_000 }, 5, seed: 1).ToBytes();
         using var reader = StatisticsReader.Open(_folder.Write("wide", bytes), IoOptions.Default);
 
-        StatisticsTable? table = BulkLoader.TryLoad(reader, () => Input.OpenFile(_folder["wide"]), reader.Header.Layout, threads: 3);
+        StatisticsTable? table =
+            BulkLoader.TryLoad(reader, () => Input.OpenFile(_folder["wide"]), reader.Header.Layout, threads: 3);
 
         Assert.That(table!.ToBytes().SequenceEqual(bytes));
     }
 
     [Test]
-    public void Only_the_moment_asked_for_is_kept([Values(Moments.First, Moments.Second)] Moments moment, [Range(0, 2)] int layout)
+    public void Only_the_moment_asked_for_is_kept(
+        [Values(Moments.First, Moments.Second)] Moments moment, [Range(0, 2)] int layout)
     {
         StatisticsTable table = Draw(Layouts.ElementAt(layout), 20, seed: 2);
         int dimension = table.Layout.Dimension;
 
-        StatisticsTable kept = StatisticsFile.Load(_folder.Write("stats", table.ToBytes()), IoOptions.Default, 1, _ => moment);
+        StatisticsTable kept =
+            StatisticsFile.Load(_folder.Write("stats", table.ToBytes()), IoOptions.Default, 1, _ => moment);
 
         Assert.That(
             kept.Records().Select(record => record.Row),
@@ -117,7 +126,8 @@ internal sealed class StatisticsFileTests
 
     [Test]
     public void A_moment_that_the_file_lacks_is_refused() => Assert.That(
-        () => StatisticsFile.Load(TestPaths.TestData("versions/codebook-1.stats"), IoOptions.Default, 1, _ => Moments.First),
+        () => StatisticsFile.Load(
+            TestPaths.TestData("versions/codebook-1.stats"), IoOptions.Default, 1, _ => Moments.First),
         Throws.TypeOf<KlTreeException>().With.Message.Contains("needs sums of log-posteriors"));
 
     [Test]
@@ -155,7 +165,7 @@ internal sealed class StatisticsFileTests
             bytes[place] ^= (byte)(place % 2 == 0 ? 0xFF : 0x01);
             Assert.That(
                 Outcome(() => Load(bytes)),
-                Is.EqualTo(Outcome(() => StatisticsFile.Load("-", new IoOptions { StandardInput = new MemoryStream(bytes) }))),
+                Is.EqualTo(Outcome(() => LoadStreamed(bytes))),
                 $"at byte {place}");
         }
     }
@@ -170,7 +180,8 @@ internal sealed class StatisticsFileTests
 
         Assert.That(
             () => Load(table.ToBytes()),
-            Throws.InstanceOf<KlTreeException>().With.Message.Match(@"stats: byte \d+: .* pdf class 1").And.Message.Contains(message));
+            Throws.InstanceOf<KlTreeException>().With.Message.Match(@"stats: byte \d+: .* pdf class 1")
+                .And.Message.Contains(message));
     }
 
     [TestCase("<KlTreeStats> 2 <Kind> posterior", "found version 2")]
@@ -194,6 +205,9 @@ internal sealed class StatisticsFileTests
                 Is.EqualTo(table.Records().Where(record => record.Context.Split(' ')[2] == $"{phone}")));
         }
     }
+
+    private static StatisticsTable LoadStreamed(byte[] bytes) =>
+        StatisticsFile.Load("-", new IoOptions { StandardInput = new MemoryStream(bytes) });
 
     private StatisticsTable Load(byte[] bytes, int threads = 1)
     {

@@ -21,10 +21,12 @@ internal sealed class StatisticsSumTests
 
     [Test]
     public void Each_context_is_added_from_left_to_right_whatever_the_group_size(
-        [ValueSource(typeof(SampleStatistics), nameof(Layouts))] StatisticsLayout layout, [Values(2, 3, 64)] int groupSize)
+        [ValueSource(typeof(SampleStatistics), nameof(Layouts))] StatisticsLayout layout,
+        [Values(2, 3, 64)] int groupSize)
     {
         using var folder = new TempFolder();
-        StatisticsTable[] tables = [.. Enumerable.Range(0, 8).Select(i => Draw(layout, 7 * i, seed: i, sorted: i % 3 != 2))];
+        StatisticsTable[] tables =
+            [.. Enumerable.Range(0, 8).Select(i => Draw(layout, 7 * i, seed: i, sorted: i % 3 != 2))];
         string[] inputs = [.. tables.Select((table, i) => folder.Write($"{i}", table.ToBytes()))];
         inputs[5] = $"cat '{inputs[5]}'|";
 
@@ -55,11 +57,16 @@ internal sealed class StatisticsSumTests
     public void Statistics_of_another_kind_are_refused(StatisticsLayout first, StatisticsLayout second, string message)
     {
         using var folder = new TempFolder();
-        string[] inputs = [folder.Write("a", Draw(first, 5, seed: 1).ToBytes()), folder.Write("b", Draw(second, 5, seed: 2).ToBytes())];
+        string[] inputs =
+        [
+            folder.Write("a", Draw(first, 5, seed: 1).ToBytes()),
+            folder.Write("b", Draw(second, 5, seed: 2).ToBytes()),
+        ];
 
         Assert.That(
             () => StatisticsSum.Load(inputs, WithPipes),
-            Throws.TypeOf<KlTreeException>().With.Message.StartsWith(inputs[1]).And.Message.Contains($"{message} {inputs[0]} has"));
+            Throws.TypeOf<KlTreeException>().With.Message.StartsWith(inputs[1])
+                .And.Message.Contains($"{message} {inputs[0]} has"));
     }
 
     [TestCase("EV 3 -1 0 0 4 1 5", "--context-width=2")]
@@ -74,6 +81,8 @@ internal sealed class StatisticsSumTests
             folder.Write("b", $"BTS 1 {context} T GCL 1 0.01 [\n 2 \n 4 ]\n"),
         ];
 
-        Assert.That(() => StatisticsSum.Load(inputs, WithPipes), Throws.TypeOf<KlTreeException>().With.Message.Contains($"b has {message}"));
+        Assert.That(
+            () => StatisticsSum.Load(inputs, WithPipes),
+            Throws.TypeOf<KlTreeException>().With.Message.Contains($"b has {message}"));
     }
 }

@@ -6,7 +6,9 @@ using KaldiKlTree.Formats.Kaldi;
 namespace KaldiKlTree.Cli.Commands.Statistics;
 
 /// <summary>The options of <c>acc-tree-stats</c> that say what is summed.</summary>
-/// <param name="detectsInput">Whether a network's output is expected, and told by its values, in place of features.</param>
+/// <param name="detectsInput">
+/// Whether a network's output is expected, and told by its values, in place of features.
+/// </param>
 internal sealed class AccumulationOptionSet(bool detectsInput = false) : IOptionSet
 {
     public WindowOptionSet Window { get; } = new();
@@ -26,14 +28,14 @@ internal sealed class AccumulationOptionSet(bool detectsInput = false) : IOption
             ? "What the frames hold; by default, a network's output in the form that its values show."
             : "What the frames hold; by default, features, which give Kaldi's own statistics.");
 
-    public Option<string?> Codebook { get; } =
-        Option.Text("--codebook", "DIAG_GMM", "Sum the posteriors of this diagonal GMM's Gaussians, given the features.");
+    public Option<string?> Codebook { get; } = Option.Text(
+        "--codebook", "DIAG_GMM", "Sum the posteriors of this diagonal GMM's Gaussians, given the features.");
 
     public Option<int> Top { get; } =
         Option.Integer("--top", 0, "Keep only the N largest of a frame's codebook posteriors; 0 keeps all.", 0);
 
     public Option<int?> Classes { get; } = Option.Integer(
-        "--num-classes", "The classes of sparse posteriors; by default, one more than the largest id.", 1, Limits.Dimension);
+        "--num-classes", "The classes of sparse posteriors; by default, the largest id plus 1.", 1, Limits.Dimension);
 
     public IEnumerable<Option> Options =>
         [.. Window.Options, ContextIndependentPhones, PhoneMap, VarianceFloor, Input, Codebook, Top, Classes];
@@ -49,7 +51,7 @@ internal sealed class AccumulationOptionSet(bool detectsInput = false) : IOption
         if (codebook is null && context.Get(Top) > 0)
             throw new UsageException("--top chooses among the Gaussians of a codebook; give --codebook as well");
         if (context.Get(Classes) is not null && input != InputKind.SparsePosteriors)
-            throw new UsageException("--num-classes is for --input=sparse-posteriors; dense frames have their own dimension");
+            throw new UsageException("--num-classes is only for --input=sparse-posteriors; drop it");
         if (!float.IsFinite((float)context.Get(VarianceFloor)))
             throw new UsageException($"--var-floor={context.Get(VarianceFloor)} is too large; Kaldi's default is 0.01");
 

@@ -14,7 +14,10 @@ internal sealed class SumTreeStatsCommand : ToolCommand
         Option.Text("--list", "FILE", "Further inputs, one to a line, for more than a command line holds.");
 
     public SumTreeStatsCommand()
-        : base("sum-tree-stats", "Add up the statistics of several jobs.", "kltree sum-tree-stats treeacc 1.treeacc 2.treeacc")
+        : base(
+            "sum-tree-stats",
+            "Add up the statistics of several jobs.",
+            "kltree sum-tree-stats treeacc 1.treeacc 2.treeacc")
     {
         Remarks = "Inputs are streamed, so memory does not grow with their number or size.";
         Declare(_output, _inputs, _binary, _list);

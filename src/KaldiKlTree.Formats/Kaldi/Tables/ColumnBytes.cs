@@ -22,7 +22,8 @@ internal readonly ref struct ColumnBytes(MatrixLayout layout, ReadOnlySpan<byte>
     public void Decode(int firstRow, int firstColumn, int columns, Span<float> rows)
     {
         // A row shorter than a vector is stored with a spill into the next rows, so the last few are left to the twin.
-        int rowCount = Vector128.IsHardwareAccelerated ? Math.Max(0, (rows.Length / columns) - ((Lanes - 1) / columns)) : 0;
+        int spilledRows = (Lanes - 1) / columns;
+        int rowCount = Vector128.IsHardwareAccelerated ? Math.Max(0, (rows.Length / columns) - spilledRows) : 0;
         Span<uint> words = stackalloc uint[TileRows / sizeof(uint) * Lanes];
         Span<float> scales = stackalloc float[4 * Lanes];
         for (int row = 0; row < rowCount; row += TileRows)
@@ -33,7 +34,11 @@ internal readonly ref struct ColumnBytes(MatrixLayout layout, ReadOnlySpan<byte>
                 // The last group overlaps the one before it.
                 int column = Math.Clamp(columns - Lanes, 0, next);
                 for (int lane = 0; lane < Lanes; lane++)
-                    FillLane(lane, firstColumn + Math.Min(column + lane, columns - 1), firstRow + row, height, words, scales);
+                {
+                    int source = firstColumn + Math.Min(column + lane, columns - 1);
+                    FillLane(lane, source, firstRow + row, height, words, scales);
+                }
+
                 DecodeTile(words, scales, height, rows[((row * columns) + column)..], columns);
             }
         }
@@ -74,7 +79,8 @@ internal readonly ref struct ColumnBytes(MatrixLayout layout, ReadOnlySpan<byte>
 
             // Kaldi scales and adds in double. With a power of two, one fused operation in float rounds the same way.
             Vector512<float> low = Vector512.FusedMultiplyAdd(lowWidth * code, Vector512.Create(1 / 64f), p0);
-            Vector512<float> middle = Vector512.FusedMultiplyAdd(middleWidth * above64, Vector512.Create(1 / 128f), p25);
+            Vector512<float> middle =
+                Vector512.FusedMultiplyAdd(middleWidth * above64, Vector512.Create(1 / 128f), p25);
             (Vector512<double> lower, Vector512<double> upper) = Vector512.Widen(highWidth * above192);
             Vector512<float> high = Vector512.Narrow(p75Lower + (lower * (1 / 63.0)), p75Upper + (upper * (1 / 63.0)));
 
