@@ -45,10 +45,8 @@ internal sealed class KaldiStatisticsReader : StatisticsReader
 
     public override BinaryRecords? Records => _records;
 
-    /// <summary>
-    /// The width of the contexts so far, unless all are lone phones that could have neighbours on the right.
-    /// </summary>
-    public int? WidthSeen => _hasNeighbours || _width == 1 ? _width : null;
+    /// <summary>The width of the contexts so far, unless all are lone phones, which do not show it.</summary>
+    public int? WidthSeen => _hasNeighbours ? _width : null;
 
     /// <summary>
     /// The position of the first lone phone so far, which is how a context-independent one is recorded.

@@ -70,7 +70,7 @@ internal sealed class StatisticsSumTests
     }
 
     [TestCase("EV 3 -1 0 0 4 1 5", "--context-width=2")]
-    [TestCase("EV 2 -1 0 0 4", "--context-width=1")]
+    [TestCase("EV 2 -1 0 0 4", "--central-position=0")]
     [TestCase("EV 2 -1 0 2 1", "--central-position=2")]
     public void Kaldis_statistics_of_another_window_are_told_by_their_contexts(string context, string message)
     {
