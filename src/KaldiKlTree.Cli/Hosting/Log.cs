@@ -65,7 +65,7 @@ internal sealed class Log(string source, TextWriter writer, bool isTerminal)
     /// <param name="total">The number of steps, or null if it is not known.</param>
     public ProgressBar Progress(string label, long? total = null) =>
         isTerminal && Verbosity >= 0
-            ? new ProgressBar(label, total, bar => Terminal.Show(bar))
+            ? new ProgressBar(label, total, bar => IoErrors.Ignore(() => Terminal.Show(bar)))
             : new ProgressBar(label, total, bar => bar.WriteLines(Info));
 
     /// <summary>Closes a run with its figures: a table on a terminal, and a line for each row elsewhere.</summary>
@@ -73,7 +73,7 @@ internal sealed class Log(string source, TextWriter writer, bool isTerminal)
     {
         if (isTerminal && Verbosity >= 0)
         {
-            Terminal.WriteTable(rows);
+            IoErrors.Ignore(() => Terminal.WriteTable(rows));
             return;
         }
 
@@ -95,12 +95,9 @@ internal sealed class Log(string source, TextWriter writer, bool isTerminal)
     private void Emit(string line)
     {
         if (_terminal is { IsDrawing: true })
-        {
             _terminal.WriteLine(line);
-            return;
-        }
-
-        writer.WriteLine(line);
+        else
+            writer.WriteLine(line);
         writer.Flush();
     }
 }

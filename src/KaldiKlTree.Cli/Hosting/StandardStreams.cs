@@ -8,6 +8,6 @@ internal sealed record StandardStreams(Stream? Input, Stream? Output, TextWriter
     public static StandardStreams OfProcess() => new(
         Input: null,
         Output: null,
-        new ByteTextWriter(Console.OpenStandardError()),
+        TextWriter.Synchronized(new ByteTextWriter(Console.OpenStandardError())),
         !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") is not (null or "" or "dumb"));
 }

@@ -39,6 +39,7 @@ internal sealed class Terminal(TextWriter writer)
         finally
         {
             _isDrawing = false;
+            writer.Flush();
             _drawing.Exit();
         }
     }
@@ -59,6 +60,7 @@ internal sealed class Terminal(TextWriter writer)
         foreach ((string name, string value) in rows)
             table.AddRow(new Text(name), new Text(value, new Style(decoration: Decoration.Bold)));
         _console.Write(table);
+        writer.Flush();
     }
 
     private void Follow(ProgressBar bar, ProgressContext display)
@@ -70,6 +72,7 @@ internal sealed class Terminal(TextWriter writer)
             task.Value = bar.Done;
             task.Description = Markup.Escape($"{bar.Label}: {bar.Count}");
             display.Refresh();
+            writer.Flush();
         }
         while (!_stopped && bar.GoesOnAfter(BetweenFrames));
     }

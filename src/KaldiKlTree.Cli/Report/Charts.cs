@@ -75,7 +75,7 @@ internal static class Charts
     {
         LinearAxis up = Styled(new LinearAxis { MajorGridlineStyle = LineStyle.Solid, MaximumPadding = 0.06 }, unit);
         (up.Position, up.AxislineStyle, up.TickStyle) = (AxisPosition.Left, LineStyle.None, TickStyle.None);
-        (up.MinimumPadding, up.IntervalLength) = (0, 44);
+        (up.MinimumPadding, up.IntervalLength, up.AxisTitleDistance) = (0, 36, 16);
         var chart = new PlotModel { PlotAreaBorderThickness = new(0), Padding = new(4, 8, 18, 4), Axes = { across, up } };
         if (counts is not null)
         {
@@ -89,7 +89,7 @@ internal static class Charts
     private static T Styled<T>(T axis, string? title)
         where T : Axis
     {
-        (axis.Position, axis.Title, axis.AxisTitleDistance) = (AxisPosition.Bottom, title, 8);
+        (axis.Position, axis.Title, axis.AxisTitleDistance) = (AxisPosition.Bottom, title, 6);
         (axis.AxislineStyle, axis.AxislineColor, axis.TicklineColor) = (LineStyle.Solid, Rule, Rule);
         (axis.MajorGridlineColor, axis.MajorTickSize, axis.MinorTickSize) = (Grid, 4, 0);
         return axis;

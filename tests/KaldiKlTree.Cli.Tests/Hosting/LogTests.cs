@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+using System.Text;
 using KaldiKlTree.Cli.Hosting;
 
 namespace KaldiKlTree.Cli.Tests.Hosting;
@@ -43,15 +45,18 @@ public sealed class LogTests
         Assert.That(text.ToString().Split("\e[?25l")[^1], Does.Contain("\e[?25h"), "The cursor is shown again.");
     }
 
-    /// <summary>Text that one thread writes while another reads it.</summary>
+    /// <summary>Shows what has been flushed, to a thread other than the writer's.</summary>
     private sealed class Screen : TextWriter
     {
-        private readonly System.Collections.Concurrent.ConcurrentQueue<char> _chars = new();
+        private readonly ConcurrentQueue<char> _chars = new();
+        private volatile string _shown = "";
 
-        public override System.Text.Encoding Encoding => System.Text.Encoding.UTF8;
+        public override Encoding Encoding => Encoding.UTF8;
 
         public override void Write(char value) => _chars.Enqueue(value);
 
-        public override string ToString() => new([.. _chars]);
+        public override void Flush() => _shown = new string([.. _chars]);
+
+        public override string ToString() => _shown;
     }
 }

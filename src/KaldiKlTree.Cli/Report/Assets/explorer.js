@@ -3,6 +3,7 @@
 const FIRST_ROWS = 15;
 const MOST_ROWS = 2000;
 const MOST_DEPTH = 100;
+const EXAMPLE_DEPTH = 6;
 const byId = (id) => document.getElementById(id);
 const count = new Intl.NumberFormat("en", { maximumFractionDigits: 0 }).format;
 
@@ -68,7 +69,7 @@ class TreeView {
   trace(paths) {
     const root = data.roots.find((candidate) => candidate.node === paths[0][0]);
     if (!root) return;
-    this.show(root, 1);
+    this.show(root, FIRST_ROWS);
     for (const index of paths.flatMap((path) => path.slice(0, MOST_DEPTH))) {
       this.#unfold(index);
       this.#shown.get(index).firstChild.classList.add("on-path");
@@ -89,7 +90,7 @@ class TreeView {
     const node = data.tree.nodes[index];
     const isLeaf = "pdf" in node;
     const row = element(isLeaf ? "div" : "summary", "row", answer && answerLabel(answer), describe(data.tree, index));
-    if ("frames" in node) row.append(...this.#numbers(count(node.frames), "gain" in node ? count(node.gain) : ""));
+    if ("frames" in node) row.append(...this.#numbers(count(node.frames), node.gain?.toFixed(1) ?? ""));
     const made = element(isLeaf ? "div" : "details", "node", row);
     made.ontoggle = () => made.open && this.#unfold(index);
     this.#shown.set(index, made);
@@ -145,12 +146,15 @@ function lookUp() {
   treeView.trace(paths);
 }
 
-/** A context of the largest root, to show what the box does. */
+/** A context that goes deep into the largest root, to show what the box does. */
 function exampleContext() {
   const largest = data.roots.reduce((best, root) => (root.pdfs > best.pdfs ? root : best));
-  const neighbour = (position) => data.phones[Math.floor((data.phones.length * (position + 1)) / (width + 1))].id;
-  const around = (phone) => Array.from({ length: width }, (_, i) => (i === data.centre ? phone.id : neighbour(i)));
-  return spellContext(around(phonesById.get(largest.phone) ?? data.phones[0]));
+  const centre = phonesById.get(largest.phone) ?? data.phones[0];
+  const neighbour = (trial, position) => data.phones[(trial * 37 * (position + 1)) % data.phones.length];
+  const trials = Array.from({ length: 12 }, (_, trial) =>
+    Array.from({ length: width }, (_, position) => (position === data.centre ? centre : neighbour(trial, position)).id));
+  const depth = (phones) => Math.min(EXAMPLE_DEPTH, pathOf(data.tree, [0, ...phones]).length);
+  return spellContext(trials.reduce((best, phones) => (depth(phones) > depth(best) ? phones : best)));
 }
 
 function enter(context) {
