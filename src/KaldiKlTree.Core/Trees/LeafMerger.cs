@@ -11,6 +11,7 @@ internal sealed class LeafMerger
 
     private readonly Growth _growth;
     private readonly GroupSums _sums;
+    private readonly bool _followsKaldi;
 
     /// <summary>For each root, its leaves that have statistics, ascending.</summary>
     private readonly int[][] _leavesOf;
@@ -19,7 +20,7 @@ internal sealed class LeafMerger
 
     public LeafMerger(Growth growth, GroupSums leafSums, Criterion criterion, ParallelOptions parallel)
     {
-        (_growth, _sums) = (growth, leafSums);
+        (_growth, _sums, _followsKaldi) = (growth, leafSums, criterion.FollowsKaldi);
         ILookup<int, int> seen = Enumerable.Range(0, growth.Leaves)
             .Where(leaf => leafSums[leaf] is not null)
             .ToLookup(growth.RootOf);
@@ -46,7 +47,7 @@ internal sealed class LeafMerger
     {
         // Kaldi does not notice roots without statistics that follow the last root with some. It merges one pair fewer
         // for each of those, and so misses the multiple.
-        int noticed = Array.FindLastIndex(_leavesOf, leaves => leaves.Length > 0) + 1;
+        int noticed = _followsKaldi ? Array.FindLastIndex(_leavesOf, leaves => leaves.Length > 0) + 1 : _growth.Roots;
         int target = Leaves / Multiple * Multiple;
         if (target >= noticed && target < Leaves)
             _merger.Value.MergeDownTo(target - _leavesOf.Take(noticed).Count(leaves => leaves.Length == 0));

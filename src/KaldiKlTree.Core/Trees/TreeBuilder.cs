@@ -98,6 +98,9 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
                 "accumulate with a positive --var-floor, or give --min-count");
         }
 
+        if (options.MaxLeaves > 0 && options.MaxLeaves < growth.Roots)
+            warn($"each of the {growth.Roots} roots keeps a leaf, so the tree has more than {options.MaxLeaves}");
+
         var merger = new LeafMerger(growth, leafSums, criterion, Parallel);
         double threshold = criterion.Round(options.MergeThreshold < 0
             ? growth.Splits.Select(split => split.Gain).DefaultIfEmpty().Min()

@@ -49,6 +49,25 @@ public class FinishedTreeTests
     }
 
     [Test]
+    public void Rounding_counts_a_last_root_without_statistics_unless_it_follows_Kaldi(
+        [Values(CriterionKind.Kl, CriterionKind.Gaussian)] CriterionKind kind)
+    {
+        var corpus = new ToyCorpus(kind, seed: 10);
+        TreeBuilder builder = corpus.Builder(new() { MaxLeaves = 21, MergeThreshold = 0 });
+        BuiltTree built = builder.Build(corpus.TableOf([.. corpus.Seen.Where(seen => seen.Context[2] < 7)]));
+        Assert.That(built.Tree.PdfCount, Is.EqualTo(kind == CriterionKind.Gaussian ? 17 : 16));
+    }
+
+    [Test]
+    public void A_limit_below_the_number_of_roots_gets_a_warning()
+    {
+        var corpus = new ToyCorpus(CriterionKind.Kl, seed: 10);
+        List<string> warnings = [];
+        corpus.Builder(new() { MaxLeaves = 3, RoundLeaves = false }, warnings.Add).Build(corpus.Table);
+        Assert.That(warnings, Is.EqualTo(["each of the 5 roots keeps a leaf, so the tree has more than 3"]));
+    }
+
+    [Test]
     public void A_backoff_tree_has_a_state_for_each_frequent_context_and_the_monophones_for_the_rest()
     {
         var corpus = new ToyCorpus(CriterionKind.Kl, seed: 11);
