@@ -94,7 +94,7 @@ make_monophone_model() {
 
 accumulate() {
   local split=$data/split$jobs split_opts=() queue_opts=() compute_opts=(--use-gpu=no) model=$network
-  local feats options parts
+  local feats converted options parts
   if [ -f "$ali_dir/per_utt" ]; then split+=utt split_opts=(--per-utt); fi
   utils/split_data.sh "${split_opts[@]}" "$data" "$jobs"
 
@@ -112,14 +112,16 @@ accumulate() {
 
   feats="ark,s,cs:apply-cmvn $(setting "$nnet_dir/cmvn_opts" '') --utt2spk=ark:$split/JOB/utt2spk"
   feats+=" scp:$split/JOB/cmvn.scp scp:$split/JOB/feats.scp ark:- |"
+  converted="ark,s,cs:gunzip -c $ali_dir/ali.JOB.gz |"
+  converted+=" kltree convert-ali --frame-subsampling-factor=$alignment_subsampling_factor"
+  converted+=" $ali_dir/final.mdl $dir/mono.mdl $dir/mono.tree ark:- ark:- |"
   read -ra options <<<"$tree_stats_opts"
   # Log-posteriors are logits too, and a chain model's output is not normalised.
   launch "${queue_opts[@]}" "JOB=1:$jobs" "$dir/log/acc_tree.JOB.log" set -o pipefail '&&' \
-    nnet3-compute "${compute_opts[@]}" --frame-subsampling-factor="$frame_subsampling_factor" "$model" "$feats" ark:- \| \
+    nnet3-compute "${compute_opts[@]}" --frame-subsampling-factor="$frame_subsampling_factor" \
+    "$model" "$feats" ark:- \| \
     kltree acc-tree-stats --input=logits --num-threads=1 "${window[@]}" "${options[@]}" \
-    --ci-phones="$(<"$lang/phones/context_indep.csl")" "$dir/mono.mdl" ark:- \
-    "ark,s,cs:gunzip -c $ali_dir/ali.JOB.gz | kltree convert-ali --frame-subsampling-factor=$alignment_subsampling_factor $ali_dir/final.mdl $dir/mono.mdl $dir/mono.tree ark:- ark:- |" \
-    "$dir/JOB.stats"
+    --ci-phones="$(<"$lang/phones/context_indep.csl")" "$dir/mono.mdl" ark:- "$converted" "$dir/JOB.stats"
   mapfile -t parts < <(seq -f "$dir/%g.stats" "$jobs")
   launch "$dir/log/sum_tree_stats.log" kltree sum-tree-stats --num-threads=1 "$stats" "${parts[@]}"
   rm -f "${parts[@]}" "$dir"/{edits,network.raw}

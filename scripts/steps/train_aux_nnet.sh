@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Trains the auxiliary network whose posteriors a KL tree is built from: a small nnet3 frame classifier, on one CPU core.
-# Run it from a Kaldi recipe directory.
+# Trains the auxiliary network whose posteriors a KL tree is built from: a small nnet3 frame classifier, on one CPU
+# core. Run it from a Kaldi recipe directory.
 
 cmd=run.pl
 stage=0
@@ -89,7 +89,8 @@ write_targets() {
 
 write_examples() {
   local frames archives outputs
-  frames=$(feat-to-len --print-args=false "scp:$data/feats.scp" ark,t:- | awk '{ sum += $2 } END { printf "%.0f", sum }')
+  frames=$(feat-to-len --print-args=false "scp:$data/feats.scp" ark,t:- |
+    awk '{ sum += $2 } END { printf "%.0f", sum }')
   # All archives are open at once, so their number stays well below the usual limit on open files.
   archives=$(((frames + frames_per_iter - 1) / frames_per_iter))
   archives=$((archives < 200 ? archives : 200))
@@ -104,7 +105,7 @@ write_examples() {
 }
 
 network_config() {
-  local feat_dim input input_dim layer outputs
+  local feat_dim input input_dim layer outputs affine="type=NaturalGradientAffineComponent rank-in=20 rank-out=20"
   feat_dim=$(feat-to-dim --print-args=false "scp:$data/feats.scp" -)
   outputs=$(<"$dir/num_targets")
   input="Append($(seq -s , -f 'Offset(input,%g)' -- "-$context" "$context"))"
@@ -112,7 +113,7 @@ network_config() {
   echo "input-node name=input dim=$feat_dim"
   for layer in $(seq "$hidden_layers"); do
     cat <<EOF
-component name=affine$layer type=NaturalGradientAffineComponent input-dim=$input_dim output-dim=$hidden_dim bias-stddev=0.1 rank-in=20 rank-out=20 max-change=0.75
+component name=affine$layer $affine input-dim=$input_dim output-dim=$hidden_dim bias-stddev=0.1 max-change=0.75
 component name=relu$layer type=RectifiedLinearComponent dim=$hidden_dim
 component-node name=affine$layer component=affine$layer input=$input
 component-node name=relu$layer component=relu$layer input=affine$layer
@@ -120,7 +121,7 @@ EOF
     input=relu$layer input_dim=$hidden_dim
   done
   cat <<EOF
-component name=logits type=NaturalGradientAffineComponent input-dim=$input_dim output-dim=$outputs param-stddev=0 bias-stddev=0 rank-in=20 rank-out=20 max-change=1.5
+component name=logits $affine input-dim=$input_dim output-dim=$outputs param-stddev=0 bias-stddev=0 max-change=1.5
 component name=log-softmax type=LogSoftmaxComponent dim=$outputs
 component-node name=logits component=logits input=$input
 component-node name=log-softmax component=log-softmax input=logits
@@ -129,19 +130,20 @@ EOF
 }
 
 train() {
-  local archives iterations iter rate
+  local archives iterations last iter rate srand examples
   [ -f "$dir/egs/num_archives" ] || die "no examples in $dir/egs; run again with --stage 1"
   archives=$(<"$dir/egs/num_archives")
   iterations=$((epochs * archives))
+  last=$((iterations > 1 ? iterations - 1 : 1))
   network_config >"$dir/nnet.config"
   launch "$dir/log/init.log" nnet3-init --srand="$seed" "$dir/nnet.config" "$dir/0.raw"
   for ((iter = 0; iter < iterations; iter++)); do
-    rate=$(awk "BEGIN { print $initial_lrate * ($final_lrate / $initial_lrate) ^ ($iter / ($iterations > 1 ? $iterations - 1 : 1)) }")
-    launch "$dir/log/train.$iter.log" \
-      nnet3-train --use-gpu=no --srand="$((seed * iterations + iter))" \
-      "nnet3-copy --learning-rate=$rate $dir/$iter.raw - |" \
-      "ark:nnet3-shuffle-egs --srand=$((seed * iterations + iter)) ark:$dir/egs/$((iter % archives + 1)).ark ark,nf:- | nnet3-merge-egs --minibatch-size=32 ark:- ark,nf:- |" \
-      "$dir/$((iter + 1)).raw"
+    rate=$(awk "BEGIN { print $initial_lrate * ($final_lrate / $initial_lrate) ^ ($iter / $last) }")
+    srand=--srand=$((seed * iterations + iter))
+    examples="ark:nnet3-shuffle-egs $srand ark:$dir/egs/$((iter % archives + 1)).ark ark,nf:- |"
+    examples+=" nnet3-merge-egs --minibatch-size=32 ark:- ark,nf:- |"
+    launch "$dir/log/train.$iter.log" nnet3-train --use-gpu=no "$srand" \
+      "nnet3-copy --learning-rate=$rate $dir/$iter.raw - |" "$examples" "$dir/$((iter + 1)).raw"
     rm "$dir/$iter.raw"
   done
   mv "$dir/$iterations.raw" "$dir/final.raw"
