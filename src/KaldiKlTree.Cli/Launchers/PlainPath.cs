@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.IO.Hashing;
 using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
 
@@ -29,10 +30,13 @@ internal sealed class PlainPath : IDisposable
         if (Spell(folder) is { } direct)
             return new PlainPath(direct);
 
+        // The name follows the folder, so that the next run clears away the link of one that was killed.
+        string linkName = $".kltree-{XxHash3.HashToUInt64(ByteText.Encode(folder)):x16}";
+
         // All nodes see the current directory, and the folder's parents. The last resort serves this machine only.
         foreach (string place in (string[])[Environment.CurrentDirectory, .. ParentsOf(folder), Path.GetTempPath()])
         {
-            string link = Path.Combine(place, $".kltree-{Guid.NewGuid():N}");
+            string link = Path.Combine(place, linkName);
             if (Spell(link) is { } name && TryLink(link, folder))
                 return new PlainPath(name, link);
         }
@@ -72,6 +76,7 @@ internal sealed class PlainPath : IDisposable
     {
         try
         {
+            File.Delete(link);
             File.CreateSymbolicLink(link, target);
             return true;
         }

@@ -30,7 +30,9 @@ internal static class Files
         file.CopyTo(stream);
     };
 
-    /// <summary>Removes as much as it can: a job that is still ending may keep a folder alive until the next run.</summary>
+    /// <summary>
+    /// Removes as much as it can: a job that is still ending may keep a folder alive until the next run.
+    /// </summary>
     public static void RemoveFolders(params IEnumerable<string> folders)
     {
         foreach (string folder in folders)

@@ -14,13 +14,16 @@ internal static class OutputDirectory
     public static string Locate(TieSettings settings)
     {
         if (settings.Output is "" or "-" || ExtendedName.LooksLikeTable(settings.Output))
-            throw new KlTreeException($"expected a directory to write to, found '{settings.Output}'; check the order of the arguments");
+            throw new KlTreeException(
+                $"expected a directory to write to, found '{settings.Output}'; check the order of the arguments");
 
         string root = Resolve(settings.Output);
         if (File.Exists(root))
             throw new KlTreeException($"{settings.Output}: expected a directory to write to, found a file");
 
-        string[] targets = settings.Sizes.IsSweep ? [.. settings.Sizes.Sizes.Select(size => Resolve(Path.Join(root, $"{size}")))] : [root];
+        string[] targets = settings.Sizes.IsSweep
+            ? [.. settings.Sizes.Sizes.Select(size => Resolve(Path.Join(root, $"{size}")))]
+            : [root];
         return targets.Contains(Resolve(settings.Alignments))
             ? throw new KlTreeException(
                 $"{settings.Alignments}: the new model and alignments would replace those that they are made from; "
@@ -41,7 +44,7 @@ internal static class OutputDirectory
         using Output? splits = run.Settings.Splits is { } name ? Output.Create(name, run.Io) : null;
         if (splits is not null)
         {
-            Files.AsCopyOf(Path.Combine(FinishStage.FolderOf(run, trees[^1]), FinishStage.SplitsFile))(splits);
+            Files.AsCopyOf(FinishStage.PathOf(run, trees[^1], FinishStage.SplitsFile))(splits);
             splits.Finish();
         }
 
@@ -76,7 +79,7 @@ internal static class OutputDirectory
         Copy(lang.PathOf(LangDirectory.PhonesFile), LangDirectory.PhonesFile);
         Copy(QuestionsStage.PathIn(run), QuestionsStage.QuestionsFile);
 
-        string made = FinishStage.FolderOf(run, tree);
+        string made = FinishStage.PathOf(run, tree);
         string[] marks = [AlignmentDirectory.ModelFile, AlignmentDirectory.TreeFile];
         foreach (string name in new DirectoryInfo(made).GetFiles().Select(file => file.Name).Except(marks))
             Copy(Path.Combine(made, name), name);
@@ -85,6 +88,7 @@ internal static class OutputDirectory
 
         void Copy(string source, string name) => publication.Add(Path.Join(target, name), Files.AsCopyOf(source));
 
-        void WriteNumber(string name, int value) => publication.Add(Path.Join(target, name), Files.AsText(text => text.WriteLine(value)));
+        void WriteNumber(string name, int value) =>
+            publication.Add(Path.Join(target, name), Files.AsText(text => text.WriteLine(value)));
     }
 }

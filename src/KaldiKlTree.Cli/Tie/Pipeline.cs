@@ -3,6 +3,7 @@ using KaldiKlTree.Cli.Tie.Inputs;
 using KaldiKlTree.Cli.Tie.Jobs;
 using KaldiKlTree.Cli.Tie.Stages;
 using KaldiKlTree.Cli.Tie.Work;
+using KaldiKlTree.Core.Questions;
 using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Cli.Tie;
@@ -10,7 +11,9 @@ namespace KaldiKlTree.Cli.Tie;
 /// <summary>Which results of earlier runs a run may take over.</summary>
 internal enum Reuse
 {
-    /// <summary>Those whose inputs are unchanged. What a command gave is trusted only to finish an unfinished run.</summary>
+    /// <summary>
+    /// Those whose inputs are unchanged. What a command gave is trusted only to finish an unfinished run.
+    /// </summary>
     Checked,
 
     /// <summary>Also what a command gave, as long as the files that it names are unchanged.</summary>
@@ -43,20 +46,20 @@ internal sealed class Pipeline(TieSettings settings, IoOptions io, Log log)
 
         using var work = new WorkDirectory(output);
         var run = new TieRun(settings, inputs, new Results(work.RunFolder, []), io, log);
-        var foreman = new Foreman(run.Results, Cluster is null ? null : new Dispatcher(Cluster, work, run.Results, log), run.Threads, log);
-        work.Begin(afresh: Reuse == Reuse.None || (Reuse == Reuse.Checked && work.LastRunFinished && UsesCommands(inputs)));
+        Dispatcher? dispatcher = Cluster is null ? null : new Dispatcher(Cluster, work, run.Results, log);
+        var foreman = new Foreman(run.Results, dispatcher, run.Threads, log);
+        work.Begin(afresh: Reuse == Reuse.Checked ? work.LastRunFinished && UsesCommands(inputs) : Reuse == Reuse.None);
 
         foreman.Complete(new SurveyStage(run, folds));
         Tally tally = Sum(run, foreman);
-
-        var scoring = new Scoring(run);
-        foreman.Complete(new QuestionsStage(questioner.Questions(SumStage.StatesOf(run, scoring.Layout), scoring.Criterion)));
+        foreman.Complete(new QuestionsStage(Ask(questioner, run)));
         foreman.Complete(new GrowStage(run));
         foreman.Complete(new PoolStage(run));
 
         var summary = new Summary(run, tally);
         foreman.Complete(new FinishStage(run, summary.Facts()));
         foreman.Complete(new ConvertStage(run));
+        log.Detail($"publish: copying the results to {settings.Output}");
         OutputDirectory.Publish(run, output);
 
         if (CleansUp)
@@ -66,20 +69,30 @@ internal sealed class Pipeline(TieSettings settings, IoOptions io, Log log)
     }
 
     /// <summary>Does one task of a launch, for the run that wrote the plan.</summary>
-    public void RunTask(string plan, int task) => Plan.CarryOut(
-        plan,
-        task,
-        results => new TieRun(settings, new TieInputs(settings, io), results, io, log) is var run
-            ? [new AccumulateStage(run), new SumStage(run), new GrowStage(run), new PoolStage(run), new ConvertStage(run)]
-            : [],
-        log);
+    public void RunTask(string plan, int task) => Plan.CarryOut(plan, task, LaunchedStages, log);
+
+    private Stage[] LaunchedStages(Results results)
+    {
+        var run = new TieRun(settings, new TieInputs(settings, io), results, io, log);
+        return
+        [
+            new AccumulateStage(run), new SumStage(run), new GrowStage(run), new PoolStage(run), new ConvertStage(run),
+        ];
+    }
+
+    private static QuestionSet Ask(Questioner questioner, TieRun run)
+    {
+        var scoring = new Scoring(run);
+        return questioner.Questions(SumStage.StatesOf(run, scoring.Layout), scoring.Criterion);
+    }
 
     private static bool UsesCommands(TieInputs inputs) =>
-        inputs.Frames.Jobs.Select(inputs.Frames.NameOf).Distinct().Any(table => new TableOrigin(table).Traceability != Traceability.Files);
+        inputs.Frames.Jobs.Select(inputs.Frames.NameOf).Distinct()
+            .Any(table => new TableOrigin(table).Traceability != Traceability.Files);
 
     private Tally Sum(TieRun run, Foreman foreman)
     {
-        (Stage accumulate, Stage count, Stage sum) = (new AccumulateStage(run), new TallyStage(run), new SumStage(run));
+        Stage accumulate = new AccumulateStage(run), count = new TallyStage(run), sum = new SumStage(run);
         foreman.Expect(accumulate);
         if (foreman.IsComplete(count) && foreman.IsComplete(sum))
             log.Info("The statistics of an earlier run still hold.");

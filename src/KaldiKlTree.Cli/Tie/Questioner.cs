@@ -35,7 +35,8 @@ internal sealed class Questioner
         else
         {
             (_sets, _extra) = (lang.ReadSets(), lang.ReadExtraQuestions());
-            if (_sets.Concat(_extra).SelectMany(set => set).Except([0, .. lang.Topology.Phones]).ToArray() is [_, ..] strays)
+            IEnumerable<int> listed = _sets.Concat(_extra).SelectMany(set => set);
+            if (listed.Except([0, .. lang.Topology.Phones]).ToArray() is [_, ..] strays)
             {
                 throw new KlTreeException(
                     $"{lang.PathOf("phones")}: sets.int or extra_questions.int has phones that the topology lacks: "
@@ -76,12 +77,15 @@ internal sealed class Questioner
         // The clusterer would warn again of phones without data, and the compiler of sets that the extra ones repeat.
         LangDirectory lang = _inputs.Lang;
         PhoneClusterer clusterer = Blame.On(
-            lang.PathOf(LangDirectory.SetsFile), () => new PhoneClusterer(phones, _sets, criterion, lang.Phones, _ => { }));
+            lang.PathOf(LangDirectory.SetsFile),
+            () => new PhoneClusterer(phones, _sets, criterion, lang.Phones, warn: _ => { }));
         IEnumerable<int[]> sets = clusterer.Questions().Concat(_extra).DistinctBy(set => string.Join(' ', set));
         return QuestionCompiler.Compile(sets, lang.Topology, _inputs.Window.Width, _warn, names: lang.Phones);
     }
 
-    /// <summary>The middle state; but all states where most phones have no frames there, as with one-state HMMs.</summary>
+    /// <summary>
+    /// The middle state; but all states where most phones have no frames there, as with one-state HMMs.
+    /// </summary>
     private int[] ChooseClasses(int[] seen)
     {
         int[] withData = [.. seen.Select(state => state % Classes).Distinct().Order()];
@@ -93,5 +97,6 @@ internal sealed class Questioner
     }
 
     private static KlTreeException NoDataIn(int[] classes, IEnumerable<int> withData) => new(
-        $"there are no frames in the pdf classes {string.Join(':', classes)}; choose --pdf-class-list from {string.Join(':', withData)}");
+        $"there are no frames in the pdf classes {string.Join(':', classes)}; "
+        + $"choose --pdf-class-list from {string.Join(':', withData)}");
 }

@@ -27,4 +27,12 @@ internal sealed record Sharding(int[] ShardOfPhone, long LargestShard)
     }
 
     public int ShardOf(int phone) => ShardOfPhone.ElementAtOrDefault(phone);
+
+    public long[] TotalByShard(Dictionary<int, int> countOfPhone, int shards)
+    {
+        long[] totals = new long[shards];
+        foreach ((int phone, int count) in countOfPhone)
+            totals[ShardOf(phone) - 1] += count;
+        return totals;
+    }
 }

@@ -10,15 +10,18 @@ internal sealed class Summary(TieRun run, Tally tally)
 {
     private TieSettings Settings => run.Settings;
 
+    private UtteranceCounts Counts => tally.Counts;
+
     private (string, string)[] Data =>
     [
         ("Input", InputOf(tally)),
-        ("Utterances", $"{tally.Counts.Used:N0} used ({tally.Counts.Frames:N0} frames), {tally.SkippedCount:N0} skipped"),
+        ("Utterances", $"{Counts.Used:N0} used ({Counts.Frames:N0} frames), {tally.SkippedCount:N0} skipped"),
         ("Criterion", Criterion.NameOf(run.Inputs.CriterionKind)),
     ];
 
     private string Validation =>
-        $"{Settings.Folds} folds by {(SurveyStage.ResultOf(run).FoldsAreBySpeaker ? "speaker" : "utterance")}";
+        $"by cross-validation with {Settings.Folds} folds by "
+        + (SurveyStage.ResultOf(run).FoldsAreBySpeaker ? "speaker" : "utterance");
 
     public static string InputOf(Tally tally) =>
         string.Join(" and ", tally.Kinds.Select(InputKinds.NameOf)) + tally.Layout.Kind switch
@@ -35,7 +38,7 @@ internal sealed class Summary(TieRun run, Tally tally)
         ("Table", Settings.Frames),
         .. Data,
         ("Questions", Settings.Questions ?? "clustered from the data"),
-        ("Most leaves", Settings.Sizes.IsAuto ? $"by cross-validation, {Validation}" : string.Join(", ", Settings.Sizes.Sizes)),
+        ("Most leaves", Settings.Sizes.IsAuto ? Validation : string.Join(", ", Settings.Sizes.Sizes)),
     ];
 
     public IEnumerable<(string Name, string Value)> Closing(Outcome[] trees) => [.. Data, .. trees.SelectMany(RowsOf)];
@@ -43,8 +46,9 @@ internal sealed class Summary(TieRun run, Tally tally)
     private IEnumerable<(string, string)> RowsOf(Outcome tree)
     {
         if (Settings.Sizes.IsAuto)
-            yield return ("Size", $"{tree.Size:N0}, by cross-validation with {Validation}");
-        yield return ("Leaves", $"{tree.Leaves:N0}" + (tree.Grown > tree.Leaves ? $" ({tree.Grown:N0} before merging)" : ""));
+            yield return ("Size", $"{tree.Size:N0}, {Validation}");
+        string merging = tree.Grown > tree.Leaves ? $" ({tree.Grown:N0} before merging)" : "";
+        yield return ("Leaves", $"{tree.Leaves:N0}{merging}");
         yield return ("Gain for each frame", $"{tree.GainPerFrame:G6}");
         yield return ("Written to", Path.Join(Settings.Output, tree.Folder));
     }

@@ -1,6 +1,8 @@
 namespace KaldiKlTree.Cli.Tie;
 
-/// <summary>The value of <c>--max-leaves</c>: one size, a sweep over several, or none for cross-validation to pick.</summary>
+/// <summary>
+/// The value of <c>--max-leaves</c>: one size, a sweep over several, or none for cross-validation to pick.
+/// </summary>
 /// <param name="Sizes">Ascending. A lone 0 sets no limit, as in Kaldi.</param>
 internal sealed record TreeSizes(int[] Sizes)
 {

@@ -20,7 +20,7 @@ internal sealed class TieCommand : ToolCommand
 
     private readonly Option<Reuse> _reuse = Option.Choice(
         "--reuse", Reuse.Checked,
-        "Which earlier results to take over: those checked to hold, also those of a finished run that read a pipe, or none.");
+        "Earlier results to take over. By default, a pipe of a finished run is read again; all trusts it.");
 
     private readonly Option<bool> _cleanup = Option.Flag(
         "--cleanup", true, "Remove each job's statistics at the end. Their sums stay, for a run with other options.");
@@ -31,8 +31,8 @@ internal sealed class TieCommand : ToolCommand
             "Make a tree, its model and its alignments from a network's posteriors.",
             "kltree tie --max-leaves=2000 data/lang exp/mono_ali ark:exp/aux/log-post.JOB.ark exp/kl_tree")
     {
-        Remarks = "Posteriors, log-posteriors and logits are told apart by their values; --input=features gives Kaldi's "
-            + "Gaussian tree. After a failure, the same command redoes only what is missing.";
+        Remarks = "Posteriors, log-posteriors and logits are told apart by their values; --input=features gives "
+            + "Kaldi's Gaussian tree. After a failure, the same command redoes only what is missing.";
         Declare([.. _settings.Arguments, .. _settings.Options, _launcher, _slurm, _mostTasks, _reuse, _cleanup]);
     }
 
@@ -41,7 +41,9 @@ internal sealed class TieCommand : ToolCommand
         ILauncher? launcher = LauncherOf(context);
         new Pipeline(_settings.Bind(context), context.Io, context.Log)
         {
-            Cluster = launcher is null ? null : new Cluster(launcher, context.Get(_mostTasks), plan => TaskCommand(context, plan)),
+            Cluster = launcher is null
+                ? null
+                : new Cluster(launcher, context.Get(_mostTasks), plan => TaskCommand(context, plan)),
             Reuse = context.Get(_reuse),
             CleansUp = context.Get(_cleanup),
         }.Run();
@@ -51,7 +53,8 @@ internal sealed class TieCommand : ToolCommand
     {
         (null, null) => null,
         (null, string options) => new SlurmLauncher(WordSplitter.Split(options), context.Log),
-        (string command, null) => new KaldiLauncher(File.Exists(command) ? [Path.GetFullPath(command)] : WordSplitter.Split(command)),
+        (string path, null) when File.Exists(path) => new KaldiLauncher([Path.GetFullPath(path)]),
+        (string command, null) => new KaldiLauncher(WordSplitter.Split(command)),
         _ => throw new UsageException("--cmd and --slurm are two ways to run the jobs; give one of them"),
     };
 
@@ -59,7 +62,8 @@ internal sealed class TieCommand : ToolCommand
     [
         .. SelfCommand.Words,
         TieTaskCommand.CommandName,
-        .. context.Spell([.. _settings.Options, context.Common.Verbose, context.Common.Threads, context.Common.AllowPipes]),
+        .. context.Spell(_settings.Options),
+        .. context.Spell(context.Common.Verbose, context.Common.Threads, context.Common.AllowPipes),
         "--",
         .. _settings.Arguments.Select(context.Get),
         plan,

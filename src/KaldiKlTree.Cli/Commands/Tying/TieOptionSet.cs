@@ -8,16 +8,20 @@ using KaldiKlTree.Core.Trees;
 
 namespace KaldiKlTree.Cli.Commands.Tying;
 
-/// <summary>The arguments and options that decide what <c>tie</c> makes, and that it therefore hands on to its jobs.</summary>
+/// <summary>
+/// The arguments and options that decide what <c>tie</c> makes, and that it therefore hands on to its jobs.
+/// </summary>
 internal sealed class TieOptionSet : IOptionSet
 {
     private const int MostFolds = 32, MostShards = 10_000;
 
     private readonly Argument<string> _lang = Argument.Required("lang-dir", "Kaldi's lang directory.");
-    private readonly Argument<string> _alignments = Argument.Required("ali-dir", "A directory with final.mdl, num_jobs and ali.JOB.gz.");
+    private readonly Argument<string> _alignments =
+        Argument.Required("ali-dir", "A directory with final.mdl, num_jobs and ali.JOB.gz.");
 
     private readonly Argument<string> _frames = Argument.Required(
-        "posteriors-rspecifier", "A network's output. JOB stands for the job's number; without it, one table serves all.");
+        "posteriors-rspecifier",
+        "A network's output. JOB stands for the job's number; without it, one table serves all.");
 
     private readonly Argument<string> _output = Argument.Required("out-dir", "The alignment directory to make.");
 
@@ -30,10 +34,10 @@ internal sealed class TieOptionSet : IOptionSet
 
     private readonly Option<string?> _questions = Option.Text(
         "--questions", "FILE",
-        "Phone sets by number or name, HTK QS lines, a compiled .qst, or arpabet. By default, clustered from the data.");
+        "Phone sets by number or name, HTK QS lines, a compiled .qst, or arpabet. By default, clustered from data.");
 
     private readonly Option<int[]> _pdfClasses = Option.IntegerList(
-        "--pdf-class-list", [], "The states by which phones are clustered. By default 1, or all if most phones lack it.");
+        "--pdf-class-list", [], "The states to cluster phones by. By default 1, or all if most phones lack it.");
 
     private readonly Option<int> _refine = Option.Integer(
         "--num-iters-refine", 0, "Passes that move single phones across each chosen question.", min: 0);
@@ -48,7 +52,7 @@ internal sealed class TieOptionSet : IOptionSet
         1, Limits.FramesInUtterance);
 
     private readonly Option<int> _shards = Option.Integer(
-        "--shards", 1, "Sum and grow the roots in N separate jobs, of which none holds more than its share.", 1, MostShards);
+        "--shards", 1, "Sum and grow the roots in N jobs, of which none holds more than its share.", 1, MostShards);
 
     private readonly Option<string?> _splits = Option.Text("--splits", "FILE", "Write a further copy of splits.tsv.");
     private readonly Option<bool> _binary = Option.Binary();
@@ -68,15 +72,18 @@ internal sealed class TieOptionSet : IOptionSet
     {
         var grant = Grant.OfProcess();
         grant.LimitHeap();
-        int threads = context.IsGiven(context.Common.Threads) ? context.Threads : Math.Min(context.Threads, grant.Cores ?? int.MaxValue);
+        int threads = context.IsGiven(context.Common.Threads)
+            ? context.Threads
+            : Math.Min(context.Threads, grant.Cores ?? int.MaxValue);
 
         TreeSizes sizes = context.Get(_sizes);
+        int mostLeaves = sizes.IsAuto ? HeldOutCurve.MostLeaves : sizes.Sizes[^1];
         return new TieSettings(context.Get(_lang), context.Get(_alignments), context.Get(_frames), context.Get(_output))
         {
             Accumulation = _accumulation.Bind(context),
             HasOwnCiPhones = context.IsGiven(_accumulation.ContextIndependentPhones),
             SubsamplingFactor = context.Get(_subsampling),
-            Tree = _growth.Get(context, sizes.IsAuto ? HeldOutCurve.MostLeaves : sizes.Sizes[^1]) with { Threads = threads },
+            Tree = _growth.Get(context, mostLeaves) with { Threads = threads },
             Sizes = sizes,
             Criterion = context.Get(_criterion),
             Questions = context.Get(_questions),

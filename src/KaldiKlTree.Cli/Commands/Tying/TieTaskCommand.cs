@@ -24,7 +24,8 @@ internal sealed class TieTaskCommand : ToolCommand
     public override void Run(CommandContext context)
     {
         if (!int.TryParse(context.Get(_task), out int task))
-            throw new UsageException($"expected a task's number, found '{context.Get(_task)}'; a launcher must replace JOB with it");
+            throw new UsageException(
+                $"expected a task's number, found '{context.Get(_task)}'; a launcher must replace JOB with it");
         new Pipeline(_settings.Bind(context), context.Io, context.Log).RunTask(context.Get(_plan), task);
     }
 }

@@ -17,7 +17,8 @@ internal sealed partial class AlignmentDirectory : InputDirectory
     public const string JobMark = "JOB";
 
     private const int MostJobs = 1_000_000;
-    private const string Cure = "make it with one of Kaldi's alignment steps, such as steps/align_si.sh";
+    private const string Cure =
+        "make it with a Kaldi step such as steps/align_si.sh, or with kltree htk-to-kaldi ali-dir";
 
     private readonly IoOptions _io;
 
@@ -35,7 +36,9 @@ internal sealed partial class AlignmentDirectory : InputDirectory
 
     public TransitionModel Model { get; }
 
-    /// <summary>The names of the files that say how the features were made, which later steps look for beside a model.</summary>
+    /// <summary>
+    /// The names of the files that say how the features were made, which later steps look for beside a model.
+    /// </summary>
     public IEnumerable<string> FeatureSettings => NamesIn(Root).Where(name => IsFeatureSetting(name) && Has(name));
 
     /// <summary>The speakers of the utterances, if someone has put them here.</summary>
@@ -46,12 +49,15 @@ internal sealed partial class AlignmentDirectory : InputDirectory
     public static string ForJob(string rspecifier, int job) =>
         rspecifier.Replace(JobMark, job.ToString(CultureInfo.InvariantCulture), StringComparison.Ordinal);
 
-    /// <summary>The paths of the alignments and feature settings in a directory, which a new set must not be mixed with.</summary>
+    /// <summary>
+    /// The paths of the alignments and feature settings in a directory, which a new set must not be mixed with.
+    /// </summary>
     public static IEnumerable<string> ReplaceableFilesIn(string directory) =>
         NamesIn(directory).Where(name => IsFeatureSetting(name) || Archive().IsMatch(name))
             .Select(name => Path.Join(directory, name));
 
-    public string ArchiveOf(int job) => Require(ArchiveName(job), $"{JobCountFile} says {JobCount}, so align that job again");
+    public string ArchiveOf(int job) =>
+        Require(ArchiveName(job), $"{JobCountFile} says {JobCount}, so align that job again");
 
     /// <summary>The rspecifier of a job's alignments.</summary>
     public string TableOf(int job) => $"ark:{ArchiveOf(job)}";
@@ -64,7 +70,7 @@ internal sealed partial class AlignmentDirectory : InputDirectory
         foreach (int job in Jobs)
             ArchiveOf(job);
         if (Has(ArchiveName(JobCount + 1)))
-            _io.Warn($"{PathOf(JobCountFile)} says {JobCount}, so {ArchiveName(JobCount + 1)} and any later ones are not used");
+            _io.Warn($"{PathOf(JobCountFile)} says {JobCount}, so {ArchiveName(JobCount + 1)} is not used");
     }
 
     /// <summary>Fails if the alignments were made with other phones, or with other numbers for them.</summary>
@@ -100,11 +106,14 @@ internal sealed partial class AlignmentDirectory : InputDirectory
             return fallback;
 
         using var reader = LineReader.Open(Require(name, Cure), _io, "a number");
-        return reader.TryReadLine(out string? line) ? reader.ParseInt32(line, "a number", 1, MostJobs) : throw reader.WrongKind();
+        return reader.TryReadLine(out string? line)
+            ? reader.ParseInt32(line, "a number", 1, MostJobs)
+            : throw reader.WrongKind();
     }
 
     private static IEnumerable<string> NamesIn(string directory) =>
-        new DirectoryInfo(PhysicalPath.ForOpening(directory)).GetFiles().Select(file => file.Name).Order(StringComparer.Ordinal);
+        new DirectoryInfo(PhysicalPath.ForOpening(directory)).GetFiles().Select(file => file.Name)
+            .Order(StringComparer.Ordinal);
 
     private static bool IsFeatureSetting(string name) => FeatureSetting().IsMatch(name);
 
@@ -112,7 +121,7 @@ internal sealed partial class AlignmentDirectory : InputDirectory
     private static partial Regex Archive();
 
     [GeneratedRegex(
-        @"^((cmvn|splice|delta)_opts|(final|full)\.mat|(raw_)?trans\.[0-9]+|per_utt|online_cmvn(\.conf)?|global_cmvn\.stats"
-        + @"|final\.ie\.id|frame_subsampling_factor|frame_shift)$")]
+        @"^((cmvn|splice|delta)_opts|(final|full)\.mat|(raw_)?trans\.[0-9]+|per_utt|online_cmvn(\.conf)?"
+        + @"|global_cmvn\.stats|final\.ie\.id|frame_subsampling_factor|frame_shift)$")]
     private static partial Regex FeatureSetting();
 }

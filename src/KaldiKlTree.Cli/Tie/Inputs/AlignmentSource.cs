@@ -41,7 +41,9 @@ internal sealed class AlignmentSource
     /// <summary>The model of the ids that <see cref="Read"/> gives.</summary>
     public TransitionModel Model { get; }
 
-    /// <summary>For each of the directory's jobs, a fingerprint of its alignments and of how they are converted.</summary>
+    /// <summary>
+    /// For each of the directory's jobs, a fingerprint of its alignments and of how they are converted.
+    /// </summary>
     public string[] Fingerprints(LangDirectory lang)
     {
         string common = Fingerprint.Of(
@@ -49,21 +51,20 @@ internal sealed class AlignmentSource
             Fingerprint.OfFile(lang.PathOf(LangDirectory.TopologyFile)),
             $"{Conversion.SubsamplingFactor}",
             Fingerprint.OfValues<int>(Conversion.PhoneMap));
-        return [.. _directory.Jobs.Select(job => Fingerprint.Of(common, Fingerprint.OfFile(_directory.ArchiveOf(job))))];
+        return
+        [
+            .. _directory.Jobs.Select(job => Fingerprint.Of(common, Fingerprint.OfFile(_directory.ArchiveOf(job)))),
+        ];
     }
 
-    /// <summary>Hands on each alignment of a job, once its ids are checked. One that cannot be converted is empty.</summary>
+    /// <summary>
+    /// Hands on each alignment of a job, once its ids are checked. One that cannot be converted is empty.
+    /// </summary>
     public void Read(int job, IoOptions io, Action<string, ReadOnlySpan<int>> take)
     {
         using var table = TableReader.Open(_directory.TableOf(job), io);
         for (var record = new IntegerVectorRecord(); table.TryRead(record, out string? key);)
-        {
-            Blame.On(table.PlaceOf(key), () =>
-            {
-                _directory.Model.CheckIds(record.Values);
-                take(key, !IsConverted ? record.Values : _toMonophones.TryConvert(record.Values, out int[]? ids, out _) ? ids : []);
-            });
-        }
+            Blame.On(table.PlaceOf(key), () => take(key, Convert(record.Values)));
     }
 
     /// <summary>An rspecifier of the alignments of some jobs.</summary>
@@ -80,5 +81,11 @@ internal sealed class AlignmentSource
             Read(job, io, table.WriteIntegers);
         table.Commit();
         return $"ark:{scratch}";
+    }
+
+    private ReadOnlySpan<int> Convert(ReadOnlySpan<int> alignment)
+    {
+        _directory.Model.CheckIds(alignment);
+        return !IsConverted ? alignment : _toMonophones.TryConvert(alignment, out int[]? ids, out _) ? ids : [];
     }
 }

@@ -15,7 +15,8 @@ internal sealed partial class Folds
     private readonly Dictionary<string, int> _bySpeaker = [];
 
     /// <param name="count">The number of folds.</param>
-    /// <param name="utt2Spk">The extended name of a file with the lines <c>utterance speaker</c>, if there is one.</param>
+    /// <param name="utt2Spk">The extended name of a file with the lines <c>utterance speaker</c>, if there is
+    /// one.</param>
     /// <param name="io">How to open it.</param>
     public Folds(int count, string? utt2Spk, IoOptions io)
     {
@@ -35,7 +36,8 @@ internal sealed partial class Folds
     public bool AreBySpeaker => _bySpeaker.Count > 0;
 
     /// <summary>The same for the same dealing.</summary>
-    public IEnumerable<string> Description => _bySpeaker.Select(entry => $"{entry.Key} {entry.Value}").Prepend($"{_count}");
+    public IEnumerable<string> Description =>
+        _bySpeaker.Select(entry => $"{entry.Key} {entry.Value}").Prepend($"{_count}");
 
     public bool LacksSpeaker(string key) => AreBySpeaker && !_bySpeaker.ContainsKey(key);
 
@@ -53,7 +55,8 @@ internal sealed partial class Folds
         while (lines.TryReadFields(out string[]? fields))
         {
             if (fields is not [string key, string speaker])
-                throw lines.Error($"expected an utterance and its speaker, found {fields.Length} fields; give utt2spk, not spk2utt");
+                throw lines.Error(
+                    $"expected an utterance and its speaker, found {fields.Length} fields; give utt2spk, not spk2utt");
             if (!speakerOf.TryAdd(key, Original(speaker)))
                 throw lines.Error($"the utterance '{ByteText.Printable(key, 200)}' is listed twice; remove one");
         }

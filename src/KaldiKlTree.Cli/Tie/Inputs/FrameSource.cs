@@ -36,7 +36,9 @@ internal sealed class FrameSource
     /// <summary>The table of a job, as the user knows it.</summary>
     public string NameOf(int job) => AlignmentDirectory.ForJob(Rspecifier, job);
 
-    /// <summary>The rspecifier that reads a job's share of <see cref="SharedScript"/>, with the user's options.</summary>
+    /// <summary>
+    /// The rspecifier that reads a job's share of <see cref="SharedScript"/>, with the user's options.
+    /// </summary>
     public string ThroughScript(string path) => $"{Rspecifier.Split(':')[0]}:{path}";
 
     /// <summary>Opens each table that is a plain file, so that a missing one stops the run before it starts.</summary>

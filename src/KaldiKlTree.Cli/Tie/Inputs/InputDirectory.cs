@@ -17,10 +17,11 @@ internal abstract class InputDirectory
         if (path.Length > 0 && Directory.Exists(PhysicalPath.ForOpening(path)))
             return;
 
-        throw new KlTreeException(
-            ExtendedName.LooksLikeTable(path) ? $"{path}: expected {kind}, found a table; check the order of the arguments"
-            : File.Exists(path) ? $"{path}: expected {kind}, found a file; give the directory that holds it"
-            : $"{path}: expected {kind}, but there is no such directory");
+        string problem =
+            ExtendedName.LooksLikeTable(path) ? "found a table; check the order of the arguments"
+            : File.Exists(path) ? "found a file; give the directory that holds it"
+            : "but there is no such directory";
+        throw new KlTreeException($"{path}: expected {kind}, {problem}");
     }
 
     /// <summary>As the user wrote it.</summary>
@@ -38,7 +39,8 @@ internal abstract class InputDirectory
         if (Has(name))
             return PathOf(name);
 
-        string? looksLike = Has("ali.1.gz") ? Alignments : Has("topo") ? Lang : Has("wav.scp") ? "a data directory" : null;
+        string? looksLike =
+            Has("ali.1.gz") ? Alignments : Has("topo") ? Lang : Has("wav.scp") ? "a data directory" : null;
         throw new KlTreeException(looksLike is not null && looksLike != _kind
             ? $"{Root}: expected {_kind}, found {looksLike}, which has no {name}; check the order of the arguments"
             : $"{PathOf(name)}: no such file, though {_kind} has one; {cure}");

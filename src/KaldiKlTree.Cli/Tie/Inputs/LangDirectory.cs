@@ -5,13 +5,15 @@ using KaldiKlTree.Formats.Kaldi;
 
 namespace KaldiKlTree.Cli.Tie.Inputs;
 
-/// <summary>What Kaldi's <c>prepare_lang.sh</c> says about the phones. Files that not every run needs are read on demand.</summary>
+/// <summary>
+/// What Kaldi's <c>prepare_lang.sh</c> says about the phones. Files that not every run needs are read on demand.
+/// </summary>
 internal sealed class LangDirectory : InputDirectory
 {
     public const string TopologyFile = "topo", PhonesFile = "phones.txt";
     public const string RootsFileName = "phones/roots.int", SetsFile = "phones/sets.int";
 
-    private const string Cure = "make it with Kaldi's utils/prepare_lang.sh";
+    private const string Cure = "make it with Kaldi's utils/prepare_lang.sh or with kltree htk-to-kaldi lang";
 
     private readonly IoOptions _io;
 
@@ -33,7 +35,9 @@ internal sealed class LangDirectory : InputDirectory
     public List<int[]> ReadSets() =>
         PhoneSetsFile.Read(Require(SetsFile, $"{Cure}, or give --questions"), _io, Phones);
 
-    /// <summary>The questions that are asked beside the clustered ones, such as those of stress and word position.</summary>
+    /// <summary>
+    /// The questions that are asked beside the clustered ones, such as those of stress and word position.
+    /// </summary>
     public List<int[]> ReadExtraQuestions() =>
         PhoneSetsFile.Read(Require("phones/extra_questions.int", $"{Cure}, or leave it empty"), _io, Phones);
 

@@ -18,7 +18,9 @@ internal enum Traceability
     Stream,
 }
 
-/// <summary>The files behind a table: its archive, those that its scp file lists, and those that its commands name.</summary>
+/// <summary>
+/// The files behind a table: its archive, those that its scp file lists, and those that its commands name.
+/// </summary>
 internal sealed class TableOrigin
 {
     private const string Operators = "|&;<>()";
@@ -39,16 +41,21 @@ internal sealed class TableOrigin
     /// <summary>A fingerprint that changes when one of the files does.</summary>
     public string Stamp { get; }
 
-    public static ExtendedName NameOf(string rspecifier) =>
-        TableSpecifier.ForReading(rspecifier) is var table ? ExtendedName.ForReading(table.Archive ?? table.Script!) : default;
+    public static ExtendedName NameOf(string rspecifier)
+    {
+        TableSpecifier table = TableSpecifier.ForReading(rspecifier);
+        return ExtendedName.ForReading(table.Archive ?? table.Script!);
+    }
 
     /// <summary>FIFOs and devices have no length. An empty file passes for one, which does no harm.</summary>
-    public static bool IsStream(ExtendedName name) => name.Kind switch
+    public static bool IsStream(ExtendedName name)
     {
-        NameKind.File when name.Target.Length > 0 && File.Exists(name.Target) && PhysicalPath.Resolve(name.Target) is var path =>
-            PhysicalPath.IsDescriptor(path) || new FileInfo(path) is { Exists: true, Length: 0 },
-        _ => name.Kind == NameKind.Standard,
-    };
+        if (name.Kind != NameKind.File || !File.Exists(name.Target))
+            return name.Kind == NameKind.Standard;
+
+        string path = PhysicalPath.Resolve(name.Target);
+        return PhysicalPath.IsDescriptor(path) || new FileInfo(path) is { Exists: true, Length: 0 };
+    }
 
     private void Add(ExtendedName name, bool isScript)
     {
@@ -81,7 +88,9 @@ internal sealed class TableOrigin
             AddWord(word);
     }
 
-    /// <summary>A word may be a file, a pattern, an option or a table around one of those, or a command in quotes.</summary>
+    /// <summary>
+    /// A word may be a file, a pattern, an option or a table around one of those, or a command in quotes.
+    /// </summary>
     private void AddWord(string word)
     {
         if (!_words.Add(word))

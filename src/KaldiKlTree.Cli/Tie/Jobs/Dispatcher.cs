@@ -28,7 +28,8 @@ internal sealed class Dispatcher(Cluster cluster, WorkDirectory work, Results re
     public void Run(string stage, int[] jobs, IProgress<long> progress)
     {
         int count = Math.Min(jobs.Length, cluster.MostTasks);
-        int[][] tasks = [.. jobs.Index().GroupBy(job => job.Index % count, job => job.Item).Select(task => task.ToArray())];
+        int[][] tasks =
+            [.. jobs.Index().GroupBy(job => job.Index % count, job => job.Item).Select(task => task.ToArray())];
         TaskArray array = Prepare(new Plan(BuildInfo.Version, stage, tasks, results.Fingerprints));
 
         string? complaint;
@@ -95,7 +96,9 @@ internal sealed class Dispatcher(Cluster cluster, WorkDirectory work, Results re
         string evidence = Excerpt.OfFile(logFile, $"Its log, {logFile}, ends:") is [_, ..] tail
             ? tail
             : $"It wrote nothing to {logFile}, and {complaint ?? "the launcher reported no error"}";
-        return $"{stage} job {failed[0]} of {results.JobsOf(stage).Count()} failed{others}; once the cause is "
+        string result = results.FolderOf(stage, failed[0]);
+        string damage = Directory.Exists(result) ? $" (a file in {result} is cut off or changed)" : "";
+        return $"{stage} job {failed[0]} of {results.JobsOf(stage).Count()} failed{damage}{others}; once the cause is "
             + $"removed, the same command redoes only what is missing. {evidence}";
     }
 }

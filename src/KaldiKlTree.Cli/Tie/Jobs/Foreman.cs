@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using KaldiKlTree.Cli.Hosting;
 using KaldiKlTree.Cli.Tie.Work;
 using KaldiKlTree.Core;
@@ -31,6 +32,7 @@ internal sealed class Foreman(Results results, Dispatcher? cluster, int threads,
             return;
 
         log.Detail($"{stage.Name}: running {jobs.Length} of {all} jobs");
+        var clock = Stopwatch.StartNew();
         if (cluster is not null && stage.Weight != Weight.Slight)
         {
             using ProgressBar progress = log.Progress(stage.Activity, jobs.Length);
@@ -40,6 +42,8 @@ internal sealed class Foreman(Results results, Dispatcher? cluster, int threads,
         {
             RunHere(stage, jobs);
         }
+
+        log.Detail($"{stage.Name} took {clock.Elapsed.TotalSeconds:F2} s");
     }
 
     private int[] MissingOf(Stage stage)
@@ -51,7 +55,8 @@ internal sealed class Foreman(Results results, Dispatcher? cluster, int threads,
     private void RunHere(Stage stage, int[] jobs)
     {
         using ProgressBar? progress = stage.ShowsProgress ? null : log.Progress(stage.Activity, jobs.Length);
-        Workers.For(jobs.Length, new ParallelOptions { MaxDegreeOfParallelism = stage.Weight == Weight.OneCore ? threads : 1 }, i =>
+        int atOnce = stage.Weight == Weight.OneCore ? threads : 1;
+        Workers.For(jobs.Length, new ParallelOptions { MaxDegreeOfParallelism = atOnce }, i =>
         {
             results.Make(stage.Name, jobs[i], folder => stage.Run(jobs[i], folder));
             progress?.Advance();

@@ -31,7 +31,8 @@ internal sealed record Plan(string Program, string Stage, int[][] Tasks, Diction
         if (plan.Program != BuildInfo.Version)
             throw new KlTreeException($"{path}: written by kltree {plan.Program}, but this is {BuildInfo.Version}");
         if (task < 1 || task > plan.Tasks.Length)
-            throw new KlTreeException($"expected a task from 1 to {plan.Tasks.Length}, found {task}; check the launcher");
+            throw new KlTreeException(
+                $"expected a task from 1 to {plan.Tasks.Length}, found {task}; check the launcher");
 
         using var watch = new Timer(_ => ExitIfWithdrawn(path, log), null, BetweenLooks, BetweenLooks);
         var results = new Results(Path.GetDirectoryName(path)!, plan.Fingerprints);

@@ -29,13 +29,15 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", We
 
     /// <summary>A stream reaches no other process.</summary>
     public override Weight Weight =>
-        Origins.Any(origin => origin.Traceability == Traceability.Stream) ? Weight.Slight : base.Weight;
+        Origins.All(origin => origin.Traceability == Traceability.Stream) ? Weight.Slight : base.Weight;
 
     public override bool ShowsProgress => true;
 
-    private TableOrigin[] Origins => field ??= [.. Inputs.Frames.Jobs.Select(job => new TableOrigin(SurveyStage.FramesOf(run, job)))];
+    private TableOrigin[] Origins =>
+        field ??= [.. Inputs.Frames.Jobs.Select(job => new TableOrigin(SurveyStage.FramesOf(run, job)))];
 
-    public static string PartOf(TieRun run, int job, int shard, int fold) => run.Results.PathOf(Id, job, PartFile(shard, fold));
+    public static string PartOf(TieRun run, int job, int shard, int fold) =>
+        run.Results.PathOf(Id, job, PartFile(shard, fold));
 
     public override string[] Fingerprints()
     {
@@ -75,6 +77,28 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", We
 
     private static string PartFile(int shard, int fold) => $"shard{shard}.fold{fold}.stats";
 
+    private static int LastThatFits(int job, Survey survey, int first, StatisticsLayout layout)
+    {
+        long rowBytes = layout.IsSparse ? SparseRowBytes : layout.RowLength * sizeof(double);
+        long bytes = Math.Min(Math.Max(TrivialBytes, survey.Sharding.LargestShard * rowBytes), Grant.HeapBytes / 3);
+        long room = bytes / rowBytes;
+        long[] rows = survey.Rows[job - 1];
+        int last = first;
+        for (long taken = rows[first - 1]; last < rows.Length && taken + rows[last] <= room; last++)
+            taken += rows[last];
+        return last;
+    }
+
+    private static void WriteParts(StatisticsTable[] folds, Sharding sharding, int shard, string folder)
+    {
+        foreach ((int fold, StatisticsTable table) in folds.Index())
+        {
+            Files.Write(
+                Path.Combine(folder, PartFile(shard, fold)),
+                part => StatisticsFile.Write(part, table, binary: true, phone => sharding.ShardOf(phone) == shard));
+        }
+    }
+
     /// <summary>Accumulates as many shards as fit, and returns the last of them.</summary>
     private int Pass(int job, Survey survey, string alignments, int first, string folder)
     {
@@ -84,7 +108,9 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", We
         int last = Inputs.Shards;
         AccumulationOptions options = Inputs.Accumulation with
         {
-            OnLayout = layout => last = TableOrigin.IsStream(TableOrigin.NameOf(frames)) ? last : LastThatFits(job, survey, first, layout),
+            OnLayout = TableOrigin.IsStream(TableOrigin.NameOf(frames))
+                ? null
+                : layout => last = LastThatFits(job, survey, first, layout),
             KeepsPhone = phone => survey.Sharding.ShardOf(phone) is int shard && shard >= first && shard <= last,
             FoldOf = key =>
             {
@@ -93,37 +119,22 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", We
             },
         };
 
-        AccumulationResult result;
-        using (ProgressBar bar = run.Log.Progress($"{Activity} job {job} of {Inputs.Frames.AlignmentJobs.Length}, utterances", foldOf.Count))
-            result = AccumulationPass.Run(Inputs.Source.Model, frames, alignments, options, run.Io, run.Threads, () => bar.Advance());
+        string label = $"{Activity} job {job} of {Inputs.Frames.AlignmentJobs.Length}, utterances";
+        using ProgressBar bar = run.Log.Progress(label, foldOf.Count);
+        AccumulationResult result = AccumulationPass.Run(
+            Inputs.Source.Model, frames, alignments, options, run.Io, run.Threads, () => bar.Advance());
         run.Log.Detail($"job {job}, shards {first} to {last}: {result.Counts}");
 
         // As in Kaldi, a job that can use nothing fails: its table is wrong, or a command in a pipe has died unseen.
-        if (result.Counts.Used == 0 && foldOf.Count > 0)
+        // Only its share of a common table may rightly lack all its utterances.
+        bool mayBeEmpty =
+            foldOf.Count == 0 || (Inputs.Frames.SharedScript is not null && result.Counts.WrongLength.Count == 0);
+        if (result.Counts.Used == 0 && !mayBeEmpty)
             result.Counts.Check(Inputs.Frames.NameOf(job), run.Io.Warn);
         TallyStage.Report(folder, Tally.Of(result, foldOf.Keys.Where(unused.Contains)), isRepeated: first > 1);
 
         for (int shard = first; shard <= last; shard++)
-        {
-            foreach ((int fold, StatisticsTable table) in result.Folds.Index())
-            {
-                Files.Write(
-                    Path.Combine(folder, PartFile(shard, fold)),
-                    part => StatisticsFile.Write(part, table, binary: true, phone => survey.Sharding.ShardOf(phone) == shard));
-            }
-        }
-
-        return last;
-    }
-
-    private static int LastThatFits(int job, Survey survey, int first, StatisticsLayout layout)
-    {
-        long rowBytes = layout.IsSparse ? SparseRowBytes : layout.RowLength * sizeof(double);
-        long room = Math.Min(Math.Max(TrivialBytes, survey.Sharding.LargestShard * rowBytes), Grant.HeapBytes / 3) / rowBytes;
-        long[] rows = survey.Rows[job - 1];
-        int last = first;
-        for (long taken = rows[first - 1]; last < rows.Length && taken + rows[last] <= room; last++)
-            taken += rows[last];
+            WriteParts(result.Folds, survey.Sharding, shard, folder);
         return last;
     }
 

@@ -1,7 +1,9 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using KaldiKlTree.Cli.Tie.Inputs;
+using KaldiKlTree.Core;
 using KaldiKlTree.Core.Accumulation;
+using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Cli.Tie.Stages;
@@ -24,6 +26,7 @@ internal sealed class ContextCensus(TieInputs inputs, Folds folds)
     public (List<string> Keys, Dictionary<int, int> RowsOfPhone) Count(int[] jobs, IoOptions io)
     {
         List<string> keys = [];
+        HashSet<string> distinct = [];
         HashSet<(int Phone, ulong Context, int Fold)> rows = [];
         var runs = new ContextRuns(inputs.Source.Model, inputs.Accumulation);
         foreach (int job in jobs)
@@ -31,14 +34,15 @@ internal sealed class ContextCensus(TieInputs inputs, Folds folds)
             int before = keys.Count;
             inputs.Source.Read(job, io, (key, alignment) =>
             {
-                keys.Add(key);
+                keys.Add(distinct.Add(key) ? key : throw new KlTreeException("it is aligned twice; remove one"));
                 if (inputs.Shards == 1 || !runs.TryFind(alignment))
                     return;
 
                 for (int run = 0, fold = folds.Of(key); run < runs.Count; run++)
                 {
                     ReadOnlySpan<int> context = runs.Contexts[run];
-                    rows.Add((context[inputs.Window.CentralPosition + 1], XxHash3.HashToUInt64(MemoryMarshal.AsBytes(context)), fold));
+                    int phone = Context.ValueOf(context, inputs.Window.CentralPosition);
+                    rows.Add((phone, XxHash3.HashToUInt64(MemoryMarshal.AsBytes(context)), fold));
                 }
             });
             if (keys.Count == before)

@@ -23,18 +23,19 @@ internal sealed class ConvertStage(TieRun run) : Stage(Id, "Converting alignment
     public override string[] Fingerprints()
     {
         string trees = Fingerprint.Of(FinishStage.ResultOf(run).Select(tree =>
-            ArchiveFile(tree) + Fingerprint.OfFile(Path.Combine(FinishStage.FolderOf(run, tree), AlignmentDirectory.TreeFile))));
-        return [.. run.Inputs.Source.Fingerprints(run.Inputs.Lang).Select(alignments => Fingerprint.Of(trees, alignments))];
+            $"{tree.Size} {Fingerprint.OfFile(FinishStage.PathOf(run, tree, AlignmentDirectory.TreeFile))}"));
+        return [.. run.Inputs.Source.Fingerprints(run.Inputs.Lang).Select(job => Fingerprint.Of(trees, job))];
     }
 
     public override void Run(int job, string folder)
     {
+        int threads = Math.Max(1, run.Threads / Alignments.JobCount);
         foreach ((Outcome tree, AlignmentConverter converter) in _converters.Value)
         {
             using var reader = TableReader.Open(Alignments.TableOf(job), run.Io);
-            using var writer = TableWriter.Create(Output.CreateFile(Path.Combine(folder, ArchiveFile(tree)), gzip: true));
+            using var writer = TableWriter.Create(Output.CreateFile(Path.Join(folder, ArchiveFile(tree)), gzip: true));
             if (!IsEmpty(Alignments.ArchiveOf(job)))
-                AlignmentTables.Convert(reader, converter, writer, Math.Max(1, run.Threads / Alignments.JobCount), run.Io.Warn);
+                AlignmentTables.Convert(reader, converter, writer, threads, run.Io.Warn);
             writer.Commit();
         }
     }
@@ -49,10 +50,9 @@ internal sealed class ConvertStage(TieRun run) : Stage(Id, "Converting alignment
 
     private static AlignmentConverter ConverterTo(TieRun run, Outcome tree)
     {
-        string folder = FinishStage.FolderOf(run, tree);
         var hmms = new TiedHmms(
-            TransitionModelReader.ReadFile(Path.Combine(folder, AlignmentDirectory.ModelFile), run.Io),
-            TreeReader.Read(Path.Combine(folder, AlignmentDirectory.TreeFile), run.Io));
+            TransitionModelReader.ReadFile(FinishStage.PathOf(run, tree, AlignmentDirectory.ModelFile), run.Io),
+            TreeReader.Read(FinishStage.PathOf(run, tree, AlignmentDirectory.TreeFile), run.Io));
         return new AlignmentConverter(run.Inputs.Alignments.Model, hmms, run.Inputs.Source.Conversion);
     }
 }

@@ -20,10 +20,13 @@ namespace KaldiKlTree.Cli.Tie.Stages;
 /// <param name="GainPerFrame">Over the roots alone.</param>
 internal sealed record Outcome(string Folder, int Size, int Grown, int Leaves, double GainPerFrame);
 
-/// <summary>Merges and numbers the leaves of each size, and writes the tree with its model, tables and report.</summary>
+/// <summary>
+/// Merges and numbers the leaves of each size, and writes the tree with its model, tables and report.
+/// </summary>
 /// <param name="run">The run.</param>
 /// <param name="facts">What the report says of how the tree was made.</param>
-internal sealed class FinishStage(TieRun run, (string Name, string Value)[] facts) : Stage(Id, "Merging leaves", Weight.Slight)
+internal sealed class FinishStage(TieRun run, (string Name, string Value)[] facts)
+    : Stage(Id, "Merging leaves", Weight.Slight)
 {
     public const string Id = "finish", CurveFile = "cross-validation.csv", SplitsFile = "splits.tsv";
 
@@ -33,8 +36,9 @@ internal sealed class FinishStage(TieRun run, (string Name, string Value)[] fact
 
     public static Outcome[] ResultOf(TieRun run) => WorkFile.Read<Outcome[]>(run.Results.PathOf(Id, 1, OutcomesFile));
 
-    /// <summary>The folder that holds the files of a tree under their final names.</summary>
-    public static string FolderOf(TieRun run, Outcome tree) => run.Results.PathOf(Id, 1, $"{tree.Size}");
+    /// <summary>A file of a tree, under its final name; or without a name, the folder of them all.</summary>
+    public static string PathOf(TieRun run, Outcome tree, string name = "") =>
+        run.Results.PathOf(Id, 1, Path.Join($"{tree.Size}", name));
 
     public override string[] Fingerprints() => ForEach(
         1,
@@ -50,7 +54,8 @@ internal sealed class FinishStage(TieRun run, (string Name, string Value)[] fact
     {
         TreeBuilder builder = new Scoring(run).CreateBuilder();
         var selection = Selection.Of(run, builder);
-        Outcome[] outcomes = [.. selection.Sizes.Select(size => Finish(builder, selection, size, Path.Combine(folder, $"{size}")))];
+        Outcome[] outcomes =
+            [.. selection.Sizes.Select(size => Finish(builder, selection, size, Path.Combine(folder, $"{size}")))];
         WorkFile.Write(Path.Combine(folder, OutcomesFile), outcomes);
     }
 
@@ -58,12 +63,12 @@ internal sealed class FinishStage(TieRun run, (string Name, string Value)[] fact
     {
         Growth growth = builder.Select(selection.Growth, size);
         if (size > 0 && growth.Roots > size)
-            run.Io.Warn($"--max-leaves={size} is less than the {growth.Roots} leaves that the roots start with, so nothing is split");
+            run.Io.Warn($"the roots alone make {growth.Roots} leaves, more than --max-leaves={size}; nothing is split");
 
         GroupSums leaves = PoolStage.LeavesOf(run, size, builder.Criterion.Layout);
         BuiltTree built = builder.Finish(growth, leaves);
         var model = TransitionModel.Create(built.Tree, Lang.Topology);
-        var outcome = new Outcome(run.Settings.Sizes.IsSweep ? $"{size}" : "", size, growth.Leaves, built.Tree.PdfCount, built.GainPerFrame);
+        string subfolder = run.Settings.Sizes.IsSweep ? $"{size}" : "";
 
         OutputFolder.Create(folder);
         WriteKaldi(AlignmentDirectory.TreeFile, writer => TreeWriter.Write(writer, built.Tree));
@@ -74,7 +79,7 @@ internal sealed class FinishStage(TieRun run, (string Name, string Value)[] fact
         if (selection.Curve is { } curve)
             WriteText(CurveFile, text => WriteCurve(text, curve));
 
-        var report = new ReportInput(Path.Join(run.Settings.Output, outcome.Folder), built.Tree, Lang.Topology, Lang.Phones)
+        var report = new ReportInput(Path.Join(run.Settings.Output, subfolder), built.Tree, Lang.Topology, Lang.Phones)
         {
             Settings = facts,
             Warnings = run.Log.Warnings,
@@ -85,9 +90,10 @@ internal sealed class FinishStage(TieRun run, (string Name, string Value)[] fact
             ChosenLeaves = growth.Leaves,
         };
         WriteText("report.html", text => ReportPage.Write(text, report));
-        return outcome;
+        return new Outcome(subfolder, size, growth.Leaves, built.Tree.PdfCount, built.GainPerFrame);
 
-        void WriteKaldi(string name, Action<KaldiWriter> write) => Files.WriteKaldi(Path.Combine(folder, name), write, run.Settings.Binary);
+        void WriteKaldi(string name, Action<KaldiWriter> write) =>
+            Files.WriteKaldi(Path.Combine(folder, name), write, run.Settings.Binary);
 
         void WriteText(string name, Action<TextWriter> write) => Files.WriteText(Path.Combine(folder, name), write);
     }

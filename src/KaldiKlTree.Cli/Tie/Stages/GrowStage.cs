@@ -6,7 +6,10 @@ using KaldiKlTree.Core.Trees;
 namespace KaldiKlTree.Cli.Tie.Stages;
 
 /// <summary>A <see cref="FoldGrowth"/> of one shard, less the starting tree that all have in common.</summary>
-internal sealed record FoldSplits(Split[] Splits, double[] HeldOutGains, double[] RootCosts, double[] RootFrames);
+internal sealed record FoldSplits(Split[] Splits, double[] HeldOutGains, double[] RootCosts, double[] RootFrames)
+{
+    public FoldGrowth From(DecisionTree start) => new(new Growth(start, Splits), HeldOutGains, RootCosts, RootFrames);
+}
 
 /// <summary>The splits of one shard: on all its data, and for a cross-validation, without each fold.</summary>
 internal sealed record ShardSplits(Split[] Splits, FoldSplits[] Folds);
@@ -20,7 +23,8 @@ internal sealed class GrowStage(TieRun run) : Stage(Id, "Growing", Weight.WholeM
 
     public override bool ShowsProgress => true;
 
-    public static ShardSplits[] ResultsOf(TieRun run) => [.. run.Results.PathsOf(Id, SplitsFile).Select(WorkFile.Read<ShardSplits>)];
+    public static ShardSplits[] ResultsOf(TieRun run) =>
+        [.. run.Results.PathsOf(Id, SplitsFile).Select(WorkFile.Read<ShardSplits>)];
 
     public override string[] Fingerprints() => ForEach(run.Inputs.Shards, Scoring.FingerprintOf(run));
 
@@ -28,18 +32,22 @@ internal sealed class GrowStage(TieRun run) : Stage(Id, "Growing", Weight.WholeM
     {
         var scoring = new Scoring(run);
         string[] folds = SumStage.FoldsOf(run, job);
-        FoldSplits[] validated = run.Settings.Sizes.IsAuto ? [.. folds.Select(fold => Validate(scoring, folds, fold))] : [];
+        FoldSplits[] validated = run.Settings.Sizes.IsAuto
+            ? [.. folds.Select(fold => Validate(scoring, folds, fold))]
+            : [];
 
-        using ProgressBar bar = run.Log.Progress("Growing leaves", run.Settings.Sizes.Sizes is [.., > 0 and int most] ? most : null);
+        using ProgressBar bar =
+            run.Log.Progress("Growing leaves", run.Settings.Sizes.Sizes is [.., > 0 and int most] ? most : null);
         Growth growth = scoring.CreateBuilder(leaves => bar.Report(leaves)).Grow(scoring.Load(folds));
         WorkFile.Write(Path.Combine(folder, SplitsFile), new ShardSplits([.. growth.Splits], validated));
     }
 
     private FoldSplits Validate(Scoring scoring, string[] folds, string heldOut)
     {
-        using ProgressBar bar = run.Log.Progress($"Growing leaves without fold {Array.IndexOf(folds, heldOut) + 1} of {folds.Length}");
-        FoldGrowth fold = FoldGrowth.Of(
-            scoring.CreateBuilder(leaves => bar.Report(leaves)), scoring.Load([.. folds.Except([heldOut])]), scoring.Load(heldOut));
+        using ProgressBar bar =
+            run.Log.Progress($"Growing leaves without fold {Array.IndexOf(folds, heldOut) + 1} of {folds.Length}");
+        TreeBuilder builder = scoring.CreateBuilder(leaves => bar.Report(leaves));
+        FoldGrowth fold = FoldGrowth.Of(builder, scoring.Load([.. folds.Except([heldOut])]), scoring.Load(heldOut));
 
         // Only the order of these splits is used, and their phone sets would be most of the file.
         Split[] splits = [.. fold.Growth.Splits.Select(split => split with { YesValues = [] })];

@@ -26,7 +26,10 @@ internal sealed class PoolStage(TieRun run) : Stage(Id, "Pooling leaves", Weight
         var selection = Selection.Of(run, builder);
         StatisticsTable table = scoring.Load(SumStage.FoldsOf(run, job));
         foreach (int size in selection.Sizes)
-            GroupSumsFile.Write(Path.Combine(folder, LeavesFile(size)), builder.SumLeaves(builder.Select(selection.Growth, size), table));
+        {
+            Growth growth = builder.Select(selection.Growth, size);
+            GroupSumsFile.Write(Path.Combine(folder, LeavesFile(size)), builder.SumLeaves(growth, table));
+        }
     }
 
     private static string LeavesFile(int size) => $"{size}.sums";

@@ -5,7 +5,9 @@ using KaldiKlTree.Formats.Kaldi;
 
 namespace KaldiKlTree.Cli.Tie.Stages;
 
-/// <summary>Sets down the questions, which the leading process has read or clustered, where the jobs find them.</summary>
+/// <summary>
+/// Sets down the questions, which the leading process has read or clustered, where the jobs find them.
+/// </summary>
 internal sealed class QuestionsStage(QuestionSet questions) : Stage(Id, "Writing questions", Weight.Slight)
 {
     public const string Id = "questions", QuestionsFile = "questions.qst";

@@ -12,7 +12,8 @@ internal sealed class Scoring(TieRun run)
     public StatisticsLayout Layout { get; } =
         TallyStage.ResultOf(run).Layout with { Moments = Criterion.MomentsFor(run.Inputs.CriterionKind) };
 
-    public Criterion Criterion => field ??= Criterion.Create(run.Inputs.CriterionKind, Layout, run.Inputs.Accumulation.Codebook);
+    public Criterion Criterion =>
+        field ??= Criterion.Create(run.Inputs.CriterionKind, Layout, run.Inputs.Accumulation.Codebook);
 
     /// <summary>All that growth depends on, once the statistics are summed and the questions made.</summary>
     public static string FingerprintOf(TieRun run) => Fingerprint.Of(
@@ -23,8 +24,11 @@ internal sealed class Scoring(TieRun run)
         Fingerprint.OfValues<int>(run.Inputs.Lang.Topology.PdfClassCounts()),
         $"{run.Inputs.CriterionKind} {run.Settings.Tree with { Threads = 1 }}");
 
-    public TreeBuilder CreateBuilder(Action<int>? progress = null) =>
-        new(run.Inputs.SetupWith(QuestionsStage.ResultOf(run)), Criterion, run.Settings.Tree, run.Io.Warn) { Progress = progress };
+    public TreeBuilder CreateBuilder(Action<int>? progress = null)
+    {
+        TreeSetup setup = run.Inputs.SetupWith(QuestionsStage.ResultOf(run));
+        return new TreeBuilder(setup, Criterion, run.Settings.Tree, run.Io.Warn) { Progress = progress };
+    }
 
     /// <summary>The sum of some folds of a shard.</summary>
     public StatisticsTable Load(params IReadOnlyList<string> files)

@@ -2,7 +2,9 @@ using KaldiKlTree.Core.Trees;
 
 namespace KaldiKlTree.Cli.Tie.Stages;
 
-/// <summary>The shards' splits merged into one growth, and the sizes to take from it. Any process can work it out.</summary>
+/// <summary>
+/// The shards' splits merged into one growth, and the sizes to take from it. Any process can work it out.
+/// </summary>
 /// <param name="Growth">As one machine would have made it.</param>
 /// <param name="Curve">The cross-validation, if there was one.</param>
 /// <param name="Sizes">The limit on the leaves of each tree.</param>
@@ -20,10 +22,7 @@ internal sealed record Selection(Growth Growth, HeldOutCurve? Curve, int[] Sizes
         var curve = HeldOutCurve.Of([.. Enumerable.Range(0, run.Settings.Folds).Select(Merge)]);
         return new Selection(growth, curve, [curve.BestSize]);
 
-        FoldGrowth Merge(int fold) => FoldGrowth.Interleave(
-        [
-            .. shards.Select(shard => shard.Folds[fold]).Select(part =>
-                new FoldGrowth(new Growth(builder.Start, part.Splits), part.HeldOutGains, part.RootCosts, part.RootFrames)),
-        ]);
+        FoldGrowth Merge(int fold) =>
+            FoldGrowth.Interleave([.. shards.Select(shard => shard.Folds[fold].From(builder.Start))]);
     }
 }

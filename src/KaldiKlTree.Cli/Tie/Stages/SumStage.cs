@@ -19,7 +19,9 @@ internal sealed class SumStage(TieRun run) : Stage(Id, "Summing", Weight.WholeMa
     /// <summary>The files of a shard, one for each fold.</summary>
     public static string[] FoldsOf(TieRun run, int shard) => FoldsIn(run, run.Results.FolderOf(Id, shard));
 
-    /// <summary>The sums of all shards by state: group <c>phone × pdf classes of the topology + pdf class</c>.</summary>
+    /// <summary>
+    /// The sums of all shards by state: group <c>phone × pdf classes of the topology + pdf class</c>.
+    /// </summary>
     public static GroupSums StatesOf(TieRun run, StatisticsLayout layout) =>
         GroupSumsFile.Join(run.Results.PathsOf(Id, StatesFile), layout);
 
@@ -37,8 +39,9 @@ internal sealed class SumStage(TieRun run) : Stage(Id, "Summing", Weight.WholeMa
         foreach ((int fold, string path) in folds.Index())
         {
             using var total = Output.CreateFile(path);
-            StatisticsSum.Write(
-                [.. run.Results.JobsOf(AccumulateStage.Id).Select(part => AccumulateStage.PartOf(run, part, job, fold))], total, run.Io);
+            IEnumerable<string> parts = run.Results.JobsOf(AccumulateStage.Id)
+                .Select(part => AccumulateStage.PartOf(run, part, shard: job, fold));
+            StatisticsSum.Write([.. parts], total, run.Io);
             total.Commit();
         }
 

@@ -57,8 +57,7 @@ internal sealed class SurveyStage(TieRun run, Folds folds) : Stage(Id, "Reading 
         Workers.For(jobs, new ParallelOptions { MaxDegreeOfParallelism = run.Threads }, i =>
         {
             (keys[i], rowsOfPhone[i]) = census.Count(Inputs.Frames.AlignmentJobs[i], run.Io);
-            Files.WriteText(
-                Path.Combine(folder, UtteranceFile(i + 1)), text => keys[i].ForEach(key => text.WriteLine($"{key} {folds.Of(key)}")));
+            WriteLines(Path.Combine(folder, UtteranceFile(i + 1)), keys[i].Select(key => $"{key} {folds.Of(key)}"));
         });
 
         CheckKeys(keys.SelectMany(some => some));
@@ -66,23 +65,25 @@ internal sealed class SurveyStage(TieRun run, Folds folds) : Stage(Id, "Reading 
             Divide(script, keys, folder);
 
         var sharding = Sharding.Balance(Inputs.Roots, Inputs.Shards, census.ContextsOf);
-        long[] ByShard(Dictionary<int, int> rows) =>
-        [
-            .. Enumerable.Range(1, Inputs.Shards)
-                .Select(shard => rows.Where(phone => sharding.ShardOf(phone.Key) == shard).Sum(phone => (long)phone.Value)),
-        ];
-        WorkFile.Write(Path.Combine(folder, SurveyFile), new Survey(sharding, [.. rowsOfPhone.Select(ByShard)], folds.AreBySpeaker));
+        long[][] rows = [.. rowsOfPhone.Select(counts => sharding.TotalByShard(counts, Inputs.Shards))];
+        WorkFile.Write(Path.Combine(folder, SurveyFile), new Survey(sharding, rows, folds.AreBySpeaker));
     }
 
     private static string UtteranceFile(int job) => $"{job}.utterances";
 
     private static string ScriptFile(int job) => $"{job}.scp";
 
+    private static void WriteLines(string path, IEnumerable<string> lines) => Files.WriteText(path, text =>
+    {
+        foreach (string line in lines)
+            text.WriteLine(line);
+    });
+
     private void CheckKeys(IEnumerable<string> keys)
     {
         int all = keys.Count(), strangers = keys.Count(folds.LacksSpeaker);
         if (all == 0)
-            throw new KlTreeException($"{Inputs.Alignments.Root}: expected alignments, found none; see the logs of the step that made them");
+            throw new KlTreeException($"{Inputs.Alignments.Root}: expected alignments, found none; align again");
         if (strangers == 0)
             return;
 
@@ -108,6 +109,6 @@ internal sealed class SurveyStage(TieRun run, Folds folds) : Stage(Id, "Reading 
         }
 
         foreach ((int index, List<string> share) in shares.Index())
-            Files.WriteText(Path.Combine(folder, ScriptFile(index + 1)), text => share.ForEach(text.WriteLine));
+            WriteLines(Path.Combine(folder, ScriptFile(index + 1)), share);
     }
 }

@@ -19,13 +19,15 @@ internal sealed record Tally(StatisticsLayout Layout, InputKind[] Kinds, Utteran
     public static Tally Of(AccumulationResult result, IEnumerable<string> unused)
     {
         Skipped[] present = [result.Counts.WrongLength, result.Counts.Incomplete];
-        string[] others = [.. unused.Except(present.SelectMany(skipped => skipped.Examples).Select(example => example.Key))];
+        IEnumerable<string> named = present.SelectMany(skipped => skipped.Examples).Select(example => example.Key);
+        string[] others = [.. unused.Except(named)];
 
         // Only the first few of those that the table has are known by name; any further one may pass for absent.
         long unnamed = present.Sum(skipped => skipped.Count - skipped.Examples.Count);
-        var absent = new Skipped(
-            Math.Max(0, others.Length - unnamed), [.. others.Take(unnamed == 0 ? 1 : 0).Select(key => new SkippedUtterance(key, 0, 0))]);
-        return new Tally(result.Folds[0].Layout, result is { Kind: { } kind, Counts.Used: > 0 } ? [kind] : [], result.Counts, absent);
+        SkippedUtterance[] examples = unnamed == 0 && others is [string key, ..] ? [new(key, 0, 0)] : [];
+        var absent = new Skipped(Math.Max(0, others.Length - unnamed), examples);
+        InputKind[] kinds = result is { Kind: { } kind, Counts.Used: > 0 } ? [kind] : [];
+        return new Tally(result.Folds[0].Layout, kinds, result.Counts, absent);
     }
 
     public static Tally operator +(Tally a, Tally b) => new(
@@ -42,8 +44,9 @@ internal sealed record Tally(StatisticsLayout Layout, InputKind[] Kinds, Utteran
             return;
 
         string example = Absent.Examples is [var first, ..] ? $", such as '{ByteText.Printable(first.Key, 200)}'" : "";
-        warn($"{source}: {Absent.Count} aligned utterances are not in the table{example}; they are converted, but add nothing to the tree");
+        warn($"{source}: {Absent.Count} aligned utterances are not in the table{example}; "
+            + "they are converted, but add nothing to the tree");
         if (Absent.Count > Counts.Used)
-            warn($"{source}: most aligned utterances were lost: only {Counts.Used} are used; check the step that writes the table");
+            warn($"{source}: most aligned utterances were lost: only {Counts.Used} are used");
     }
 }

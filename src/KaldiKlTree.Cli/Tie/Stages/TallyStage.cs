@@ -40,13 +40,14 @@ internal sealed class TallyStage(TieRun run) : Stage(Id, "Counting utterances", 
         Tally total = tallies.Aggregate((a, b) => a + b);
 
         // Sparse posteriors have as many classes as each job happened to see.
-        int odd = Array.FindIndex(tallies, tally => tally.Kinds is not [] && tally.Layout.Dimension != total.Layout.Dimension);
+        int odd = Array.FindIndex(
+            tallies, tally => tally.Kinds is not [] && tally.Layout.Dimension != total.Layout.Dimension);
         if (odd >= 0 && total.Layout is not { IsSparse: true, Kind: StatisticsKind.Posterior })
         {
             int widest = Array.FindIndex(tallies, tally => tally.Layout.Dimension == total.Layout.Dimension);
             throw new KlTreeException(
                 $"{run.Inputs.Frames.NameOf(odd + 1)} has frames of dimension {tallies[odd].Layout.Dimension}, but "
-                + $"{run.Inputs.Frames.NameOf(widest + 1)} has {total.Layout.Dimension}; compute all jobs in the same way");
+                + $"{run.Inputs.Frames.NameOf(widest + 1)} has {total.Layout.Dimension}; compute all jobs alike");
         }
 
         WorkFile.Write(Path.Combine(folder, TallyFile), total);

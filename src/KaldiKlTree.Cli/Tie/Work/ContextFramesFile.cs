@@ -3,7 +3,9 @@ using KaldiKlTree.Formats.Kaldi;
 
 namespace KaldiKlTree.Cli.Tie.Work;
 
-/// <summary>The contexts of one shard without their sums: their number, then each with its frames, in Kaldi's order.</summary>
+/// <summary>
+/// The contexts of one shard without their sums: their number, then each with its frames, in Kaldi's order.
+/// </summary>
 internal static class ContextFramesFile
 {
     private const string Token = "<KlTreeContextFrames>";
@@ -21,14 +23,21 @@ internal static class ContextFramesFile
     /// <summary>Streams the contexts of all shards in one order.</summary>
     public static IEnumerable<(int[] Context, double Frames)> Merge(IEnumerable<string> paths)
     {
-        List<IEnumerator<(int[] Context, double Frames)>> shards = [.. paths.Select(path => Read(path).GetEnumerator())];
+        List<IEnumerator<(int[] Context, double Frames)>> shards =
+            [.. paths.Select(path => Read(path).GetEnumerator())];
         try
         {
             var heads = new PriorityQueue<int, int[]>(Comparer<int[]>.Create((a, b) => Context.Compare(a, b)));
-            heads.EnqueueRange(shards.Index().Where(shard => shard.Item.MoveNext()).Select(shard => (shard.Index, shard.Item.Current.Context)));
+            for (int shard = 0; shard < shards.Count; shard++)
+                Advance(shard);
             while (heads.TryDequeue(out int shard, out _))
             {
                 yield return shards[shard].Current;
+                Advance(shard);
+            }
+
+            void Advance(int shard)
+            {
                 if (shards[shard].MoveNext())
                     heads.Enqueue(shard, shards[shard].Current.Context);
             }

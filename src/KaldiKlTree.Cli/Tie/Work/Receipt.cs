@@ -21,7 +21,9 @@ internal sealed record Receipt(ReceiptEntry[] Files)
         WorkFile.Write(Path.Combine(folder, FileName), new Receipt([.. files]));
     }
 
-    /// <summary>A fingerprint of a folder's content; null if the folder is missing or no longer as it was left.</summary>
+    /// <summary>
+    /// A fingerprint of a folder's content; null if the folder is missing or no longer as it was left.
+    /// </summary>
     public static string? Verify(string folder) =>
         WorkFile.TryRead<Receipt>(Path.Combine(folder, FileName)) is { } receipt
         && receipt.Files.All(entry => IsIntact(entry, new FileInfo(Path.Combine(folder, entry.Name))))

@@ -17,19 +17,22 @@ internal sealed class Results(string runFolder, Dictionary<string, string[]> fin
 
     public string FolderOf(string stage) => Path.Combine(Path.GetDirectoryName(runFolder)!, stage);
 
-    public string FolderOf(string stage, int job) => Path.Combine(FolderOf(stage), $"{job}-{fingerprints[stage][job - 1]}");
+    public string FolderOf(string stage, int job) =>
+        Path.Combine(FolderOf(stage), $"{job}-{fingerprints[stage][job - 1]}");
 
     public string PathOf(string stage, int job, string file) => Path.Combine(FolderOf(stage, job), file);
 
     /// <summary>The file of that name in the result of each job.</summary>
-    public IEnumerable<string> PathsOf(string stage, string file) => JobsOf(stage).Select(job => PathOf(stage, job, file));
+    public IEnumerable<string> PathsOf(string stage, string file) =>
+        JobsOf(stage).Select(job => PathOf(stage, job, file));
 
     /// <summary>Says which results a stage is to have, and removes those that other inputs led to.</summary>
     public void Expect(string stage, string[] fingerprintOfEachJob)
     {
         fingerprints[stage] = fingerprintOfEachJob;
+        IEnumerable<string> wanted = JobsOf(stage).Select(job => FolderOf(stage, job));
         if (Directory.Exists(FolderOf(stage)))
-            Files.RemoveFolders(Directory.GetDirectories(FolderOf(stage)).Except(JobsOf(stage).Select(job => FolderOf(stage, job))));
+            Files.RemoveFolders(Directory.GetDirectories(FolderOf(stage)).Except(wanted));
     }
 
     /// <summary>The jobs whose results are absent, or no longer as they were left.</summary>

@@ -35,7 +35,8 @@ internal sealed class WorkDirectory : IDisposable
         {
             // First, since on a full disk it makes room for the rest.
             RemoveRunFolders();
-            Files.WriteText(OwnerFile, text => text.Write($"process {Environment.ProcessId} on {Environment.MachineName}"));
+            Files.WriteText(
+                OwnerFile, text => text.Write($"process {Environment.ProcessId} on {Environment.MachineName}"));
             OutputFolder.Create(RunFolder);
             LastRunFinished = File.Exists(FinishedFile);
         }
@@ -92,7 +93,8 @@ internal sealed class WorkDirectory : IDisposable
             string owner = "";
             IoErrors.Ignore(() => owner = $" ({File.ReadAllText(OwnerFile)})");
             throw new KlTreeException(
-                $"{outputDirectory}: another run{owner} is writing here; wait for it, or choose another directory", error);
+                $"{outputDirectory}: another run{owner} is writing here; wait for it, or choose another directory",
+                error);
         }
         catch (Exception error) when (IoErrors.IsSystemError(error))
         {

@@ -10,7 +10,9 @@ using KaldiKlTree.Formats.Kaldi;
 
 namespace KaldiKlTree.Cli.Tie.Work;
 
-/// <summary>Intermediate files, each with the version of the work directory's formats. Most are a record as JSON.</summary>
+/// <summary>
+/// Intermediate files, each with the version of the work directory's formats. Most are a record as JSON.
+/// </summary>
 internal static partial class WorkFile
 {
     /// <summary>It enters every fingerprint, so the results of another version are made again and never read.</summary>
@@ -50,13 +52,16 @@ internal static partial class WorkFile
         }
     }
 
-    /// <summary>Writes a file that is too large for JSON in Kaldi's binary form, after its token and the version.</summary>
-    public static void WriteBinary(string path, string token, Action<KaldiWriter> write) => Files.WriteKaldi(path, writer =>
-    {
-        writer.WriteToken(token);
-        writer.WriteInt32(Version);
-        write(writer);
-    });
+    /// <summary>
+    /// Writes a file that is too large for JSON in Kaldi's binary form, after its token and the version.
+    /// </summary>
+    public static void WriteBinary(string path, string token, Action<KaldiWriter> write) =>
+        Files.WriteKaldi(path, writer =>
+        {
+            writer.WriteToken(token);
+            writer.WriteInt32(Version);
+            write(writer);
+        });
 
     public static KaldiReader OpenBinary(string path, string token)
     {

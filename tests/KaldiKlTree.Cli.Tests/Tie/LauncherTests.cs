@@ -1,0 +1,128 @@
+using KaldiKlTree.Cli.Hosting;
+using static KaldiKlTree.Cli.Tests.Tie.TieCase;
+
+namespace KaldiKlTree.Cli.Tests.Tie;
+
+[Parallelizable(ParallelScope.All)]
+internal sealed class LauncherTests
+{
+    /// <summary>A name that runs <c>touch ran</c> if any shell reads it unquoted, and that launchers rewrite.</summary>
+    public const string AwkwardName = "a b'c\"d $(touch ran) `touch ran`;touch ran %j\\|é";
+
+    /// <summary>
+    /// Runs <c>tie</c> as a process of its own, in a folder that all jobs see, with the frames from a pipe.
+    /// </summary>
+    public static RunResult RunAwkwardly(TieCase tie, string[] options, params (string, string?)[] environment)
+    {
+        string folder = Path.GetDirectoryName(tie.Root)!;
+        (tie.Table, tie.Out) = ($"ark:cat {ShellWords.Quote(tie["frames"])}/JOB.ark | cat|", tie["JOB out"]);
+        RunResult result = KlTree.Shell(tie.Command(options), folder, environment).Succeeded();
+        Assert.That(Directory.GetFileSystemEntries(folder, "ran", SearchOption.AllDirectories), Is.Empty);
+        Assert.That(Directory.GetFileSystemEntries(folder, ".kltree-*"), Is.Empty);
+        return result;
+    }
+
+    [Test]
+    public void A_launcher_writes_what_a_local_run_does_whatever_the_paths([Values(1, 3, 8)] int shards)
+    {
+        using var tie = new TieCase(name: AwkwardName);
+        tie.Tie().Succeeded();
+        RunAwkwardly(tie, [FakeLauncher.Write(tie["launcher"]), $"--shards={shards}", "--max-tasks=2"]);
+        AssertSame(tie.Out, tie["out"]);
+    }
+
+    [Test]
+    public void A_failed_job_is_named_with_the_end_of_its_log_though_the_launcher_reports_success()
+    {
+        using var tie = new TieCase("feats");
+        File.WriteAllBytes(tie["frames/2.ark"], File.ReadAllBytes(tie["frames/2.ark"])[..^1000]);
+
+        RunResult result = tie.Tie([.. AsKaldi, FakeLauncher.Write(tie["launcher"])]);
+
+        Assert.That(result.Status, Is.EqualTo(1));
+        Assert.That(
+            result.Error,
+            Does.Contain("accumulate job 2 of 2 failed").And.Contain("log/accumulate.2.log").And.Contain("cut off"));
+        tie.AssertNothingWritten();
+
+        File.Copy(Prompts("feats/2.ark"), tie["frames/2.ark"], overwrite: true);
+        Assert.That(JobsRun(tie.Tie(AsKaldi).Succeeded())["accumulate"], Is.EqualTo(1));
+        tie.AssertIsKaldis();
+    }
+
+    [Test]
+    public void A_killed_job_is_the_only_one_to_be_redone()
+    {
+        using var tie = new TieCase("feats");
+        tie.Table = $"ark:cat {tie["frames/JOB.ark"]}; [ \"$TASK_ID\" != 1 ] || kill -KILL $PPID|";
+
+        Assert.That(
+            tie.Tie([.. AsKaldi, FakeLauncher.Write(tie["launcher"])]).Failed(),
+            Does.StartWith("accumulate job 1 of 2 failed"));
+        tie.AssertNothingWritten();
+
+        Assert.That(JobsRun(tie.Tie(AsKaldi).Succeeded())["accumulate"], Is.EqualTo(1));
+        tie.AssertIsKaldis();
+    }
+
+    [TestCase("accumulate", "shard2.fold0.stats")]
+    [TestCase("sum", "fold0.stats")]
+    public void A_shard_that_is_cut_short_is_noticed_and_redone(string stage, string file)
+    {
+        using var tie = new TieCase("feats");
+        string cut = $"[ $stage != {stage} ] || truncate -s -8 {tie.Out}/kltree-work/{stage}/2-*/{file}";
+        string[] options = [.. AsKaldi, "--shards=3"];
+
+        string message =
+            tie.Tie([.. options, "--max-tasks=1", FakeLauncher.Write(tie["launcher"], after: cut)]).Failed();
+
+        Assert.That(message, Does.StartWith($"{stage} job 2 of").And.Contain("cut off or changed"));
+        tie.AssertNothingWritten();
+        Assert.That(JobsRun(tie.Tie(options).Succeeded())[stage], Is.EqualTo(1));
+        tie.AssertIsKaldis();
+    }
+
+    [TestCase("--cmd=no-such-launcher.pl --mem 1G", "cannot start 'no-such-launcher.pl'")]
+    [TestCase("--cmd=sh -c 'echo queue is closed; exit 3'", "status 3, and said:\n  | queue is closed")]
+    [TestCase("--cmd=true", "the launcher reported no error")]
+    public void A_launcher_that_runs_nothing_is_reported(string option, string message)
+    {
+        using var tie = new TieCase();
+        Assert.That(tie.Tie(option).Failed(), Does.Contain(message));
+        tie.AssertNothingWritten();
+    }
+
+    [Test]
+    public void An_interrupt_ends_the_launcher_and_its_jobs([Values("TERM", "HUP")] string signal)
+    {
+        using var tie = new TieCase();
+        var stall = new Stall(tie);
+        using TestProcess run = KlTree.Start(tie.Words(FakeLauncher.Write(tie["launcher"])));
+        run.WaitUntil(() => stall.Reached == 2);
+
+        run.Signal(signal);
+
+        Assert.That(run.Wait().Status, Is.GreaterThan(128));
+        stall.AssertAllEnd();
+        tie.AssertNothingWritten();
+    }
+
+    [Test]
+    public void A_second_run_is_refused_and_the_jobs_of_a_killed_one_stop_when_the_next_begins()
+    {
+        using var tie = new TieCase("feats");
+        string table = tie.Table;
+        var stall = new Stall(tie);
+        using TestProcess first = KlTree.Start(tie.Words("--input=features", FakeLauncher.Write(tie["launcher"])));
+        first.WaitUntil(() => stall.Reached == 2);
+
+        tie.Table = table;
+        Assert.That(tie.Tie(AsKaldi).Failed(), Does.Contain("another run (process"));
+
+        first.Signal("KILL");
+        first.Wait();
+        tie.Tie(AsKaldi).Succeeded();
+        stall.AssertAllEnd();
+        tie.AssertIsKaldis();
+    }
+}
