@@ -29,15 +29,15 @@ def monophone_model():
             f"<LogProbs>\n [ 0 {log_probabilities}]\n</LogProbs>\n</TransitionModel>\n")
 
 
-def compressed_log_posteriors(rng, frames):
+def compressed_log_posteriors(rng, frames, classes=CLASSES):
     """Kaldi's CM matrix: for each column four 16-bit percentiles, then a byte a value, on straight pieces between."""
-    logits = 3 * rng.standard_normal((frames, CLASSES))
+    logits = 3 * rng.standard_normal((frames, classes))
     columns = (logits - np.log(np.exp(logits).sum(1, keepdims=True))).T
     least, span = columns.min(), np.ptp(columns)
     percentiles = np.round((np.percentile(columns, [0, 25, 75, 100], axis=1).T - least) / span * 65535)
     codes = [np.interp(column, least + knots * span / 65535, [0, 64, 192, 255])
              for column, knots in zip(columns, percentiles)]
-    return (b"\0BCM " + struct.pack("<ffii", least, span, frames, CLASSES)
+    return (b"\0BCM " + struct.pack("<ffii", least, span, frames, classes)
             + percentiles.astype("<u2").tobytes() + np.round(codes).astype("u1").tobytes())
 
 

@@ -32,7 +32,7 @@ internal sealed class Foreman(Results results, Dispatcher? cluster, int threads,
             return;
 
         log.Detail($"{stage.Name}: running {jobs.Length} of {all} jobs");
-        var clock = Stopwatch.StartNew();
+        (Stopwatch clock, TimeSpan cpu) = (Stopwatch.StartNew(), Environment.CpuUsage.TotalTime);
         if (cluster is not null && stage.Weight != Weight.Slight)
         {
             using ProgressBar progress = log.Progress(stage.Activity, jobs.Length);
@@ -43,7 +43,8 @@ internal sealed class Foreman(Results results, Dispatcher? cluster, int threads,
             RunHere(stage, jobs);
         }
 
-        log.Detail($"{stage.Name} took {clock.Elapsed.TotalSeconds:F2} s");
+        cpu = Environment.CpuUsage.TotalTime - cpu;
+        log.Detail($"{stage.Name} took {clock.Elapsed.TotalSeconds:F2} s, and {cpu.TotalSeconds:F2} s of CPU here");
     }
 
     private int[] MissingOf(Stage stage)
