@@ -1,0 +1,19 @@
+using KaldiKlTree.Core.Statistics;
+
+namespace KaldiKlTree.Formats.Statistics;
+
+/// <summary>Some rows of a table, in the order given.</summary>
+internal sealed class TableRecords(StatisticsTable table, int[] rows) : IStatisticsSource
+{
+    private int _index = -1;
+
+    public StatisticsHeader Header { get; } = new(table.Layout, table.ContextWidth, table.CentralPosition, rows.Length);
+
+    public ReadOnlySpan<int> Context => table.ContextOf(rows[_index]);
+
+    public SumsView Sums => SumsView.Of(table, rows[_index]);
+
+    public double VarianceFloor => table.Layout.VarianceFloor;
+
+    public bool Read() => ++_index < rows.Length;
+}
