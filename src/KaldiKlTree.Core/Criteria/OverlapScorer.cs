@@ -1,5 +1,4 @@
-using System.Runtime.Intrinsics;
-using KaldiKlTree.Core.Numerics;
+using System.Runtime.InteropServices;
 using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core.Criteria;
@@ -9,8 +8,8 @@ namespace KaldiKlTree.Core.Criteria;
 /// overlaps of the codebook's Gaussians (Duchateau, Demuynck and Van Compernolle 1997).
 /// </summary>
 /// <remarks>
-/// The whole of O is never formed. The questions at one node bring up much the same few hundred Gaussians, so each of
-/// those takes a slot in a small matrix, which starts afresh at every node and whenever it is full.
+/// The whole of O is never formed. Neighbouring questions bring up much the same few hundred Gaussians, so each of
+/// those takes a slot in a small matrix, which is filled as pairs are asked for and starts afresh when it is full.
 /// </remarks>
 internal sealed class OverlapScorer : ISplitScorer
 {
@@ -23,7 +22,10 @@ internal sealed class OverlapScorer : ISplitScorer
     private readonly GaussianOverlaps _overlaps;
     private readonly StatisticsLayout _layout;
     private readonly int _top, _capacity;
-    private readonly double[] _matrix, _noWeights;
+    
+    /// <summary>Overlaps by pairs of slots; 0 where not yet known.</summary>
+    private readonly double[] _matrix;
+
     private readonly int[] _slotOf;
     private readonly List<int> _gaussianIn = [];
     private readonly PriorityQueue<int, double> _largest = new();
@@ -32,29 +34,25 @@ internal sealed class OverlapScorer : ISplitScorer
     public OverlapScorer(GaussianOverlaps overlaps, StatisticsLayout layout)
     {
         (_overlaps, _layout, _top) = (overlaps, layout, WeightsKept(layout));
-        _capacity = Lanes.Count * Lanes.VectorsFor(Math.Min(overlaps.Count, Math.Max(1024, 2 * _top)));
-        _matrix = new double[_capacity * _capacity];
-        _noWeights = new double[_capacity];
+        _capacity = Math.Min(overlaps.Count, Math.Max(2048, 2 * _top));
+        _matrix = GC.AllocateUninitializedArray<double>(_capacity * _capacity);
         _slotOf = [.. Enumerable.Repeat(-1, overlaps.Count)];
     }
 
     public static int WeightsKept(StatisticsLayout layout) =>
         layout.Top > 0 ? Math.Min(layout.Top, layout.Dimension) : layout.Dimension;
 
-    public void Enter(ReadOnlySpan<double> parent) => FreeSlots();
+    public void Enter(ReadOnlySpan<double> parent)
+    {
+    }
 
     public Score Of(ReadOnlySpan<double> yes, ReadOnlySpan<double> no)
     {
         if (_capacity < _overlaps.Count && _gaussianIn.Count + 2 * _top > _capacity)
             FreeSlots();
         double mass = Reduce(yes, _yes) * Reduce(no, _no), product = 0;
-
-        Span<double> noWeights = _noWeights.AsSpan(0, Lanes.Count * Lanes.VectorsFor(_gaussianIn.Count));
-        noWeights.Clear();
-        foreach ((int slot, double weight) in _no)
-            noWeights[slot] = weight;
         foreach ((int slot, double weight) in _yes)
-            product += weight * Dot(_matrix.AsSpan(slot * _capacity, noWeights.Length), noWeights);
+            product += weight * OverlapWith(slot, CollectionsMarshal.AsSpan(_no));
 
         double gain = mass > 0 ? Math.Sqrt(yes[^1] * no[^1]) / Math.Max(product / mass, LeastOverlap) : 0;
         return new(gain, gain);
@@ -91,19 +89,33 @@ internal sealed class OverlapScorer : ISplitScorer
         return mass;
     }
 
+    private double OverlapWith(int slot, ReadOnlySpan<(int Slot, double Weight)> mixture)
+    {
+        Span<double> row = RowOf(slot);
+        double sum = 0;
+        foreach ((int other, double weight) in mixture)
+            sum += weight * (row[other] is > 0 and double known ? known : Learn(slot, other));
+        return sum;
+    }
+
+    /// <summary>The lower Gaussian goes first, so a value does not depend on which way round it was needed.</summary>
+    private double Learn(int a, int b)
+    {
+        (int i, int j) = (_gaussianIn[a], _gaussianIn[b]);
+        return RowOf(a)[b] = RowOf(b)[a] = Math.Max(_overlaps.Between(Math.Min(i, j), Math.Max(i, j)), 1e-200);
+    }
+
+    private Span<double> RowOf(int slot) => _matrix.AsSpan(slot * _capacity, _capacity);
+
     private int SlotOf(int gaussian)
     {
-        if (_slotOf[gaussian] >= 0)
-            return _slotOf[gaussian];
-        int slot = _slotOf[gaussian] = _gaussianIn.Count;
-        _gaussianIn.Add(gaussian);
-        for (int other = 0; other <= slot; other++)
+        if (_slotOf[gaussian] < 0)
         {
-            double overlap = _overlaps.Between(gaussian, _gaussianIn[other]);
-            _matrix[slot * _capacity + other] = _matrix[other * _capacity + slot] = overlap;
+            RowOf(_slotOf[gaussian] = _gaussianIn.Count).Clear();
+            _gaussianIn.Add(gaussian);
         }
 
-        return slot;
+        return _slotOf[gaussian];
     }
 
     private void FreeSlots()
@@ -111,14 +123,5 @@ internal sealed class OverlapScorer : ISplitScorer
         foreach (int gaussian in _gaussianIn)
             _slotOf[gaussian] = -1;
         _gaussianIn.Clear();
-    }
-
-    private static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
-    {
-        ReadOnlySpan<Vector512<double>> xs = Lanes.Of(x), ys = Lanes.Of(y);
-        Vector512<double> sum = default;
-        for (int i = 0; i < xs.Length; i++)
-            sum = Vector512.FusedMultiplyAdd(xs[i], ys[i], sum);
-        return Lanes.Sum(sum);
     }
 }

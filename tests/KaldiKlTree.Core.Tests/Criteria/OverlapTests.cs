@@ -21,7 +21,7 @@ public class OverlapTests
 
     [TestCase(20, 0)]
     [TestCase(20, 5)]
-    [TestCase(3000, 150)]
+    [TestCase(9000, 250)]
     public void The_gain_follows_the_formula_on_the_largest_weights_whatever_was_scored_before(int gaussians, int top)
     {
         var random = new Random(gaussians + top);
