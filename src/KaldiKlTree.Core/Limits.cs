@@ -21,6 +21,9 @@ internal static class Limits
 
     public const int TreeDepth = 1_000_000;
 
+    /// <summary>Rounding can keep a value moving to and fro, and then every pass that is asked for is made.</summary>
+    public const int RefinePasses = 10_000;
+
     public const int KeyBytes = 1 << 16;
 
     public const int LineBytes = 1 << 24;

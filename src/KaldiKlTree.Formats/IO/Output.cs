@@ -26,7 +26,7 @@ internal sealed class Output : ForwardStream
     /// <summary>The name for messages.</summary>
     public string Name { get; }
 
-    /// <summary>Whether <see cref="Overwrite"/> works: the bytes go unzipped into a file that has yet to appear.</summary>
+    /// <summary>Whether <see cref="Overwrite"/> works: the bytes go unzipped into a pending file.</summary>
     public bool CanOverwrite => _gzip is null && _owner is PendingFile { IsHidden: true };
 
     /// <summary>Opens a path, <c>-</c> or <c>|command</c>.</summary>
@@ -115,7 +115,7 @@ internal sealed class Output : ForwardStream
     public void Overwrite(long offset, byte[] bytes) =>
         Guard(() => RandomAccess.Write(((PendingFile)_owner!).Stream.SafeFileHandle, bytes, offset));
 
-    /// <summary>Drops all that was written. Like <see cref="Overwrite"/>, it needs <see cref="CanOverwrite"/>.</summary>
+    /// <summary>Drops all that was written. It needs <see cref="CanOverwrite"/>.</summary>
     public void Restart()
     {
         // Even truncating an empty file makes ext4 write out all of its data when it is closed.

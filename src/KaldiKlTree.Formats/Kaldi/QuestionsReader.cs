@@ -34,7 +34,7 @@ internal static class QuestionsReader
             sets.Add(reader.ReadValueSet());
 
         reader.ExpectToken("<RefineClustersOptions>");
-        int iterations = reader.ReadInt32("a number of iterations", 0, int.MaxValue);
+        int iterations = reader.ReadInt32("a number of refining passes", 0, Limits.RefinePasses);
         int topN = reader.ReadInt32();
         reader.ExpectToken("</RefineClustersOptions>");
         reader.ExpectToken("</QuestionsForKey>");

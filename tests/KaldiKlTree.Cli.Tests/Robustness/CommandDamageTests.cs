@@ -157,7 +157,8 @@ internal sealed partial class CommandDamageTests(string command)
 
         RunResult run = Run(command);
         string[] errors = [.. run.Error.Split('\n').Where(line => line.StartsWith("ERROR", StringComparison.Ordinal))];
-        bool clear = errors is [string error] && !error.Contains("a fault in kltree") && !error.Contains("out of memory");
+        bool clear = errors is [string error]
+            && !error.Contains("a fault in kltree") && !error.Contains("out of memory");
         return run.Status == 0 ? null
             : !clear ? string.Join(' ', errors)
             : File.Exists(_folder["out"]) ? "an output was left"

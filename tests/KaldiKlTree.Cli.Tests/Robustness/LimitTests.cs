@@ -38,6 +38,7 @@ internal sealed class LimitTests
     [TestCase("Transition ids", TransitionModel.MostTransitionIds)]
     [TestCase("Context width", Limits.ContextWidth)]
     [TestCase("Depth of a tree", Limits.TreeDepth)]
+    [TestCase("Passes of `--num-iters-refine`", Limits.RefinePasses)]
     [TestCase("Key or token", Limits.KeyBytes)]
     public void The_manual_states_the_limit(string quantity, int limit) => Assert.That(
         File.ReadAllText(Path.Combine(TestPaths.Repository, "docs", "formats.md")),

@@ -19,7 +19,11 @@ internal sealed class CompileQuestionsCommand : ToolCommand
         Option.Integer("--central-position", 1, "Has no effect, since every position gets the same questions.");
 
     private readonly Option<int> _refine = Option.Integer(
-        "--num-iters-refine", 0, "Passes in which build-tree moves single phones across a node's best question.", 0);
+        "--num-iters-refine",
+        0,
+        "Passes in which build-tree moves single phones across a node's best question.",
+        min: 0,
+        max: Limits.RefinePasses);
 
     private readonly PhoneNamesOption _names = new();
 
