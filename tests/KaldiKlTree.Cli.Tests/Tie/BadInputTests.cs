@@ -141,6 +141,7 @@ internal sealed class BadInputTests
     }
 
     [TestCase("--criterion=gaussian", "cannot score statistics of posteriors")]
+    [TestCase("--criterion=overlap", "give --codebook")]
     [TestCase("--context-width=2", "compiled for contexts of 3 phones")]
     public void Options_that_do_not_fit_are_refused_before_anything_is_made(string option, string message)
     {

@@ -202,6 +202,26 @@ internal sealed class OutputTests
     }
 
     [Test]
+    public void A_phone_map_holds_for_the_statistics_and_for_the_alignments()
+    {
+        // After the five silences, each phone has four variants by word position, which all become the first.
+        static int Map(int phone) => phone <= 5 ? phone : phone - ((phone - 6) % 4);
+        using var tie = new TieCase();
+        int[] phones = TopologyReader.ReadFile(tie["lang/topo"], IoOptions.Default).Phones;
+        File.WriteAllLines(tie["map"], phones.Select(phone => $"{phone} {Map(phone)}"));
+        tie.Tie("--max-leaves=150", $"--phone-map={tie["map"]}").Succeeded();
+
+        static int[] PhonesIn(string folder)
+        {
+            TransitionModel model = TransitionModelReader.ReadFile($"{folder}/final.mdl", IoOptions.Default);
+            return [.. ReadAlignments($"ark:{folder}/ali.1.gz").First().Ids.Select(id => model[id].Phone)];
+        }
+
+        Assert.That(PhonesIn(tie.Out), Is.EqualTo(PhonesIn(tie["ali"]).Select(Map)));
+        Assert.That(Rows(tie.Output("tied-states.csv"), ',').Select(row => Integer(row[1])).All(id => Map(id) == id));
+    }
+
+    [Test]
     public void One_state_phones_are_clustered_by_the_state_that_they_have()
     {
         using var tie = new TieCase();

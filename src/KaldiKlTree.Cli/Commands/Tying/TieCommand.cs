@@ -54,7 +54,9 @@ internal sealed class TieCommand : ToolCommand
         (null, null) => null,
         (null, string options) => new SlurmLauncher(WordSplitter.Split(options), context.Log),
         (string path, null) when File.Exists(path) => new KaldiLauncher([Path.GetFullPath(path)]),
-        (string command, null) => new KaldiLauncher(WordSplitter.Split(command)),
+        (string command, null) => WordSplitter.Split(command) is [[_, ..], ..] words
+            ? new KaldiLauncher(words)
+            : throw new UsageException($"--cmd: expected a launcher such as run.pl, found {command}"),
         _ => throw new UsageException("--cmd and --slurm are two ways to run the jobs; give one of them"),
     };
 

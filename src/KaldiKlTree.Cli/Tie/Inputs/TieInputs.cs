@@ -24,6 +24,8 @@ internal sealed class TieInputs
         StatisticsKind statistics = given.LayoutFor(given.Input ?? InputKind.Logits, dimension: 0).Kind;
         CriterionKind = settings.Criterion ?? Criterion.DefaultFor(statistics);
         Criterion.RequireFit(CriterionKind, statistics);
+        if (CriterionKind == CriterionKind.Overlap && given.Codebook is null)
+            throw new KlTreeException("the criterion 'overlap' weighs the Gaussians of a codebook; give --codebook");
 
         Source = new AlignmentSource(
             Alignments,

@@ -52,19 +52,17 @@ internal sealed class FinishStage(TieRun run, (string Name, string Value)[] fact
 
     public override void Run(int job, string folder)
     {
-        TreeBuilder builder = new Scoring(run).CreateBuilder();
-        var selection = Selection.Of(run, builder);
+        var scoring = new Scoring(run);
+        var selection = Selection.Of(run, scoring.CreateBuilder());
         Outcome[] outcomes =
-            [.. selection.Sizes.Select(size => Finish(builder, selection, size, Path.Combine(folder, $"{size}")))];
+            [.. selection.Sizes.Select(size => Finish(scoring, selection, size, Path.Combine(folder, $"{size}")))];
         WorkFile.Write(Path.Combine(folder, OutcomesFile), outcomes);
     }
 
-    private Outcome Finish(TreeBuilder builder, Selection selection, int size, string folder)
+    private Outcome Finish(Scoring scoring, Selection selection, int size, string folder)
     {
+        TreeBuilder builder = scoring.CreateBuilder(size);
         Growth growth = builder.Select(selection.Growth, size);
-        if (size > 0 && growth.Roots > size)
-            run.Io.Warn($"the roots alone make {growth.Roots} leaves, more than --max-leaves={size}; nothing is split");
-
         GroupSums leaves = PoolStage.LeavesOf(run, size, builder.Criterion.Layout);
         BuiltTree built = builder.Finish(growth, leaves);
         var model = TransitionModel.Create(built.Tree, Lang.Topology);

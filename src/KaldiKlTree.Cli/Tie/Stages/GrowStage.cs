@@ -38,7 +38,7 @@ internal sealed class GrowStage(TieRun run) : Stage(Id, "Growing", Weight.WholeM
 
         using ProgressBar bar =
             run.Log.Progress("Growing leaves", run.Settings.Sizes.Sizes is [.., > 0 and int most] ? most : null);
-        Growth growth = scoring.CreateBuilder(leaves => bar.Report(leaves)).Grow(scoring.Load(folds));
+        Growth growth = scoring.CreateBuilder(progress: leaves => bar.Report(leaves)).Grow(scoring.Load(folds));
         WorkFile.Write(Path.Combine(folder, SplitsFile), new ShardSplits([.. growth.Splits], validated));
     }
 
@@ -46,7 +46,7 @@ internal sealed class GrowStage(TieRun run) : Stage(Id, "Growing", Weight.WholeM
     {
         using ProgressBar bar =
             run.Log.Progress($"Growing leaves without fold {Array.IndexOf(folds, heldOut) + 1} of {folds.Length}");
-        TreeBuilder builder = scoring.CreateBuilder(leaves => bar.Report(leaves));
+        TreeBuilder builder = scoring.CreateBuilder(progress: leaves => bar.Report(leaves));
         FoldGrowth fold = FoldGrowth.Of(builder, scoring.Load([.. folds.Except([heldOut])]), scoring.Load(heldOut));
 
         // Only the order of these splits is used, and their phone sets would be most of the file.

@@ -24,10 +24,13 @@ internal sealed class Scoring(TieRun run)
         Fingerprint.OfValues<int>(run.Inputs.Lang.Topology.PdfClassCounts()),
         $"{run.Inputs.CriterionKind} {run.Settings.Tree with { Threads = 1 }}");
 
-    public TreeBuilder CreateBuilder(Action<int>? progress = null)
+    /// <param name="size">The most leaves; by default, all that the run can need.</param>
+    /// <param name="progress">Told the number of leaves as it rises.</param>
+    public TreeBuilder CreateBuilder(int? size = null, Action<int>? progress = null)
     {
         TreeSetup setup = run.Inputs.SetupWith(QuestionsStage.ResultOf(run));
-        return new TreeBuilder(setup, Criterion, run.Settings.Tree, run.Io.Warn) { Progress = progress };
+        TreeOptions options = run.Settings.Tree with { MaxLeaves = size ?? run.Settings.Tree.MaxLeaves };
+        return new TreeBuilder(setup, Criterion, options, run.Io.Warn) { Progress = progress };
     }
 
     /// <summary>The sum of some folds of a shard.</summary>
