@@ -76,7 +76,9 @@ internal static class Charts
         LinearAxis up = Styled(new LinearAxis { MajorGridlineStyle = LineStyle.Solid, MaximumPadding = 0.06 }, unit);
         (up.Position, up.AxislineStyle, up.TickStyle) = (AxisPosition.Left, LineStyle.None, TickStyle.None);
         (up.MinimumPadding, up.IntervalLength, up.AxisTitleDistance) = (0, 36, 16);
-        var chart = new PlotModel { PlotAreaBorderThickness = new(0), Padding = new(4, 8, 18, 4), Axes = { across, up } };
+        var chart = new PlotModel { PlotAreaBorderThickness = new(0), Padding = new(4, 8, 18, 4) };
+        chart.Axes.Add(across);
+        chart.Axes.Add(up);
         if (counts is not null)
         {
             up.MinimumMajorStep = 1;
@@ -102,8 +104,8 @@ internal static class Charts
             .Replace("<clipPath id=\"", $"<clipPath id=\"{id}-")
             .Replace(" clip-path=\"url(#", $" clip-path=\"url(#{id}-");
         return $"""
-            <div class="chart"><svg id="{id}-chart" role="img" aria-label="{description}" viewBox="0 0 {width:0} {height:0}"
-             style="min-width: {width * 0.75:0}px">
+            <div class="chart"><svg id="{id}-chart" role="img" aria-label="{description}"
+             viewBox="0 0 {width:0} {height:0}" style="min-width: {width * 0.75:0}px">
             {Html.Trusted(svg[svg.IndexOf("<svg", StringComparison.Ordinal)..])}
             </svg></div>
             """;

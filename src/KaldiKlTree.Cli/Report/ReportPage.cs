@@ -104,8 +104,8 @@ internal sealed class ReportPage
 
     private Html LeavesOfPhones()
     {
-        (string, int)[] phones =
-            [.. _wording.Families.Select(family => (family.Key, family.SelectMany(_outline.PdfsOf).Distinct().Count()))];
+        (string, int)[] phones = [.. _wording.Families
+            .Select(family => (family.Key, family.SelectMany(_outline.PdfsOf).Distinct().Count()))];
         string caption = phones.Length < _input.Topology.Phones.Length
             ? "Phones that differ only in word position count as one."
             : "The pdfs that each phone can have.";

@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Text;
 using System.Text.Json;
 using KaldiKlTree.Core.Analysis;
+using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Core.Trees;
 
 namespace KaldiKlTree.Cli.Report;
@@ -25,7 +26,8 @@ internal sealed class TreeData(Utf8JsonWriter json, Wording wording)
         json.WriteStartObject();
         json.WriteNumber("centre", input.Tree.Window.CentralPosition);
         json.WriteString("edge", wording.Phone(0));
-        WriteArray("keys", Enumerable.Range(-1, input.Tree.Window.Width + 1).Select(wording.Key), json.WriteStringValue);
+        IEnumerable<int> keys = Enumerable.Range(Context.PdfClassKey, input.Tree.Window.Width + 1);
+        WriteArray("keys", keys.Select(wording.Key), json.WriteStringValue);
         WriteObjects("phones", input.Topology.Phones, phone =>
         {
             json.WriteNumber("id", phone);

@@ -26,7 +26,7 @@ internal sealed class Wording
 
     public string Phone(int phone) => Legible(_names.NameOf(phone));
 
-    /// <summary>A set of phones, with each whole family as one name, and a word position they share said once.</summary>
+    /// <summary>A set of phones, with each whole family as one name, and a shared word position said once.</summary>
     public string Phones(int[] phones)
     {
         if (phones.Length > 2 && phones.Select(WordPositionOf).Distinct().ToArray() is [{ } shared])

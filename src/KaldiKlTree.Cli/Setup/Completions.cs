@@ -18,9 +18,9 @@ internal static class Completions
     {
         if (command is not ToolCommand)
         {
-            return !begun.StartsWith('-') ? command.Subcommands.Where(child => !child.Hidden).Select(child => child.Name)
-                : command == tree ? ["--help", "--version"]
-                : ["--help"];
+            if (begun.StartsWith('-'))
+                return command == tree ? ["--help", "--version"] : ["--help"];
+            return command.Subcommands.Where(child => !child.Hidden).Select(child => child.Name);
         }
 
         IEnumerable<Option> options = tree.OptionsOf(command).Where(option => !option.Hidden);

@@ -25,9 +25,10 @@ public sealed class HelpTests
     {
         string help = KlTree.Run([.. path.Split(' ').Skip(1), "--help"]).Succeeded().Output;
         string example = help.Split("\nExample:\n")[1].Replace("\\\n", "");
+        string line = example[example.IndexOf(path, StringComparison.Ordinal)..].Split('\n')[0];
         // The splitter knows only double quotes.
-        string[] words = [.. CommandLineParser.SplitCommandLine(example[example.IndexOf(path, StringComparison.Ordinal)..]
-            .Split('\n')[0].Replace('\'', '"')).Skip(1).TakeWhile(word => word is not ("|" or ">" or "&&"))];
+        string[] words = [.. CommandLineParser.SplitCommandLine(line.Replace('\'', '"'))
+            .Skip(1).TakeWhile(word => word is not ("|" or ">" or "&&"))];
 
         CommandTree tree = AllCommands.Create();
         Command command = tree.Find(words, out int used);

@@ -48,7 +48,8 @@ public sealed class SpellingTests
     }
 
     [Test]
-    public void A_value_may_look_like_anything([Values("--count=3", "a=b:c", "@file", "--", "probe", "\"q\"")] string text) =>
+    public void A_value_may_look_like_anything(
+        [Values("--count=3", "a=b:c", "@file", "--", "probe", "\"q\"")] string text) =>
         Assert.That(ValueOf(probe => probe.Text, $"--text={text}"), Is.EqualTo(text));
 
     [Test]
@@ -62,7 +63,8 @@ public sealed class SpellingTests
     [Test]
     public void Odd_arguments_stay_intact()
     {
-        string[] odd = ["-", "", "-5", "@file", "[diagram]", "/?", "-h", "--odd", "probe", "ark:gunzip -c 'a b'|", " \"x\" "];
+        string[] odd =
+            ["-", "", "-5", "@file", "[diagram]", "/?", "-h", "--odd", "probe", "ark:gunzip -c 'a b'|", " \"x\" "];
         Assert.That(WordsOf(odd), Is.EqualTo(odd));
         Assert.That(WordsOf("--", "--count=1", "--", "--help"), Is.EqualTo(["--count=1", "--", "--help"]));
     }

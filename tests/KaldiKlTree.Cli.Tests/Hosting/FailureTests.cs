@@ -17,7 +17,8 @@ public sealed class FailureTests
     public void Of_the_errors_of_many_threads_only_the_cause_is_shown()
     {
         var errors = new AggregateException(
-            new OperationCanceledException(), new AggregateException(new KlTreeException("one"), new IOException("two")));
+            new OperationCanceledException(),
+            new AggregateException(new KlTreeException("one"), new IOException("two")));
         Assert.That(Throwing(errors).Failed(), Is.EqualTo("one"));
     }
 

@@ -42,7 +42,7 @@ public abstract class BrowserFixture
         Assert.That(faults, Is.Empty);
     }
 
-    protected static async Task<string[]> Texts(IPage page, string selector) => await page.EvaluateFunctionAsync<string[]>(
+    protected static Task<string[]> Texts(IPage page, string selector) => page.EvaluateFunctionAsync<string[]>(
         "selector => [...document.querySelectorAll(selector)].map(element => element.textContent)", selector);
 
     /// <summary>Replaces the text of a box, key by key.</summary>

@@ -116,7 +116,8 @@ public sealed class PageTests : BrowserFixture
         await page.ClickAsync("#unfold");
 
         Assert.That(await Texts(page, "#answer h3 .pdf"), Has.Length.EqualTo(3).And.All.EqualTo($"pdf {Depth}"));
-        Assert.That(await page.EvaluateExpressionAsync<int>("document.querySelectorAll('*').length"), Is.LessThan(5000));
+        int elements = await page.EvaluateExpressionAsync<int>("document.querySelectorAll('*').length");
+        Assert.That(elements, Is.LessThan(5000));
     }
 
     [Test]

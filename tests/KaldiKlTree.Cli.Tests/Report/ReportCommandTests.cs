@@ -40,12 +40,14 @@ public sealed class ReportCommandTests
     public void The_difference_in_gain_of_two_trees_is_that_of_their_own_reports()
     {
         string statistics = $"--stats={_folder["stats"]}";
-        string merged = Report("expected/recipe.tree", statistics, $"--compare={Data("expected/unmerged.tree")}").Output;
+        string merged =
+            Report("expected/recipe.tree", statistics, $"--compare={Data("expected/unmerged.tree")}").Output;
         string unmerged = Report("expected/unmerged.tree", statistics).Output;
+        double difference = Figure(merged, "Gain per frame") - Figure(unmerged, "Gain per frame");
 
         Assert.That(
             Figure(merged.Replace('−', '-'), "Gain here less gain there"),
-            Is.Negative.And.EqualTo(Figure(merged, "Gain per frame") - Figure(unmerged, "Gain per frame")).Within(2e-4));
+            Is.Negative.And.EqualTo(difference).Within(2e-4));
     }
 
     [Test]
@@ -56,7 +58,9 @@ public sealed class ReportCommandTests
     [Test]
     public void A_monophone_tree_can_be_the_second_tree_but_not_the_first()
     {
-        Assert.That(Report("expected/recipe.tree", $"--compare={Data("ali/tree")}").Succeeded().Output, Does.Contain("Overlap"));
+        Assert.That(
+            Report("expected/recipe.tree", $"--compare={Data("ali/tree")}").Succeeded().Output,
+            Does.Contain("Overlap"));
         Assert.That(
             Report("ali/tree", $"--compare={Data("expected/recipe.tree")}").Failed(),
             Does.Contain("recipe.tree: its context (width 3, central position 1) reaches beyond"));

@@ -36,8 +36,8 @@ public sealed class TreeAnalysisTests
         // Three contexts of 10 frames are each sure of a class of their own; the first and the last share a pdf.
         DecisionTree tree = Chain(0, 1, 0);
         StatisticsTable table = Table(10, 10, 10);
-        var scores = new TreeScores(
-            new TreeOutline(tree, [1]), LeafStatistics.Of(tree, table, Criterion.Create(CriterionKind.Entropy, table.Layout)));
+        var entropy = Criterion.Create(CriterionKind.Entropy, table.Layout);
+        var scores = new TreeScores(new TreeOutline(tree, [1]), LeafStatistics.Of(tree, table, entropy));
 
         double all = 30 * Math.Log(3), pair = 20 * Math.Log(2);
         Assert.That((double[])[scores.GainAt(0), scores.GainAt(2)], Is.EqualTo([all - pair, pair]).Within(1e-9));
@@ -66,7 +66,8 @@ public sealed class TreeAnalysisTests
 
     /// <summary>A tree that gives these pdfs after the phones 1, 2 and 3.</summary>
     private static DecisionTree Chain(int first, int second, int third) => new(
-        Biphone, new SplitNode(0, [1], new LeafNode(first), new SplitNode(0, [2], new LeafNode(second), new LeafNode(third))));
+        Biphone,
+        new SplitNode(0, [1], new LeafNode(first), new SplitNode(0, [2], new LeafNode(second), new LeafNode(third))));
 
     /// <summary>Phone 1 after the phones 1, 2 and 3, each context with all its weight on a class of its own.</summary>
     private static StatisticsTable Table(params double[] frames) => new(

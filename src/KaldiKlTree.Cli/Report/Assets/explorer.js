@@ -54,8 +54,8 @@ class TreeView {
     root.button.setAttribute("aria-current", "true");
     byId("roots").scrollTop = this.#scrollTopToSee(root.button);
     this.#shown.clear();
-    const head = data.pdfFrames && element("div", "row head", element("span", "what"), ...this.#numbers("frames", "gain"));
-    byId("tree").replaceChildren(head ?? "", this.#create(root.node, null));
+    const head = element("div", "row head", element("span", "what"), ...this.#numbers("frames", "gain"));
+    byId("tree").replaceChildren(data.pdfFrames ? head : "", this.#create(root.node, null));
 
     const queue = [{ index: root.node, depth: 0 }];
     for (const { index, depth } of queue) {
@@ -152,7 +152,7 @@ function exampleContext() {
   const centre = phonesById.get(largest.phone) ?? data.phones[0];
   const neighbour = (trial, position) => data.phones[(trial * 37 * (position + 1)) % data.phones.length];
   const trials = Array.from({ length: 12 }, (_, trial) =>
-    Array.from({ length: width }, (_, position) => (position === data.centre ? centre : neighbour(trial, position)).id));
+    Array.from({ length: width }, (_, i) => (i === data.centre ? centre : neighbour(trial, i)).id));
   const depth = (phones) => Math.min(EXAMPLE_DEPTH, pathOf(data.tree, [0, ...phones]).length);
   return spellContext(trials.reduce((best, phones) => (depth(phones) > depth(best) ? phones : best)));
 }
