@@ -21,7 +21,7 @@ internal sealed class ReportCommand : ToolCommand
         Option.Text("--compare", "TREE", "A second tree of the same phones: show where the two agree and differ.");
 
     private readonly Option<string?> _roots =
-        Option.Text("--roots", "FILE", "The roots file, needed only if one root holds all phones.");
+        Option.Text("--roots", "FILE", "The roots file; by default, the roots are told from the questions.");
 
     public ReportCommand()
         : base(

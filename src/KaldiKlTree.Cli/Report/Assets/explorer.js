@@ -6,6 +6,7 @@ const MOST_DEPTH = 100;
 const EXAMPLE_DEPTH = 6;
 const byId = (id) => document.getElementById(id);
 const count = new Intl.NumberFormat("en", { maximumFractionDigits: 0 }).format;
+const gain = (nats) => (nats < 1000 ? nats.toFixed(1) : count(nats));
 
 function element(tag, className, ...children) {
   const made = document.createElement(tag);
@@ -90,7 +91,7 @@ class TreeView {
     const node = data.tree.nodes[index];
     const isLeaf = "pdf" in node;
     const row = element(isLeaf ? "div" : "summary", "row", answer && answerLabel(answer), describe(data.tree, index));
-    if ("frames" in node) row.append(...this.#numbers(count(node.frames), node.gain?.toFixed(1) ?? ""));
+    if ("frames" in node) row.append(...this.#numbers(count(node.frames), "gain" in node ? gain(node.gain) : ""));
     const made = element(isLeaf ? "div" : "details", "node", row);
     made.ontoggle = () => made.open && this.#unfold(index);
     this.#shown.set(index, made);
