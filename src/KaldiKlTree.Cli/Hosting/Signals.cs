@@ -34,7 +34,12 @@ internal sealed class Signals : IDisposable
     public int Finish(int status)
     {
         lock (_cleaning)
+        {
+            // After an error on one thread, the others may still hold children and unfinished files.
+            if (status != 0)
+                Cleanup.AbortAll();
             return _interruptedStatus ?? status;
+        }
     }
 
     public void Dispose()
