@@ -18,6 +18,9 @@ internal sealed partial class LabelImporter(TiedHmms hmms, PhoneTable names, int
 {
     private const int WholePhone = -1;
 
+    /// <summary>The part of a frame by which a time may be off through rounding alone.</summary>
+    private const double Slack = 0.05;
+
     private long _labels, _labelsOffGrid;
     private int _labelsLost, _spread;
 
@@ -137,8 +140,8 @@ internal sealed partial class LabelImporter(TiedHmms hmms, PhoneTable names, int
     {
         // HVite -o C moves each start and end half a frame inwards.
         IReadOnlyList<HtkLabel> labels = transcription.Labels;
-        bool centred = labels.Count > 0 && Math.Abs(labels[0].Start - period / 2.0) <= 1
-            && labels.Zip(labels.Skip(1)).All(pair => Math.Abs(pair.Second.Start - pair.First.End - period) <= 2);
+        bool centred = labels.Count > 0 && Math.Abs(labels[0].Start / period - 0.5) < Slack
+            && labels.Zip(labels.Skip(1), (a, b) => (b.Start - a.End) / period).All(gap => Math.Abs(gap - 1) < Slack);
         double inset = centred ? 0.5 : 0, reached = 0;
         foreach (HtkLabel label in labels)
         {
@@ -151,11 +154,11 @@ internal sealed partial class LabelImporter(TiedHmms hmms, PhoneTable names, int
                 : null;
             if (fault is not null)
                 throw new KlTreeException($"{transcription.PlaceOf(label)}: '{label.Names[0]}' {fault}");
-            if (end == start && label.End - label.Start >= period / 100.0)
+            if (end == start && label.End - label.Start >= Slack * period)
                 _labelsLost++;
 
             _labels++;
-            _labelsOffGrid += Math.Abs(exactEnd - end) > 0.1 ? 1 : 0;
+            _labelsOffGrid += Math.Abs(exactEnd - end) > Slack ? 1 : 0;
             reached = end;
             yield return (label, (int)(end - start));
         }

@@ -57,7 +57,7 @@ internal static class FeatureReader
             throw file.WrongKind(Content);
 
         FeatureHeader[] both = [FeatureHeader.Read(start, littleEndian: false), FeatureHeader.Read(start, true)];
-        FeatureHeader[] plausible = Array.FindAll(both, header => header.IsPlausible);
+        FeatureHeader[] plausible = [.. both.Where(header => header.IsPlausible).SelectMany(Readings)];
         if (plausible.Length == 0)
             throw file.WrongKind(Content);
 
@@ -82,6 +82,21 @@ internal static class FeatureReader
 
         file.Advance(FeatureHeader.Size);
         return header;
+    }
+
+    /// <summary>
+    /// HTK 3.4.1 calls compressed LPREFC files IREFC, yet stores scales and offsets that it does not count.
+    /// </summary>
+    private static FeatureHeader[] Readings(FeatureHeader header)
+    {
+        FeatureHeader scaled = header with
+        {
+            StoredRows = header.StoredRows + FeatureHeader.ScaleRows,
+            Kind = header.Kind.With('C', true),
+        };
+        return header.Kind is { IsScaledReflection: true, IsCompressed: false } && scaled.IsPlausible
+            ? [header, scaled]
+            : [header];
     }
 
     private static void VerifyChecksum(ByteReader file, FeatureHeader header)

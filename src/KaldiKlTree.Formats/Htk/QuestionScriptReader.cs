@@ -6,13 +6,13 @@ namespace KaldiKlTree.Formats.Htk;
 /// <summary>Reads the <c>QS</c> commands of an HHEd script or a trees file, and passes over all else.</summary>
 internal static class QuestionScriptReader
 {
-    public const string Content = "HTK questions (QS lines)";
-
-    public static IReadOnlyList<HtkQuestion> ReadFile(string name, IoOptions options)
-    {
-        using var lines = LineReader.Open(name, options, Content);
-        return Read(lines);
-    }
+    /// <summary>HHEd's other commands. Any further word may be a misspelt QS, so it is not passed over.</summary>
+    private static readonly string[] Commands =
+    [
+        "AT", "AU", "CL", "CO", "DP", "FA", "FC", "FV", "GQ", "HK", "JO", "LS", "LT", "MD", "MM", "MT", "MU", "NC",
+        "PR", "PS", "RC", "RM", "RN", "RO", "RP", "RT", "SH", "SK", "SS", "ST", "SU", "SW", "TB", "TC", "TI", "TR",
+        "UF", "UT", "XF",
+    ];
 
     /// <returns>At least one question.</returns>
     public static IReadOnlyList<HtkQuestion> Read(LineReader lines)
@@ -39,7 +39,7 @@ internal static class QuestionScriptReader
                 questions.Add(ReadQuestion(scanner));
             else if (word.EndsWith(']') && scanner.AtLineEnd)
                 break;
-            else if (isCommand && word is not [>= 'A' and <= 'Z', >= 'A' and <= 'Z'])
+            else if (isCommand && !Commands.Contains(word))
                 throw lines.Kind.IsRecognised && questions.Count == 0 ? lines.WrongKind() : NoCommand(lines, word);
         }
 

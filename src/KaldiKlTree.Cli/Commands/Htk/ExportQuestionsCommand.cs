@@ -15,7 +15,7 @@ internal sealed class ExportQuestionsCommand : ToolCommand
         Argument.Required("questions", "Compiled questions, phone sets by number or name, or 'arpabet'.");
 
     private readonly Argument<string> _output = Argument.Required("hed-out", "The script to write.");
-    private readonly Option<int> _centre = HtkSymbols.CentralPosition();
+    private readonly Option<int> _centre = new WindowOptionSet().CentralPosition;
 
     public ExportQuestionsCommand()
         : base(

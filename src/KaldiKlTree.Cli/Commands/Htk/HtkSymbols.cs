@@ -15,9 +15,6 @@ internal static class HtkSymbols
     public static Option<int> Period() =>
         Option.Integer("--period", Transcription.UsualPeriod, "The frame period in HTK's unit of 100 ns.", 1);
 
-    public static Option<int> CentralPosition() =>
-        Option.Integer("--central-position", 1, "The central phone's place in the context, from 0.", 0);
-
     public static Option<string?> PhoneList(string name, string description) =>
         Option.Text(name, "PHONE:...", description);
 
