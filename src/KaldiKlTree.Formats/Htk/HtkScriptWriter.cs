@@ -41,7 +41,10 @@ internal static class HtkScriptWriter
     public static void WriteTying(
         TextWriter output, IReadOnlyList<PhysicalModel> models, string modelsFile, string treesFile)
     {
+        // Clones share the states that are macros, as sil and sp often do, and would stay tied through them.
+        int lastState = models.Max(model => model.Macros.Length) + ModelName.FirstState - 1;
         output.Write($"CL {HtkString.Quoted(modelsFile)}\n");
+        output.Write($"UT {{ *.state[{ModelName.FirstState}-{lastState}] }}\n");
         foreach ((int index, var names) in models.GroupBy(model => model.Phone, model => model.Name).Index())
         {
             // Macros go by number, since HHEd warns of long names and the user's may have taken T_phone.

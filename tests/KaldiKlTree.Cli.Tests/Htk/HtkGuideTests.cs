@@ -49,9 +49,10 @@ internal sealed partial class HtkGuideTests : HtkTest
 
     [Test]
     [Category("Htk")]
-    public void HHEd_then_makes_a_tied_state_for_each_pdf()
+    public void HHEd_then_makes_a_tied_state_for_each_pdf_even_from_monophones_that_share_a_state()
     {
-        RunHtk(Blocks[0] + Blocks[1]);
+        Folder.Write("share.hed", "TI shared {sil.state[3],AH.state[3]}\n");
+        RunHtk($"HHEd -H hmmdefs share.hed monophones\n{Blocks[0]}{Blocks[1]}");
         Assert.That(
             StatesOfModels(Folder["htk/tied.mmf"]).Values.SelectMany(macros => macros).Distinct().Count(),
             Is.EqualTo(TreeReader.Read(Folder["kl/tree"], IoOptions.Default).PdfCount));
