@@ -18,11 +18,8 @@ internal sealed partial class LabelImporter(TiedHmms hmms, PhoneTable names, int
 {
     private const int WholePhone = -1;
 
-    /// <summary>The part of a frame by which a time may be off through rounding alone.</summary>
-    private const double Slack = 0.05;
-
-    private long _labels, _labelsOffGrid;
-    private int _labelsLost, _spread;
+    private readonly FrameGrid _grid = new(period);
+    private int _spread;
 
     /// <summary>The alignment of each utterance, less those with a phone too short for its topology.</summary>
     /// <exception cref="KlTreeException">
@@ -53,18 +50,11 @@ internal sealed partial class LabelImporter(TiedHmms hmms, PhoneTable names, int
         if (_spread > 0)
         {
             warn(
-                $"{_spread} utterances have no state labels, so each phone's frames are shared evenly among its "
-                + "states; HVite -f writes them");
+                $"{_spread} of {done} utterances have no state labels, so each phone's frames are shared evenly among "
+                + "its states; HVite -f writes them");
         }
 
-        if (_labelsLost > 0)
-            warn($"{_labelsLost} labels are too short to hold a frame of {period} x 100 ns and are left out");
-        if (10 * _labelsOffGrid > _labels)
-        {
-            warn(
-                $"{_labelsOffGrid} of {_labels} labels end between frames of {period} x 100 ns and were rounded; "
-                + "check --period");
-        }
+        _grid.Report(warn);
     }
 
     private int[]? Align(Transcription transcription, out string? fault)
@@ -104,7 +94,7 @@ internal sealed partial class LabelImporter(TiedHmms hmms, PhoneTable names, int
             labels is [{ Names.Length: > 1 }, ..] && labels.All(label => NumberedState().IsMatch(label.Names[0]));
         bool bracketed = labels.All(label => BracketedState().IsMatch(label.Names[0]));
         List<LabelledPhone> phones = [];
-        foreach ((HtkLabel label, int frames) in Durations(transcription))
+        foreach ((HtkLabel label, int frames) in _grid.Durations(transcription))
         {
             Match match = numbered ? NumberedState().Match(label.Names[0])
                 : bracketed ? BracketedState().Match(label.Names[0])
@@ -134,35 +124,6 @@ internal sealed partial class LabelImporter(TiedHmms hmms, PhoneTable names, int
     private bool Continues(LabelledPhone last, int phone, int state) =>
         last.Id == phone && last.Visits is [.., (int previous, _)]
         && (state > previous || (state < previous && CanStep(hmms.Model.Topology[phone], previous, state)));
-
-    /// <summary>Boundaries are rounded, not durations, so that errors do not add up.</summary>
-    private IEnumerable<(HtkLabel Label, int Frames)> Durations(Transcription transcription)
-    {
-        // HVite -o C moves each start and end half a frame inwards.
-        IReadOnlyList<HtkLabel> labels = transcription.Labels;
-        bool centred = labels.Count > 0 && Math.Abs(labels[0].Start / period - 0.5) < Slack
-            && labels.Zip(labels.Skip(1), (a, b) => (b.Start - a.End) / period).All(gap => Math.Abs(gap - 1) < Slack);
-        double inset = centred ? 0.5 : 0, reached = 0;
-        foreach (HtkLabel label in labels)
-        {
-            double exactEnd = label.End / period + inset;
-            double start = Math.Floor(label.Start / period - inset + 0.5), end = Math.Floor(exactEnd + 0.5);
-            string? fault =
-                start != reached ? $"starts at frame {start}, not {reached}; labels must cover each frame once, from 0"
-                : end < start ? "ends before it starts"
-                : end > Limits.FramesInUtterance ? $"ends past the limit of {Limits.FramesInUtterance} frames"
-                : null;
-            if (fault is not null)
-                throw new KlTreeException($"{transcription.PlaceOf(label)}: '{label.Names[0]}' {fault}");
-            if (end == start && label.End - label.Start >= Slack * period)
-                _labelsLost++;
-
-            _labels++;
-            _labelsOffGrid += Math.Abs(exactEnd - end) > Slack ? 1 : 0;
-            reached = end;
-            yield return (label, (int)(end - start));
-        }
-    }
 
     private int PhoneOf(string model, Transcription transcription, HtkLabel label)
     {

@@ -19,7 +19,7 @@ internal sealed class TreeExporter
     /// <exception cref="KlTreeException">
     /// The tree does not fit the topology, or the phones said to take no context.
     /// </exception>
-    public static HtkForest Export(ModelList models)
+    public static HtkForest Export(ModelList models, Action<string> warn)
     {
         var exporter = new TreeExporter(models);
         HtkAlphabet alphabet = models.Alphabet;
@@ -29,6 +29,10 @@ internal sealed class TreeExporter
                from state in models.PdfClassesOf(phone.First).Index()
                select exporter.Translate(phone.First, phone.Second, state.Index, state.Item),
         ];
+
+        int reached = trees.SelectMany(tree => tree.Macros).Distinct().Count(), all = models.Tree.PdfCount;
+        if (reached < all)
+            warn($"no listed model reaches {all - reached} of the tree's {all} pdfs, so they get no macro");
 
         // HHEd loads no trees without a question.
         if (exporter._questions.Questions.Count == 0)

@@ -35,7 +35,7 @@ internal sealed class HtkTreeTests
         {
             var tree = new DecisionTree(new ContextWindow(width, centre), RandomNode(new Random(seed), width, 5));
             var models = new ModelList(tree, PlainHtk.Topology(Names, states: 2), Names, [], []);
-            HtkForest forest = TreeExporter.Export(models);
+            HtkForest forest = TreeExporter.Export(models, _ => { });
             Dictionary<string, PhysicalModel> listed = models.Models().ToDictionary();
             bool[] agree =
             [
@@ -105,7 +105,7 @@ internal sealed class HtkTreeTests
     {
         var tree = new DecisionTree(ContextWindow.Triphone, new SplitNode(0, [1], new LeafNode(1), new LeafNode(0)));
         Assert.That(
-            () => TreeExporter.Export(new ModelList(tree, PlainHtk.Topology(Names), Names, [3], [])),
+            () => TreeExporter.Export(new ModelList(tree, PlainHtk.Topology(Names), Names, [3], []), Assert.Fail),
             Throws.TypeOf<KlTreeException>().With.Message.Contains("neighbours of b"));
     }
 
@@ -120,7 +120,8 @@ internal sealed class HtkTreeTests
         TreeImporter.Import(new HtkForest([], trees), Names, null, _ => { });
 
     private static HtkForest Export(TreeNode top, PhoneTable names) => TreeExporter.Export(
-        new ModelList(new DecisionTree(ContextWindow.Triphone, top), PlainHtk.Topology(names), names, [], []));
+        new ModelList(new DecisionTree(ContextWindow.Triphone, top), PlainHtk.Topology(names), names, [], []),
+        _ => { });
 
     private static HtkTree RandomHtkTree(Random random, string phone)
     {

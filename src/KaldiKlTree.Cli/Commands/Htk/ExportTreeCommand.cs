@@ -43,7 +43,7 @@ internal sealed class ExportTreeCommand : ToolCommand
         DecisionTree tree = TreeReader.Read(context.Get(_tree), context.Io);
         string inputs = $"{context.Get(_tree)} and {context.Get(_topology)}";
         ModelList models = Blame.On(inputs, () => new ModelList(tree, topology, names, independent, free));
-        HtkForest forest = Blame.On(inputs, () => TreeExporter.Export(models));
+        HtkForest forest = Blame.On(inputs, () => TreeExporter.Export(models, context.Warn));
         int physical = TyingFolderWriter.Write(context.Get(_folder), forest, models);
         context.Log.Info(
             $"Wrote {forest.Trees.Count} trees, and {models.NameCount} names of {physical} physical models.");

@@ -1,0 +1,50 @@
+namespace KaldiKlTree.Core.Htk;
+
+/// <summary>Turns the times of labels into frames, and keeps count of what did not fit the grid.</summary>
+/// <param name="period">The frame period in 100 ns.</param>
+internal sealed class FrameGrid(int period)
+{
+    /// <summary>The part of a frame by which a time may be off through rounding alone.</summary>
+    private const double Slack = 0.05;
+
+    private long _labels, _offGrid, _lost;
+
+    /// <summary>Boundaries are rounded, not durations, so that errors do not add up.</summary>
+    /// <exception cref="KlTreeException">The labels leave a gap or overlap.</exception>
+    public IEnumerable<(HtkLabel Label, int Frames)> Durations(Transcription transcription)
+    {
+        double inset = IsCentred(transcription.Labels) ? 0.5 : 0, reached = 0;
+        foreach (HtkLabel label in transcription.Labels)
+        {
+            double exactEnd = label.End / period + inset;
+            double start = Math.Floor(label.Start / period - inset + 0.5), end = Math.Floor(exactEnd + 0.5);
+            string? fault =
+                start != reached ? $"starts at frame {start}, not {reached}; labels must cover each frame once, from 0"
+                : end < start ? "ends before it starts"
+                : end > Limits.FramesInUtterance ? $"ends past the limit of {Limits.FramesInUtterance} frames"
+                : null;
+            if (fault is not null)
+                throw new KlTreeException($"{transcription.PlaceOf(label)}: '{label.Names[0]}' {fault}");
+
+            _labels++;
+            _offGrid += Math.Abs(exactEnd - end) > Slack ? 1 : 0;
+            _lost += end == start && label.End - label.Start >= Slack * period ? 1 : 0;
+            reached = end;
+            yield return (label, (int)(end - start));
+        }
+    }
+
+    /// <summary>Warns of what suggests that the period is wrong.</summary>
+    public void Report(Action<string> warn)
+    {
+        if (_lost > 0)
+            warn($"{_lost} of {_labels} labels are too short to hold a frame and are left out; check --period");
+        if (10 * _offGrid > _labels)
+            warn($"{_offGrid} of {_labels} labels end between frames and were rounded; is --period={period} right?");
+    }
+
+    /// <summary><c>HVite -o C</c> moves each start and end half a frame inwards.</summary>
+    private bool IsCentred(IReadOnlyList<HtkLabel> labels) =>
+        labels is [var first, ..] && Math.Abs(first.Start / period - 0.5) < Slack
+        && labels.Zip(labels.Skip(1), (a, b) => (b.Start - a.End) / period).All(gap => Math.Abs(gap - 1) < Slack);
+}
