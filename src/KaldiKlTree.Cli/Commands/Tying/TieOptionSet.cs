@@ -40,7 +40,7 @@ internal sealed class TieOptionSet : IOptionSet
         "--pdf-class-list", [], "The states to cluster phones by. By default 1, or all if most phones lack it.");
 
     private readonly Option<int> _refine = Option.Integer(
-        "--num-iters-refine", 0, "Passes that move single phones across each chosen question.", min: 0);
+        "--num-iters-refine", 0, "Passes that move single phones across each question.", 0, Limits.RefinePasses);
 
     private readonly Option<string?> _utt2Spk = Option.Text(
         "--utt2spk", "FILE", "Make the folds of auto by speaker. By default <ali-dir>/utt2spk, if there is one.");
