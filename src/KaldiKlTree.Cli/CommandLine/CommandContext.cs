@@ -14,12 +14,6 @@ internal sealed class CommandContext(KaldiCall call, ParseResult parsed, CommonO
     /// <summary>Standard output, for text that has no output argument.</summary>
     public required TextWriter Output { get; init; }
 
-    /// <summary>
-    /// Cancelled by SIGINT, SIGTERM and SIGHUP. The process ends as soon as the callbacks registered here have
-    /// returned, so a command need not poll it.
-    /// </summary>
-    public required CancellationToken Cancellation { get; init; }
-
     public CommonOptions Common => common;
 
     /// <summary><c>--num-threads</c>, or else the cores that affinity and cgroup limits leave the process.</summary>

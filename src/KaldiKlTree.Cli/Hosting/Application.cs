@@ -3,7 +3,7 @@ using KaldiKlTree.Formats.IO;
 namespace KaldiKlTree.Cli.Hosting;
 
 /// <summary>One run of the program, from the words of its command line to an exit status.</summary>
-internal sealed class Application : IDisposable
+internal sealed class Application
 {
     private const int StackTraceVerbosity = 2;
 
@@ -13,7 +13,6 @@ internal sealed class Application : IDisposable
     private readonly Command _command;
     private readonly string[] _wordsAfterCommand;
     private readonly Log _log;
-    private readonly CancellationTokenSource _interruption = new();
 
     public Application(CommandTree tree, StandardStreams streams, string[] words)
     {
@@ -42,14 +41,8 @@ internal sealed class Application : IDisposable
         }
     }
 
-    /// <summary>Fails the run from another thread, and returns when the command has cleaned up.</summary>
-    public void Interrupt(string reason)
-    {
-        _log.Fail(reason);
-        _interruption.Cancel();
-    }
-
-    public void Dispose() => _interruption.Dispose();
+    /// <summary>Tells the user, from another thread, why the run ends. Nothing is logged after that.</summary>
+    public void Interrupt(string reason) => _log.Fail(reason);
 
     private int Run(ToolCommand command)
     {
@@ -69,7 +62,6 @@ internal sealed class Application : IDisposable
             Log = _log,
             Io = Io with { AllowPipes = parsed.GetValue(common.AllowPipes) },
             Output = output,
-            Cancellation = _interruption.Token,
         }));
     }
 

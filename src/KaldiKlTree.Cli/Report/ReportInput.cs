@@ -9,9 +9,6 @@ internal sealed record ReportInput(string Title, DecisionTree Tree, Topology Top
 {
     public IReadOnlyList<(string Name, string Value)> Settings { get; init; } = [];
 
-    /// <summary>Headline numbers besides those that the tree and the statistics yield, such as utterances.</summary>
-    public IReadOnlyList<(string Name, string Value)> Figures { get; init; } = [];
-
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     public IReadOnlyList<Root>? Roots { get; init; }

@@ -39,7 +39,7 @@ internal sealed class ReportPage
         <style>{Asset("report.css")}</style>
         <header><p class="kicker">Tied states</p><h1>{Wording.Legible(_input.Title)}</h1></header>
         <main>
-        {Layout.Cards(Figures().Concat(_input.Figures))}
+        {Layout.Cards(Figures())}
         {Warnings()}
         {(_scores is null ? Html.Empty : Html.Of($"""<div class="pair">{Gain(_scores)}{Histogram(_scores)}</div>"""))}
         {LeavesOfPhones()}

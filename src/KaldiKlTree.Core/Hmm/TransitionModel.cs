@@ -86,9 +86,6 @@ internal sealed class TransitionModel
     /// </summary>
     public int TransitionId(int state, int transitionIndex) => _firstIds[state] + transitionIndex;
 
-    /// <summary>The index in <see cref="States"/>, or a negative number.</summary>
-    public int IndexOf(TransitionState state) => Array.BinarySearch(_states, state, TransitionState.Order);
-
     /// <summary>For each pdf, the phones that can use it, ascending.</summary>
     public ILookup<int, int> PhonesByPdf() =>
         Transitions.Select(id => (id.Pdf, id.Phone)).Distinct().ToLookup(use => use.Pdf, use => use.Phone);

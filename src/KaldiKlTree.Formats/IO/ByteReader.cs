@@ -41,9 +41,6 @@ internal class ByteReader : IDisposable
     /// <summary>The bytes left, where the stream knows its size.</summary>
     public long? Remaining => (_stream is Input input ? input.Size : _stream.CanSeek ? _stream.Length : null) - Offset;
 
-    /// <summary>The share that has been read, from 0 to 1, where the stream knows its size.</summary>
-    public double? Progress => Remaining is { } remaining ? Offset / Math.Max(1.0, Offset + remaining) : null;
-
     public bool AtEnd => PeekByte() < 0;
 
     /// <summary>What the file seems to hold, to judge by its first bytes.</summary>

@@ -24,9 +24,6 @@ internal sealed class LineReader(ByteReader bytes, string content = "a text file
     /// <summary>The number of the line last read, from 1.</summary>
     public int LineNumber { get; private set; }
 
-    /// <inheritdoc cref="ByteReader.Progress"/>
-    public double? Progress => bytes.Progress;
-
     /// <summary>What the file seems to hold, to judge by its first bytes.</summary>
     public FileKind Kind => bytes.Kind;
 

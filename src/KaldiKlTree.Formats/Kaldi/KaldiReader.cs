@@ -88,14 +88,6 @@ internal sealed class KaldiReader(Stream stream, string name) : ByteReader(strea
         return PeekUntil(Space);
     }
 
-    public string ReadToken()
-    {
-        ReadOnlySpan<byte> bytes = PeekToken();
-        string token = bytes.IsEmpty ? throw Unexpected("a token") : ByteText.Decode(bytes);
-        PassToken(bytes.Length);
-        return token;
-    }
-
     /// <summary>Reads the next token if it is the given ASCII one.</summary>
     public bool TryReadToken(string token)
     {
@@ -137,8 +129,6 @@ internal sealed class KaldiReader(Stream stream, string name) : ByteReader(strea
     public int ReadInt32() => ReadInteger<int>(sizeof(int));
 
     public uint ReadUInt32() => ReadInteger<uint>(-sizeof(uint));
-
-    public long ReadInt64() => ReadInteger<long>(sizeof(long));
 
     /// <summary>Reads an integer and checks its range.</summary>
     /// <param name="what">What it stands for, such as "a row count".</param>

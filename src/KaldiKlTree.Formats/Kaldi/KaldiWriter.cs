@@ -73,8 +73,6 @@ internal sealed class KaldiWriter(Stream stream, bool binary)
 
     public void WriteUInt32(uint value) => WriteNumber(value, -sizeof(uint));
 
-    public void WriteInt64(long value) => WriteNumber(value, sizeof(long));
-
     public void WriteSingle(float value) => WriteNumber(value, sizeof(float));
 
     public void WriteDouble(double value) => WriteNumber(value, sizeof(double));

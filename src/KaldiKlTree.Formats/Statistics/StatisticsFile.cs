@@ -1,4 +1,3 @@
-using System.Text;
 using KaldiKlTree.Core;
 using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Formats.IO;
@@ -19,36 +18,6 @@ internal static class StatisticsFile
         using var reader = StatisticsReader.Open(name, options);
         StatisticsLayout layout = Narrow(reader.Header.Layout, moments, reader.Name);
         return BulkLoader.TryLoad(reader, () => Input.Open(name, options), layout, threads) ?? Collect(reader, layout);
-    }
-
-    public static StatisticsHeader ReadHeader(string name, IoOptions options)
-    {
-        using var reader = StatisticsReader.Open(name, options);
-        return reader.Header;
-    }
-
-    /// <summary>
-    /// Whether a file exists and was written to its end. For a plain file of ours that takes two small reads; Kaldi's
-    /// format has no last token, so it is read through.
-    /// </summary>
-    public static bool IsWhole(string path)
-    {
-        try
-        {
-            var input = Input.OpenFile(path);
-            using var reader = StatisticsReader.Open(new Kaldi.KaldiReader(input, path).ReadHeader());
-            if (!reader.Header.IsKaldis && reader.Extent is { } extent)
-                return EndsWithLastToken(input, extent.End);
-            while (reader.Read())
-            {
-            }
-
-            return true;
-        }
-        catch (KlTreeException)
-        {
-            return false;
-        }
     }
 
     /// <summary>Writes a table under an extended file name.</summary>
@@ -109,15 +78,5 @@ internal static class StatisticsFile
         throw new KlTreeException(
             $"{name}: the criterion needs sums of {lacking}, but the file holds only sums of {held}; choose another " +
             "criterion, or accumulate the statistics again for this one");
-    }
-
-    private static bool EndsWithLastToken(Input input, long size)
-    {
-        // The token is followed by a space and, in text, by a line end.
-        byte[] tail = new byte[PosteriorStatisticsHeader.LastToken.Length + 2];
-        input.MoveTo(size - tail.Length);
-        input.ReadExactly(tail);
-        return Encoding.Latin1.GetString(tail).TrimEnd('\n')
-            .EndsWith(PosteriorStatisticsHeader.LastToken + ' ', StringComparison.Ordinal);
     }
 }

@@ -24,7 +24,7 @@ internal static class KlTree
         using var inputStream = new MemoryStream(input);
         using var output = new MemoryStream();
         using var error = new StringWriter();
-        using var application = new Application(commands, new(inputStream, output, error, false), words);
+        var application = new Application(commands, new(inputStream, output, error, false), words);
         int status = application.Run();
         return new RunResult(status, output.ToArray(), error.ToString());
     }

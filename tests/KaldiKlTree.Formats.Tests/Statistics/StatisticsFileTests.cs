@@ -131,16 +131,13 @@ internal sealed class StatisticsFileTests
         Throws.TypeOf<KlTreeException>().With.Message.Contains("needs sums of log-posteriors"));
 
     [Test]
-    public void A_file_cut_at_any_length_is_refused_and_is_not_whole(
+    public void A_file_cut_at_any_length_is_refused(
         [ValueSource(typeof(SampleStatistics), nameof(Layouts))] StatisticsLayout layout)
     {
         byte[] bytes = Draw(layout, 2, seed: 3).ToBytes();
-        Assert.That(StatisticsFile.IsWhole(_folder.Write("stats", bytes)));
+        Assert.That(() => Load(bytes), Throws.Nothing);
         for (int length = 0; length < bytes.Length; length++)
-        {
             Assert.That(() => Load(bytes[..length]), Throws.InstanceOf<KlTreeException>(), $"at {length} bytes");
-            Assert.That(StatisticsFile.IsWhole(_folder["stats"]), Is.False, $"at {length} bytes");
-        }
     }
 
     [Test]

@@ -14,8 +14,6 @@ internal sealed class ArchiveReader(KaldiReader reader, Action<string>? warn = n
 
     public override string Name => reader.Name;
 
-    public override double? Progress => reader.Progress;
-
     public override void Dispose() => reader.Dispose();
 
     protected override bool TryReadEntry(ITableRecord record, [NotNullWhen(true)] out string? key)

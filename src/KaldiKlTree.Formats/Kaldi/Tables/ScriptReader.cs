@@ -14,8 +14,6 @@ internal sealed class ScriptReader(TableSpecifier table, IoOptions options) : Ta
 
     public override string Name => _lines.Name;
 
-    public override double? Progress => _lines.Progress;
-
     /// <summary>Reads all lines without their values, for <see cref="TryLoad"/>.</summary>
     public Dictionary<string, ScriptEntry> ReadIndex() => ScriptEntry.ReadAll(_lines, table.Sorted);
 

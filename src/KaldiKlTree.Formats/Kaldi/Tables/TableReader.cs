@@ -12,9 +12,6 @@ internal abstract class TableReader : IDisposable
     /// <summary>The name for messages.</summary>
     public abstract string Name { get; }
 
-    /// <summary>The share that has been read, from 0 to 1, where the table's size is known.</summary>
-    public abstract double? Progress { get; }
-
     public static TableReader Open(string rspecifier, IoOptions options)
     {
         var table = TableSpecifier.ForReading(rspecifier);
