@@ -24,7 +24,7 @@ internal sealed record ReportFiles(string Phones, string Topology, string Tree)
     public ReportInput Read(IoOptions io, int threads)
     {
         PhoneTable names = PhoneTableFile.Read(Phones, io);
-        Topology topology = TopologyReader.ReadFile(Topology, io);
+        Topology topology = TopologyReader.Read(Topology, io);
         if (topology.Phones.Where(phone => !names.Contains(phone)).ToArray() is [_, ..] unnamed)
             io.Warn($"{Phones} lacks phones of {Topology}, which are shown as numbers: {names.Describe(unnamed)}");
 

@@ -20,7 +20,7 @@ internal static partial class FeatureScriptReader
     /// A relative path is from the working directory, as in HTK, or failing that from the script's folder.
     /// </summary>
     /// <returns>At least one entry. All the files are there.</returns>
-    public static List<FeatureEntry> ReadFile(string name, IoOptions options)
+    public static List<FeatureEntry> Read(string name, IoOptions options)
     {
         using var lines =
             LineReader.Open(name, options, "an HTK script file, with the path of a feature file on each line");

@@ -20,7 +20,7 @@ internal sealed class LabelReader(Action<string> warn)
     /// <summary>
     /// Reads a file of either kind, or all <c>.lab</c> and <c>.rec</c> files of a folder, as they are asked for.
     /// </summary>
-    public static IEnumerable<Transcription> ReadFile(string name, IoOptions options)
+    public static IEnumerable<Transcription> Read(string name, IoOptions options)
     {
         var reader = new LabelReader(options.Warn);
         foreach (ExtendedName file in Directory.Exists(name) ? LabelFilesIn(name) : [ExtendedName.ForReading(name)])

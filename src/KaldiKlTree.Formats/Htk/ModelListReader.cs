@@ -6,7 +6,7 @@ namespace KaldiKlTree.Formats.Htk;
 internal static class ModelListReader
 {
     /// <returns>The logical names; at least one.</returns>
-    public static List<string> ReadFile(string name, IoOptions options)
+    public static List<string> Read(string name, IoOptions options)
     {
         using var lines = LineReader.Open(name, options, "an HTK list of phones or models");
         return Read(lines);

@@ -21,7 +21,7 @@ internal sealed class ModelSetReader
 
     private ModelSetReader(ModelSetScanner scanner) => _scanner = scanner;
 
-    public static HtkModelSet ReadFile(string name, IoOptions options)
+    public static HtkModelSet Read(string name, IoOptions options)
     {
         var input = Input.Open(name, options);
         return Read(input, input.Name);

@@ -6,7 +6,7 @@ namespace KaldiKlTree.Formats.Htk;
 /// <summary>Reads the file of <c>HERest -s</c>: lines of <c>number "model" occurrences occupancy…</c>.</summary>
 internal static class OccupancyReader
 {
-    public static IReadOnlyList<HtkOccupancy> ReadFile(string name, IoOptions options)
+    public static IReadOnlyList<HtkOccupancy> Read(string name, IoOptions options)
     {
         using var lines = LineReader.Open(name, options, "the state occupancies that HERest -s writes");
         return Read(lines);

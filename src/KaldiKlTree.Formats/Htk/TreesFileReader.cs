@@ -17,7 +17,7 @@ internal sealed class TreesFileReader
 
     private LineReader Lines => _scanner.Lines;
 
-    public static HtkForest ReadFile(string name, IoOptions options)
+    public static HtkForest Read(string name, IoOptions options)
     {
         using var lines = LineReader.Open(name, options, "HTK trees, as HHEd's ST command saves them");
         return Read(lines);

@@ -16,7 +16,7 @@ internal static class TopologyReader
     private const float SumTolerance = 0.01f;
 
     /// <summary>Reads a <c>topo</c> file.</summary>
-    public static Topology ReadFile(string name, IoOptions options)
+    public static Topology Read(string name, IoOptions options)
     {
         Topology topology = KaldiReader.ReadFile(name, options, Read);
         foreach ((int[] phones, PhoneHmm hmm) in topology.Entries)

@@ -8,7 +8,7 @@ namespace KaldiKlTree.Formats.Kaldi;
 /// </summary>
 internal static class TransitionModelReader
 {
-    public static TransitionModel ReadFile(string name, IoOptions options) => KaldiReader.ReadFile(name, options, Read);
+    public static TransitionModel Read(string name, IoOptions options) => KaldiReader.ReadFile(name, options, Read);
 
     public static TransitionModel Read(KaldiReader reader)
     {

@@ -6,7 +6,7 @@ namespace KaldiKlTree.Formats.Kaldi;
 /// <summary>Writes what <see cref="TransitionModelReader"/> reads.</summary>
 internal static class TransitionModelWriter
 {
-    public static void WriteFile(string name, IoOptions options, bool binary, TransitionModel model) =>
+    public static void Write(string name, IoOptions options, bool binary, TransitionModel model) =>
         KaldiWriter.WriteFile(name, options, binary, writer => Write(writer, model));
 
     public static void Write(KaldiWriter writer, TransitionModel model)

@@ -30,7 +30,7 @@ internal sealed partial class HtkGuideTests : HtkTest
             [.. names.Phones.Select(id => (id, Plain(names.NameOf(id)))).DistinctBy(p => p.Item2)];
         File.WriteAllLines(Folder["monophones"], plain.Select(phone => phone.Name));
         Folder.Write(
-            "hmmdefs", MonophoneModels(TopologyReader.ReadFile($"{prompts}/lang/topo", IoOptions.Default), plain));
+            "hmmdefs", MonophoneModels(TopologyReader.Read($"{prompts}/lang/topo", IoOptions.Default), plain));
         Folder.Write("tree.hed", Plain(ToHtk("questions", phones, "arpabet", "-").Succeeded().Output));
     }
 
@@ -41,7 +41,7 @@ internal sealed partial class HtkGuideTests : HtkTest
         ToKaldi("tree", Phones, Folder["htk/trees"], Folder["back"]).Succeeded();
         DecisionTree grown = TreeReader.Read(Folder["kl/tree"], IoOptions.Default);
         DecisionTree back = TreeReader.Read(Folder["back"], IoOptions.Default);
-        Topology topology = TopologyReader.ReadFile(Topo, IoOptions.Default);
+        Topology topology = TopologyReader.Read(Topo, IoOptions.Default);
         Assert.That(grown.PdfCount, Is.InRange(160, 200));
         Assert.That(AllContexts.Of(topology, grown.Window).Count(c => grown.PdfOf(c) != back.PdfOf(c)), Is.Zero);
         Assert.That(File.ReadLines(Folder["htk/fulllist"]).Count(), Is.EqualTo(1 + (38 * 40 * 40)));

@@ -107,7 +107,7 @@ internal sealed class HtkTreeTests : HtkTest
             (An4("lang/phones.txt"), An4("lang/topo"), An4($"expected/{name}.tree"));
         ToHtk("tree", phones, topology, tree, Folder.Root).Succeeded();
         IoOptions io = IoOptions.Default;
-        return (TreeReader.Read(tree, io), TopologyReader.ReadFile(topology, io), PhoneTableFile.Read(phones, io));
+        return (TreeReader.Read(tree, io), TopologyReader.Read(topology, io), PhoneTableFile.Read(phones, io));
     }
 
     private (DecisionTree Tree, string[] Macros) Import(string phones, string trees, params string[] options)

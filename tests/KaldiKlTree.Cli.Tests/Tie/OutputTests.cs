@@ -53,7 +53,7 @@ internal sealed class OutputTests
         using var tie = new TieCase();
         tie.Tie().Succeeded();
         DecisionTree tree = TreeReader.Read(tie.Output("tree"), IoOptions.Default);
-        TransitionModel model = TransitionModelReader.ReadFile(tie.Output("final.mdl"), IoOptions.Default);
+        TransitionModel model = TransitionModelReader.Read(tie.Output("final.mdl"), IoOptions.Default);
 
         bool[] reached = new bool[tree.PdfCount];
         foreach (int[] context in AllContexts.Of(model.Topology, tree.Window))
@@ -207,13 +207,13 @@ internal sealed class OutputTests
         // After the five silences, each phone has four variants by word position, which all become the first.
         static int Map(int phone) => phone <= 5 ? phone : phone - ((phone - 6) % 4);
         using var tie = new TieCase();
-        int[] phones = TopologyReader.ReadFile(tie["lang/topo"], IoOptions.Default).Phones;
+        int[] phones = TopologyReader.Read(tie["lang/topo"], IoOptions.Default).Phones;
         File.WriteAllLines(tie["map"], phones.Select(phone => $"{phone} {Map(phone)}"));
         tie.Tie("--max-leaves=150", $"--phone-map={tie["map"]}").Succeeded();
 
         static int[] PhonesIn(string folder)
         {
-            TransitionModel model = TransitionModelReader.ReadFile($"{folder}/final.mdl", IoOptions.Default);
+            TransitionModel model = TransitionModelReader.Read($"{folder}/final.mdl", IoOptions.Default);
             return [.. ReadAlignments($"ark:{folder}/ali.1.gz").First().Ids.Select(id => model[id].Phone)];
         }
 
@@ -225,7 +225,7 @@ internal sealed class OutputTests
     public void One_state_phones_are_clustered_by_the_state_that_they_have()
     {
         using var tie = new TieCase();
-        string phones = string.Join(' ', TopologyReader.ReadFile(tie["lang/topo"], IoOptions.Default).Phones);
+        string phones = string.Join(' ', TopologyReader.Read(tie["lang/topo"], IoOptions.Default).Phones);
         tie.Write("lang/topo", $"""
             <Topology> <TopologyEntry> <ForPhones> {phones} </ForPhones>
             <State> 0 <PdfClass> 0 <Transition> 0 0.5 <Transition> 1 0.5 </State> <State> 1 </State>

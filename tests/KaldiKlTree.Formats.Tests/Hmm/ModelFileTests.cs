@@ -27,7 +27,7 @@ internal sealed class ModelFileTests
     [TestCase("prompts/chain/mono.mdl", true, "prompts/chain/mono.mdl")]
     public void A_transition_model_is_written_as_Kaldi_writes_it(string input, bool binary, string expected)
     {
-        TransitionModel model = TransitionModelReader.ReadFile(TestPaths.TestData(input), IoOptions.Default);
+        TransitionModel model = TransitionModelReader.Read(TestPaths.TestData(input), IoOptions.Default);
 
         Assert.That(BytesOf(model, binary), Is.EqualTo(File.ReadAllBytes(TestPaths.TestData(expected))).AsCollection);
     }
@@ -73,7 +73,7 @@ internal sealed class ModelFileTests
         using var folder = new TempFolder();
         var warnings = new List<string>();
 
-        TopologyReader.ReadFile(
+        TopologyReader.Read(
             folder.Write("topo", SmallTopology.Replace("1 0.5", "1 0.25")), new() { Warn = warnings.Add });
 
         Assert.That(warnings, Has.One.Items.And.One.Contains("state 0 of phone 1 sum to 0.75"));

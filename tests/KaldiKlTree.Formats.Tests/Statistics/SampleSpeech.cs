@@ -17,7 +17,7 @@ internal sealed class SampleSpeech : IDisposable
     private int _files;
 
     public static TransitionModel Model { get; } =
-        TransitionModelReader.ReadFile(TestPaths.TestData("prompts/ali/final.mdl"), IoOptions.Default);
+        TransitionModelReader.Read(TestPaths.TestData("prompts/ali/final.mdl"), IoOptions.Default);
 
     public OrderedDictionary<string, float[][]> Features { get; } = ReadFrames("feats/1.ark");
 

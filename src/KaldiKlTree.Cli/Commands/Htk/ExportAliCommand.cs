@@ -30,7 +30,7 @@ internal sealed class ExportAliCommand : ToolCommand
     public override void Run(CommandContext context)
     {
         PhoneTable names = context.ReadPhones(_phones);
-        TransitionModel model = TransitionModelReader.ReadFile(context.Get(_model), context.Io);
+        TransitionModel model = TransitionModelReader.Read(context.Get(_model), context.Io);
         HtkAlphabet.RequireNames(names, model.Topology.Phones);
         var exporter = new LabelExporter(model, names, context.Get(_level), context.Get(_period));
         using var table = TableReader.Open(context.Get(_input), context.Io);

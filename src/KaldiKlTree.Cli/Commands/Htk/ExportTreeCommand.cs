@@ -39,7 +39,7 @@ internal sealed class ExportTreeCommand : ToolCommand
     {
         PhoneTable names = context.ReadPhones(_phones);
         (int[] independent, int[] free) = (context.GetPhones(_independent, names), context.GetPhones(_free, names));
-        Topology topology = TopologyReader.ReadFile(context.Get(_topology), context.Io);
+        Topology topology = TopologyReader.Read(context.Get(_topology), context.Io);
         DecisionTree tree = TreeReader.Read(context.Get(_tree), context.Io);
         string inputs = $"{context.Get(_tree)} and {context.Get(_topology)}";
         ModelList models = Blame.On(inputs, () => new ModelList(tree, topology, names, independent, free));

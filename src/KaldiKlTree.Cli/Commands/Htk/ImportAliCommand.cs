@@ -30,11 +30,11 @@ internal sealed class ImportAliCommand : ToolCommand
     public override void Run(CommandContext context)
     {
         PhoneTable names = context.ReadPhones(_phones);
-        TransitionModel model = TransitionModelReader.ReadFile(context.Get(_model), context.Io);
+        TransitionModel model = TransitionModelReader.Read(context.Get(_model), context.Io);
         DecisionTree tree = TreeReader.Read(context.Get(_tree), context.Io);
         TiedHmms hmms = Blame.On($"{context.Get(_model)} and {context.Get(_tree)}", () => new TiedHmms(model, tree));
         var importer = new LabelImporter(hmms, names, context.Get(_period), context.Get(_reorder));
-        IEnumerable<Transcription> labels = LabelReader.ReadFile(context.Get(_labels), context.Io);
+        IEnumerable<Transcription> labels = LabelReader.Read(context.Get(_labels), context.Io);
 
         using var writer = TableWriter.Create(context.Get(_output), context.Io);
         int count = 0;

@@ -27,7 +27,7 @@ internal sealed class ImportAliDirCommand : ToolCommand
         var lang = new LangDirectory(context.Get(_lang), context.Io);
         TiedHmms hmms = HtkPhoneSet.Monophones(lang.Topology);
         var alignments = new LabelImporter(hmms, lang.Phones, context.Get(_period), reorder: true)
-            .Import(LabelReader.ReadFile(context.Get(_labels), context.Io), context.Warn);
+            .Import(LabelReader.Read(context.Get(_labels), context.Io), context.Warn);
         int count = MonophoneFolders.WriteAlignments(context.Get(_folder), lang.Phones, hmms, alignments);
         context.Log.Info($"Wrote the alignments of {count} utterances.");
     }

@@ -23,7 +23,7 @@ internal sealed class ImportFeatsCommand : ToolCommand
 
     public override void Run(CommandContext context)
     {
-        List<FeatureEntry> entries = FeatureScriptReader.ReadFile(context.Get(_script), context.Io);
+        List<FeatureEntry> entries = FeatureScriptReader.Read(context.Get(_script), context.Io);
         using var writer = TableWriter.Create(context.Get(_output), context.Io);
         HashSet<string> forms = [];
         foreach (FeatureEntry entry in entries)

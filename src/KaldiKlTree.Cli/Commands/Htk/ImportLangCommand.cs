@@ -37,13 +37,13 @@ internal sealed class ImportLangCommand : ToolCommand
         if (context.Get(_models) is not null && context.IsGiven(_states))
             throw new UsageException("--models and --num-states both set the topology; give one of them");
 
-        List<string> list = ModelListReader.ReadFile(context.Get(_list), context.Io);
+        List<string> list = ModelListReader.Read(context.Get(_list), context.Io);
         PhoneTable names = Blame.On(context.Get(_list), () => HtkPhoneSet.NamesIn(list));
         int[] silences = context.IsGiven(_silences)
             ? context.GetPhones(_silences, names)
             : HtkPhoneSet.UsualSilences(names);
         Topology topology = context.Get(_models) is { } models
-            ? HtkPhoneSet.TopologyOf(names, ModelSetReader.ReadFile(models, context.Io))
+            ? HtkPhoneSet.TopologyOf(names, ModelSetReader.Read(models, context.Io))
             : HtkPhoneSet.LeftToRight(names, context.Get(_states));
         MonophoneFolders.WriteLang(context.Get(_folder), new HtkPhoneSet(names, topology, silences));
         context.Log.Info(

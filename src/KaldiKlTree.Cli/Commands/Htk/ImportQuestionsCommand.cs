@@ -30,7 +30,7 @@ internal sealed class ImportQuestionsCommand : ToolCommand
     {
         ContextWindow window = _window.Get(context);
         PhoneTable names = context.ReadPhones(_phones);
-        Topology topology = TopologyReader.ReadFile(context.Get(_topology), context.Io);
+        Topology topology = TopologyReader.Read(context.Get(_topology), context.Io);
         QuestionSet questions = QuestionSource.Load(context.Get(_script), context.Io, names, topology, window);
         QuestionsWriter.Write(context.Get(_output), context.Io, context.Get(_binary), questions);
         string counts = string.Join(", ", questions.Keys.Where(key => key.Key >= 0).Select(key => key.Sets.Count));

@@ -30,8 +30,8 @@ internal sealed class ImportStatsCommand : ToolCommand
     public override void Run(CommandContext context)
     {
         PhoneTable names = context.ReadPhones(_phones);
-        HtkModelSet models = ModelSetReader.ReadFile(context.Get(_models), context.Io);
-        IReadOnlyList<HtkOccupancy> occupancies = OccupancyReader.ReadFile(context.Get(_occupancies), context.Io);
+        HtkModelSet models = ModelSetReader.Read(context.Get(_models), context.Io);
+        IReadOnlyList<HtkOccupancy> occupancies = OccupancyReader.Read(context.Get(_occupancies), context.Io);
         StatisticsTable table =
             StatisticsImporter.Import(models, occupancies, names, context.Get(_floor), context.Warn);
         StatisticsFile.Save(context.Get(_output), context.Io, table, context.Get(_binary));

@@ -31,8 +31,8 @@ internal sealed class ImportTreeCommand : ToolCommand
     public override void Run(CommandContext context)
     {
         PhoneTable names = context.ReadPhones(_phones);
-        HtkForest forest = TreesFileReader.ReadFile(context.Get(_trees), context.Io);
-        HtkModelSet? models = context.Get(_models) is { } file ? ModelSetReader.ReadFile(file, context.Io) : null;
+        HtkForest forest = TreesFileReader.Read(context.Get(_trees), context.Io);
+        HtkModelSet? models = context.Get(_models) is { } file ? ModelSetReader.Read(file, context.Io) : null;
         (DecisionTree tree, IReadOnlyList<string> states) = TreeImporter.Import(forest, names, models, context.Warn);
 
         using var output = Output.Create(context.Get(_output), context.Io);

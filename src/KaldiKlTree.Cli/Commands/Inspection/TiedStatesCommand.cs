@@ -36,7 +36,7 @@ internal sealed class TiedStatesCommand : ToolCommand
     public override void Run(CommandContext context)
     {
         PhoneTable names = PhoneTableFile.Read(context.Get(_phones), context.Io);
-        Topology topology = TopologyReader.ReadFile(context.Get(_topology), context.Io);
+        Topology topology = TopologyReader.Read(context.Get(_topology), context.Io);
         DecisionTree tree = TreeReader.Read(context.Get(_tree), context.Io);
         Blame.On($"{context.Get(_phones)} and {context.Get(_topology)}", () => topology.CheckNames(names));
         Blame.On($"{context.Get(_tree)} and {context.Get(_topology)}", () => TransitionModel.Create(tree, topology));

@@ -20,7 +20,7 @@ internal sealed class AliToPdfCommand : ToolCommand
 
     public override void Run(CommandContext context)
     {
-        TransitionModel model = TransitionModelReader.ReadFile(context.Get(_model), context.Io);
+        TransitionModel model = TransitionModelReader.Read(context.Get(_model), context.Io);
         using var reader = TableReader.Open(context.Get(_input), context.Io);
         using var writer = TableWriter.Create(context.Get(_output), context.Io);
         var alignment = new IntegerVectorRecord();

@@ -34,7 +34,7 @@ internal sealed class AliToPhonesCommand : ToolCommand
         if (perFrame && withLengths)
             throw new UsageException("--per-frame and --write-lengths ask for different outputs; give one of them");
 
-        TransitionModel model = TransitionModelReader.ReadFile(context.Get(_model), context.Io);
+        TransitionModel model = TransitionModelReader.Read(context.Get(_model), context.Io);
         if (context.Get(_ctm))
         {
             ByteTextWriter.WriteFile(context.Get(_output), context.Io, text =>

@@ -39,7 +39,7 @@ internal sealed class CompileQuestionsCommand : ToolCommand
 
     public override void Run(CommandContext context)
     {
-        Topology topology = TopologyReader.ReadFile(context.Get(_topology), context.Io);
+        Topology topology = TopologyReader.Read(context.Get(_topology), context.Io);
         PhoneTable names = _names.Get(context, context.Get(_topology), context.Get(_sets));
         List<int[]> sets = PhoneSetsFile.Read(context.Get(_sets), context.Io, names);
         QuestionSet questions = Blame.On(

@@ -39,8 +39,8 @@ internal sealed class ConvertAliCommand : ToolCommand
 
     public override void Run(CommandContext context)
     {
-        TransitionModel from = TransitionModelReader.ReadFile(context.Get(_oldModel), context.Io);
-        TransitionModel to = TransitionModelReader.ReadFile(context.Get(_newModel), context.Io);
+        TransitionModel from = TransitionModelReader.Read(context.Get(_oldModel), context.Io);
+        TransitionModel to = TransitionModelReader.Read(context.Get(_newModel), context.Io);
         DecisionTree tree = TreeReader.Read(context.Get(_newTree), context.Io);
         TiedHmms hmms = Blame.On($"{context.Get(_newModel)} and {context.Get(_newTree)}", () => new TiedHmms(to, tree));
         var converter = new AlignmentConverter(from, hmms, new ConversionOptions

@@ -19,7 +19,7 @@ internal sealed class CopyTransitionModelCommand : ToolCommand
 
     public override void Run(CommandContext context)
     {
-        TransitionModel model = TransitionModelReader.ReadFile(context.Get(_input), context.Io);
-        TransitionModelWriter.WriteFile(context.Get(_output), context.Io, context.Get(_binary), model);
+        TransitionModel model = TransitionModelReader.Read(context.Get(_input), context.Io);
+        TransitionModelWriter.Write(context.Get(_output), context.Io, context.Get(_binary), model);
     }
 }

@@ -26,10 +26,10 @@ internal sealed class MakeTransitionModelCommand : ToolCommand
     public override void Run(CommandContext context)
     {
         DecisionTree tree = TreeReader.Read(context.Get(_tree), context.Io);
-        Topology topology = TopologyReader.ReadFile(context.Get(_topology), context.Io);
+        Topology topology = TopologyReader.Read(context.Get(_topology), context.Io);
         TransitionModel model = Blame.On(
             $"{context.Get(_tree)} and {context.Get(_topology)}", () => TransitionModel.Create(tree, topology));
-        TransitionModelWriter.WriteFile(context.Get(_output), context.Io, context.Get(_binary), model);
+        TransitionModelWriter.Write(context.Get(_output), context.Io, context.Get(_binary), model);
         context.Log.Info($"Wrote a model of {model.PdfCount} pdfs and {model.TransitionIdCount} transition ids.");
     }
 }

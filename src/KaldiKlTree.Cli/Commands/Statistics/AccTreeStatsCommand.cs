@@ -33,7 +33,7 @@ internal sealed class AccTreeStatsCommand : ToolCommand
     {
         (string frames, string alignments) = (context.Get(_frames), context.Get(_alignments));
         AccumulationOptions options = _accumulation.Bind(context);
-        TransitionModel model = TransitionModelReader.ReadFile(context.Get(_model), context.Io);
+        TransitionModel model = TransitionModelReader.Read(context.Get(_model), context.Io);
         using var output = Output.Create(context.Get(_output), context.Io);
 
         AccumulationResult result;

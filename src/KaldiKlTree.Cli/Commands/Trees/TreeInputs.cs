@@ -39,7 +39,7 @@ internal sealed class TreeInputs(bool asksQuestions = true) : IOptionSet
         var setup = new TreeSetup(
             window,
             RootsFile.Read(roots, context.Io, names),
-            TopologyReader.ReadFile(topology, context.Io).PdfClassCounts(),
+            TopologyReader.Read(topology, context.Io).PdfClassCounts(),
             asksQuestions ? QuestionsReader.Read(questions, context.Io) : new QuestionSet([]))
         {
             Names = names,

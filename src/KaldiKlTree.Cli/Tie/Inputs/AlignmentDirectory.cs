@@ -27,7 +27,7 @@ internal sealed partial class AlignmentDirectory : InputDirectory
     {
         _io = io;
         JobCount = ReadNumber(JobCountFile);
-        Model = TransitionModelReader.ReadFile(Require(ModelFile, Cure), io);
+        Model = TransitionModelReader.Read(Require(ModelFile, Cure), io);
     }
 
     public int JobCount { get; }

@@ -21,7 +21,7 @@ internal sealed class LangDirectory : InputDirectory
         : base(path, Lang)
     {
         _io = io;
-        Topology = TopologyReader.ReadFile(Require(TopologyFile, Cure), io);
+        Topology = TopologyReader.Read(Require(TopologyFile, Cure), io);
         Phones = PhoneTableFile.Read(Require(PhonesFile, Cure), io);
     }
 

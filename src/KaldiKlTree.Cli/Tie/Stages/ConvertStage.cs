@@ -51,7 +51,7 @@ internal sealed class ConvertStage(TieRun run) : Stage(Id, "Converting alignment
     private static AlignmentConverter ConverterTo(TieRun run, Outcome tree)
     {
         var hmms = new TiedHmms(
-            TransitionModelReader.ReadFile(FinishStage.PathOf(run, tree, AlignmentDirectory.ModelFile), run.Io),
+            TransitionModelReader.Read(FinishStage.PathOf(run, tree, AlignmentDirectory.ModelFile), run.Io),
             TreeReader.Read(FinishStage.PathOf(run, tree, AlignmentDirectory.TreeFile), run.Io));
         return new AlignmentConverter(run.Inputs.Alignments.Model, hmms, run.Inputs.Source.Conversion);
     }
