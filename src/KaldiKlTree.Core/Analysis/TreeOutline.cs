@@ -70,13 +70,8 @@ internal sealed class TreeOutline
 
             foreach (int child in Children(node))
             {
-                bool reached = _nodes[node] switch
-                {
-                    SplitNode split when split.Key == centre => split.ChildFor(phone) == _nodes[child],
-                    TableNode table when table.Key == centre => table.ChildFor(phone) == _nodes[child],
-                    _ => true,
-                };
-                if (reached)
+                var inner = (InnerNode)_nodes[node];
+                if (inner.Key != centre || inner.ChildFor(phone) == _nodes[child])
                     pending.Push(child);
             }
         }

@@ -9,7 +9,7 @@ internal sealed class TransitionStateSearch(DecisionTree tree, Topology topology
     private readonly Stack<TreeNode> _pending = new();
 
     /// <summary>The questions that the last walks met and could not answer.</summary>
-    private readonly List<TreeNode> _open = [];
+    private readonly List<InnerNode> _open = [];
 
     /// <exception cref="KlTreeException">The tree has no pdf for some state.</exception>
     public TransitionState[] FindAll()
@@ -86,14 +86,17 @@ internal sealed class TransitionStateSearch(DecisionTree tree, Topology topology
             if (node is LeafNode leaf)
             {
                 pdfs.Add(leaf.Pdf);
+                continue;
             }
-            else if (Context.ValueOf(context, KeyOf(node)) is not Context.Absent and int value)
+
+            var inner = (InnerNode)node;
+            if (Context.ValueOf(context, inner.Key) is not Context.Absent and int value)
             {
-                Visit(ChildFor(node, value));
+                Visit(inner.ChildFor(value));
             }
             else
             {
-                _open.Add(node);
+                _open.Add(inner);
                 ReadOnlySpan<TreeNode?> children =
                     node is SplitNode split ? [split.Yes, split.No] : ((TableNode)node).Children.AsSpan();
                 foreach (TreeNode? child in children)
@@ -115,21 +118,16 @@ internal sealed class TransitionStateSearch(DecisionTree tree, Topology topology
     {
         int[] phones = [0, .. topology.Phones], groups = new int[phones.Length];
         var refined = new Dictionary<(int Group, TreeNode? Child), int>();
-        foreach (TreeNode node in _open.Where(node => KeyOf(node) == key))
+        foreach (InnerNode node in _open.Where(node => node.Key == key))
         {
             refined.Clear();
             for (int i = 0; i < phones.Length; i++)
             {
-                (int, TreeNode?) answer = (groups[i], ChildFor(node, phones[i]));
+                (int, TreeNode?) answer = (groups[i], node.ChildFor(phones[i]));
                 groups[i] = refined.TryAdd(answer, i) ? i : refined[answer];
             }
         }
 
         return phones.Where((_, i) => groups[i] == i);
     }
-
-    private static int KeyOf(TreeNode node) => node is SplitNode split ? split.Key : ((TableNode)node).Key;
-
-    private static TreeNode? ChildFor(TreeNode node, int value) =>
-        node is SplitNode split ? split.ChildFor(value) : ((TableNode)node).ChildFor(value);
 }

@@ -53,7 +53,7 @@ internal sealed class TreeExporter
         while (splits.Count < forks.Count)
         {
             Walk walk = forks[splits.Count];
-            bool left = KeyOf(walk.Node) < Centre;
+            bool left = ((InnerNode)walk.Node).Key < Centre;
             int[] reaching = left ? walk.Lefts : walk.Rights;
             int[] asked = _questions.Pieces(_questions.MatchableSide(OneSide(walk.Node, reaching)))
                 .First(piece => piece.Intersect(reaching).Any());
@@ -71,13 +71,15 @@ internal sealed class TreeExporter
             {
                 if (node is LeafNode { Pdf: >= 0 } leaf)
                     return new HtkBranch(_models.MacroOf(leaf.Pdf));
-                if (node is LeafNode || KeyOf(node) < Context.PdfClassKey || KeyOf(node) >= _models.Tree.Window.Width)
+                if (node is not InnerNode { Key: >= Context.PdfClassKey and int key } inner
+                    || key >= _models.Tree.Window.Width)
+                {
                     break;
+                }
 
-                int key = KeyOf(node);
                 if (key == Context.PdfClassKey || key == Centre)
                 {
-                    node = ChildOf(node, key == Centre ? phone : pdfClass);
+                    node = inner.ChildFor(key == Centre ? phone : pdfClass);
                     continue;
                 }
 
@@ -94,18 +96,13 @@ internal sealed class TreeExporter
                     return new HtkBranch(null, forks.Count - 1);
                 }
 
-                node = ChildOf(node, reaching[0]);
+                node = inner.ChildFor(reaching[0]);
             }
 
             throw new KlTreeException(
                 $"the tree has no pdf for pdf class {pdfClass} of phone {name}; give the tree's own topology");
         }
     }
-
-    private static int KeyOf(TreeNode node) => node is SplitNode split ? split.Key : ((TableNode)node).Key;
-
-    private static TreeNode? ChildOf(TreeNode node, int value) =>
-        node is SplitNode split ? split.ChildFor(value) : ((TableNode)node).ChildFor(value);
 
     private static bool Divides(TreeNode node, int[] reaching)
     {

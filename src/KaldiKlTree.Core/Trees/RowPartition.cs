@@ -23,8 +23,7 @@ internal sealed class RowPartition
         int[] leafOf = _spare = new int[statistics.Count];
 
         // Files are sorted, so many contexts agree with the one before on the few keys that a stub asks about.
-        static int? KeyOf(TreeNode node) => (node as SplitNode)?.Key ?? (node as TableNode)?.Key;
-        int[] asked = [.. tree.Top.SelfAndDescendants().Select(KeyOf).OfType<int>().Distinct()];
+        int[] asked = [.. tree.Top.SelfAndDescendants().OfType<InnerNode>().Select(node => node.Key).Distinct()];
         Workers.For((leafOf.Length + RowsInTask - 1) / RowsInTask, parallel, task =>
         {
             for (int first = task * RowsInTask, row = first; row < Math.Min(leafOf.Length, first + RowsInTask); row++)

@@ -51,11 +51,18 @@ internal sealed class LeafNode(int pdf) : TreeNode
     public int Pdf { get; } = pdf;
 }
 
-/// <summary>Asks whether a key's value is in a set: Kaldi's <c>SplitEventMap</c>.</summary>
-internal sealed class SplitNode(int key, int[] yesValues, TreeNode yes, TreeNode no) : TreeNode
+/// <summary>A node that asks for the value of a key.</summary>
+internal abstract class InnerNode(int key) : TreeNode
 {
     public int Key { get; } = key;
 
+    /// <summary>Where a value leads; null if nowhere.</summary>
+    public abstract TreeNode? ChildFor(int value);
+}
+
+/// <summary>Asks whether a key's value is in a set: Kaldi's <c>SplitEventMap</c>.</summary>
+internal sealed class SplitNode(int key, int[] yesValues, TreeNode yes, TreeNode no) : InnerNode(key)
+{
     /// <summary>Ascending.</summary>
     public int[] YesValues { get; } = yesValues;
 
@@ -64,15 +71,13 @@ internal sealed class SplitNode(int key, int[] yesValues, TreeNode yes, TreeNode
     public TreeNode No { get; } = no;
 
     /// <remarks>For a few hundred phones, a vectorised scan beats the mispredictions of a binary search.</remarks>
-    public TreeNode ChildFor(int value) => YesValues.AsSpan().Contains(value) ? Yes : No;
+    public override TreeNode ChildFor(int value) => YesValues.AsSpan().Contains(value) ? Yes : No;
 }
 
 /// <summary>Has a child for each value of a key, or none: Kaldi's <c>TableEventMap</c>.</summary>
-internal sealed class TableNode(int key, TreeNode?[] children) : TreeNode
+internal sealed class TableNode(int key, TreeNode?[] children) : InnerNode(key)
 {
-    public int Key { get; } = key;
-
     public TreeNode?[] Children { get; } = children;
 
-    public TreeNode? ChildFor(int value) => (uint)value < (uint)Children.Length ? Children[value] : null;
+    public override TreeNode? ChildFor(int value) => (uint)value < (uint)Children.Length ? Children[value] : null;
 }
