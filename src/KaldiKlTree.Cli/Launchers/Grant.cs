@@ -1,4 +1,5 @@
 using System.Globalization;
+using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Cli.Launchers;
 
@@ -10,21 +11,15 @@ namespace KaldiKlTree.Cli.Launchers;
 /// <param name="Bytes">Null if there is no limit.</param>
 internal sealed record Grant(int? Cores, long? Bytes)
 {
-    private const string LimitsFile = "/proc/self/limits", DataLimit = "Max data size";
-
-    public static Grant OfProcess() =>
-        From(Environment.GetEnvironmentVariable, File.Exists(LimitsFile) ? File.ReadAllLines(LimitsFile) : []);
+    public static Grant OfProcess() => From(Environment.GetEnvironmentVariable, ProcessLimits.Read());
 
     /// <param name="variable">The value of an environment variable.</param>
-    /// <param name="limits">The lines of <c>/proc/self/limits</c>.</param>
-    public static Grant From(Func<string, string?> variable, IEnumerable<string> limits)
+    /// <param name="limits">Those of the process.</param>
+    public static Grant From(Func<string, string?> variable, ProcessLimits limits)
     {
         long? cores = Positive(variable("SLURM_CPUS_ON_NODE")) ?? Positive(variable("NSLOTS"));
         long? megabytes = Positive(variable("SLURM_MEM_PER_NODE")) ?? Positive(variable("SLURM_MEM_PER_CPU")) * cores;
-        long? data = limits.Where(line => line.StartsWith(DataLimit, StringComparison.Ordinal))
-            .Select(line => Positive(line[DataLimit.Length..].TrimStart().Split(' ')[0]))
-            .FirstOrDefault();
-        return new Grant((int?)cores, new[] { megabytes << 20, data }.Min());
+        return new Grant((int?)cores, new[] { megabytes << 20, limits.DataBytes }.Min());
     }
 
     /// <summary>The bytes that the heap may grow to.</summary>

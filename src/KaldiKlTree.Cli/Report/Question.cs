@@ -1,4 +1,4 @@
-using System.Runtime.InteropServices;
+using KaldiKlTree.Core;
 
 namespace KaldiKlTree.Cli.Report;
 
@@ -7,11 +7,5 @@ internal readonly record struct Question(int Key, int[] Values)
 {
     public bool Equals(Question other) => Key == other.Key && Values.SequenceEqual(other.Values);
 
-    public override int GetHashCode()
-    {
-        var hash = new HashCode();
-        hash.Add(Key);
-        hash.AddBytes(MemoryMarshal.AsBytes<int>(Values));
-        return hash.ToHashCode();
-    }
+    public override int GetHashCode() => HashCode.Combine(Key, SequenceComparer.Instance.GetHashCode(Values));
 }

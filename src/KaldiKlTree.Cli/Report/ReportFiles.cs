@@ -39,7 +39,7 @@ internal sealed record ReportFiles(string Phones, string Topology, string Tree)
         if (table is not null)
             input = input with { Statistics = Pool(table, input, io) };
         if (other is not null)
-            input = input with { Compared = Compare(input, other, table) };
+            input = input with { Compared = Blame.On(OtherTree!, () => Compare(input, other, table)) };
         return input with { Settings = Settings(input) };
     }
 
@@ -86,20 +86,13 @@ internal sealed record ReportFiles(string Phones, string Topology, string Tree)
 
     private ComparedTree Compare(ReportInput input, DecisionTree other, StatisticsTable? table)
     {
-        try
-        {
-            if (table is null)
-                return new(OtherTree!, TreeComparison.Of(input.Tree, other, input.Topology), Cost: null);
+        if (table is null)
+            return new(OtherTree!, TreeComparison.Of(input.Tree, other, input.Topology), Cost: null);
 
-            var comparison = TreeComparison.Of(input.Tree, other, table);
-            var pdfs = GroupSums.Of(
-                table, other.PdfCount, context => input.Tree.PdfOf(context) < 0 ? -1 : comparison.OtherPdfOf(context));
-            return new(OtherTree!, comparison, TreeScores.CostOf(pdfs, input.Statistics!.Criterion.Formula));
-        }
-        catch (KlTreeException mismatch)
-        {
-            throw new KlTreeException($"{OtherTree}: {mismatch.Message}", mismatch);
-        }
+        var comparison = TreeComparison.Of(input.Tree, other, table);
+        var pdfs = GroupSums.Of(
+            table, other.PdfCount, context => input.Tree.PdfOf(context) < 0 ? -1 : comparison.OtherPdfOf(context));
+        return new(OtherTree!, comparison, TreeScores.CostOf(pdfs, input.Statistics!.Criterion.Formula));
     }
 
     private (string, string)[] Settings(ReportInput input)

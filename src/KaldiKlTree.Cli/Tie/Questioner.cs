@@ -79,7 +79,7 @@ internal sealed class Questioner
         PhoneClusterer clusterer = Blame.On(
             lang.PathOf(LangDirectory.SetsFile),
             () => new PhoneClusterer(phones, _sets, criterion, lang.Phones, warn: _ => { }));
-        IEnumerable<int[]> sets = clusterer.Questions().Concat(_extra).DistinctBy(set => string.Join(' ', set));
+        IEnumerable<int[]> sets = clusterer.Questions().Concat(_extra).Distinct(SequenceComparer.Instance);
         return QuestionCompiler.Compile(sets, lang.Topology, _inputs.Window.Width, _warn, names: lang.Phones);
     }
 

@@ -1,3 +1,4 @@
+using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Core.Trees;
 
 namespace KaldiKlTree.Core.Hmm;
@@ -28,6 +29,14 @@ internal sealed class TiedHmms
     public TransitionModel Model { get; }
 
     public DecisionTree Tree { get; }
+
+    /// <summary>The monophone tree and model of a topology, with a pdf for each pdf class of each phone.</summary>
+    public static TiedHmms Monophones(Topology topology)
+    {
+        Root[] roots = [.. topology.Phones.Select(phone => new Root([phone], Shared: false))];
+        DecisionTree tree = StubTree.Of(roots, phone => topology[phone].PdfClassCount, new ContextWindow(1, 0));
+        return new TiedHmms(TransitionModel.Create(tree, topology), tree);
+    }
 
     /// <summary>The index in <see cref="TransitionModel.States"/> of an emitting state of the central phone.</summary>
     /// <exception cref="KlTreeException">The topology, the tree or the model does not know the state.</exception>

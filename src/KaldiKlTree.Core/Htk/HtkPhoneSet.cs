@@ -1,5 +1,4 @@
 using KaldiKlTree.Core.Hmm;
-using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Core.Trees;
 
 namespace KaldiKlTree.Core.Htk;
@@ -40,14 +39,6 @@ internal sealed record HtkPhoneSet(PhoneTable Names, Topology Topology, int[] Si
 
     public static Topology LeftToRight(PhoneTable names, int states) =>
         new([new TopologyEntry([.. names.Phones], PhoneHmm.LeftToRight(states))]);
-
-    /// <summary>The monophone tree and model of a topology, with a pdf for each pdf class of each phone.</summary>
-    public static TiedHmms Monophones(Topology topology)
-    {
-        Root[] roots = [.. topology.Phones.Select(phone => new Root([phone], Shared: false))];
-        DecisionTree tree = StubTree.Of(roots, phone => topology[phone].PdfClassCount, new ContextWindow(1, 0));
-        return new TiedHmms(TransitionModel.Create(tree, topology), tree);
-    }
 
     /// <summary>Gives each phone the transitions of its models, averaged over contexts.</summary>
     /// <exception cref="KlTreeException">A phone has no model, or one that Kaldi cannot express.</exception>

@@ -126,7 +126,7 @@ internal sealed class PhoneClusterer
         // The first division is of all sets, which as a question would part nothing.
         IEnumerable<int[]> parts = divided.Count == 0 ? [] : divided.Skip(1).Concat(Enumerable.Reverse(leaves));
         IEnumerable<int[]> questions = parts.Select(PhonesOf).Concat(_sets).Where(set => set.Length > 0);
-        return [.. questions.DistinctBy(set => string.Join(' ', set))];
+        return [.. questions.Distinct(SequenceComparer.Instance)];
     }
 
     /// <summary>Divides the sets into so many classes, by k-means.</summary>

@@ -54,7 +54,7 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
                 .Where(questions => Context.ValueOf(values, questions.Key) > 0)
                 .Select(questions => new QuestionPlan(questions, Context.ValueOf(values, questions.Key))),
         ];
-        int mostLeaves = options.MaxLeaves > 0 ? Math.Max(options.MaxLeaves, options.GrowLeaves) : int.MaxValue;
+        int mostLeaves = options.MostGrownLeaves ?? int.MaxValue;
         var grower = new Grower(partition, thresholds, mostLeaves, splits => Progress?.Invoke(Start.PdfCount + splits));
         return new Growth(Start, grower.Run(() => SplitSearch.For(statistics, plans, criterion, MinCount), Parallel));
     }

@@ -37,4 +37,7 @@ public sealed record TreeOptions
 
     /// <summary>How many threads to use. The tree does not depend on it.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
+
+    /// <summary>How far growth goes: to the larger of the two sizes. Null for no limit.</summary>
+    internal int? MostGrownLeaves => MaxLeaves > 0 ? Math.Max(MaxLeaves, GrowLeaves) : null;
 }

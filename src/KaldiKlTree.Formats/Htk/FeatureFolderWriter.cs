@@ -1,6 +1,5 @@
 using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
-using KaldiKlTree.Formats.Kaldi;
 using KaldiKlTree.Formats.Kaldi.Tables;
 
 namespace KaldiKlTree.Formats.Htk;

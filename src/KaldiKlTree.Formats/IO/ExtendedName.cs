@@ -54,6 +54,17 @@ internal readonly record struct ExtendedName(NameKind Kind, string Target, long 
     public static bool LooksLikeTable(string name) =>
         name.IndexOf(':') is > 0 and int colon && name[..colon].Split(',').Any(word => word is "ark" or "scp");
 
+    /// <summary>Whether it can be read only once: standard input, an open descriptor, a FIFO or a device.</summary>
+    /// <remarks>FIFOs and devices have no length. An empty file passes for one, which does no harm.</remarks>
+    public bool IsStream()
+    {
+        if (Kind != NameKind.File || !File.Exists(Target))
+            return Kind == NameKind.Standard;
+
+        string path = PhysicalPath.Resolve(Target);
+        return PhysicalPath.IsDescriptor(path) || new FileInfo(path) is { Exists: true, Length: 0 };
+    }
+
     /// <summary>The name for messages.</summary>
     public override string ToString() => Kind == NameKind.Pipe ? $"command '{Target}'" : Target;
 

@@ -1,6 +1,5 @@
 using KaldiKlTree.Core;
 using KaldiKlTree.Core.Hmm;
-using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi.Tables;
 
 namespace KaldiKlTree.Formats.Kaldi;
@@ -9,10 +8,6 @@ namespace KaldiKlTree.Formats.Kaldi;
 internal static class AlignmentTables
 {
     private const int MostWarnings = 10;
-
-    /// <summary>Names an entry in a message.</summary>
-    public static string PlaceOf(this TableReader table, string key) =>
-        $"{table.Name}: key '{ByteText.Printable(key, 200)}'";
 
     /// <summary>
     /// Converts a table in its order, leaving out alignments that cannot be. The caller commits the writer.

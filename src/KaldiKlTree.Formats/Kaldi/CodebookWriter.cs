@@ -7,15 +7,13 @@ internal static class CodebookWriter
 {
     public static void Write(KaldiWriter writer, Codebook codebook)
     {
-        writer.WriteToken("<DiagGMM>");
-        writer.EndLine();
+        writer.WriteTokenLine("<DiagGMM>");
         writer.WriteToken("<WEIGHTS>");
         writer.WriteVector<float>(codebook.Weights);
         writer.WriteToken("<MEANS_INVVARS>");
         writer.WriteMatrix<float>(codebook.MeansOverVariances, codebook.Count, codebook.Dimension);
         writer.WriteToken("<INV_VARS>");
         writer.WriteMatrix<float>(codebook.InverseVariances, codebook.Count, codebook.Dimension);
-        writer.WriteToken("</DiagGMM>");
-        writer.EndLine();
+        writer.WriteTokenLine("</DiagGMM>");
     }
 }

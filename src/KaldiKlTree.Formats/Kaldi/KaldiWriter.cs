@@ -56,6 +56,13 @@ internal sealed class KaldiWriter(Stream stream, bool binary)
         WriteRaw((byte)' ');
     }
 
+    /// <summary>Writes a token that ends its line in text form.</summary>
+    public void WriteTokenLine(string token)
+    {
+        WriteToken(token);
+        EndLine();
+    }
+
     /// <summary>Writes a string as its bytes, in either mode.</summary>
     public void WriteText(ReadOnlySpan<char> text) =>
         Advance(ByteText.Encode(text, GetSpan(text.Length * ByteText.MostBytesPerChar)));

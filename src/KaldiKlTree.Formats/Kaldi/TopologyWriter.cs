@@ -21,13 +21,6 @@ internal static class TopologyWriter
         writer.WriteTokenLine("</Topology>");
     }
 
-    /// <summary>Writes a token that ends its line in text form.</summary>
-    public static void WriteTokenLine(this KaldiWriter writer, string token)
-    {
-        writer.WriteToken(token);
-        writer.EndLine();
-    }
-
     private static void WriteTextEntry(KaldiWriter writer, TopologyEntry entry, bool twoClasses)
     {
         writer.WriteTokenLine("<TopologyEntry>");

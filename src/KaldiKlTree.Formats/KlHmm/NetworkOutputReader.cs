@@ -2,7 +2,6 @@ using KaldiKlTree.Core;
 using KaldiKlTree.Core.Accumulation;
 using KaldiKlTree.Core.KlHmm;
 using KaldiKlTree.Formats.IO;
-using KaldiKlTree.Formats.Kaldi;
 using KaldiKlTree.Formats.Kaldi.Tables;
 
 namespace KaldiKlTree.Formats.KlHmm;

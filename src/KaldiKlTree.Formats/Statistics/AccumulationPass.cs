@@ -3,7 +3,6 @@ using KaldiKlTree.Core.Accumulation;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Formats.IO;
-using KaldiKlTree.Formats.Kaldi;
 using KaldiKlTree.Formats.Kaldi.Tables;
 
 namespace KaldiKlTree.Formats.Statistics;

@@ -19,12 +19,12 @@ internal sealed class AlignmentLookup : IDisposable
         (_rspecifier, _io) = (rspecifier, io);
         var table = TableSpecifier.ForReading(rspecifier);
         bool releases = table is { Archive: { } archive, CalledSorted: false, Once: false }
-            && CanReadAgain(ExtendedName.ForReading(archive));
+            && !ExtendedName.ForReading(archive).IsStream();
         _released = releases ? [] : null;
         _table = new(rspecifier, io, once: releases);
     }
 
-    public string PlaceOf(string key) => $"{_table.Name}: key '{ByteText.Printable(key, 200)}'";
+    public string PlaceOf(string key) => _table.PlaceOf(key);
 
     public IntegerVectorRecord? Find(string key)
     {
@@ -49,11 +49,4 @@ internal sealed class AlignmentLookup : IDisposable
     }
 
     public void Dispose() => _table.Dispose();
-
-    // FIFOs and devices have length 0.
-    private static bool CanReadAgain(ExtendedName name) =>
-        name.Kind == NameKind.Pipe
-        || (name.Kind == NameKind.File && File.Exists(name.Target)
-            && PhysicalPath.Resolve(name.Target) is var path && !PhysicalPath.IsDescriptor(path)
-            && new FileInfo(path) is { Exists: true, Length: > 0 });
 }

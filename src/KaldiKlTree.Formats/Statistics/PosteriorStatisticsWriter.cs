@@ -23,11 +23,7 @@ internal sealed class PosteriorStatisticsWriter(StatisticsLayout layout) : Stati
         output.EndLine();
     }
 
-    protected override void WriteEnd(KaldiWriter output)
-    {
-        output.WriteToken(PosteriorStatisticsHeader.LastToken);
-        output.EndLine();
-    }
+    protected override void WriteEnd(KaldiWriter output) => output.WriteTokenLine(PosteriorStatisticsHeader.LastToken);
 
     private static void WriteValues<T>(KaldiWriter output, ReadOnlySpan<T> values)
         where T : unmanaged, INumber<T>

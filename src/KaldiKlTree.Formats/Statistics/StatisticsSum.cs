@@ -79,7 +79,8 @@ internal sealed class StatisticsSum : IDisposable
         ArgumentOutOfRangeException.ThrowIfZero(inputs.Count);
 
         // The runtime's own files, under the JIT one for each assembly, take their share of the limit.
-        int most = groupSize ?? (inputs.Count <= 2 ? 2 : Math.Clamp(OpenFileLimit.Read() / 4, 2, MostOpenFiles));
+        int most = groupSize
+            ?? (inputs.Count <= 2 ? 2 : Math.Clamp(ProcessLimits.Read().OpenFiles / 4, 2, MostOpenFiles));
         foreach (string input in inputs)
         {
             if (_group.Count == most)

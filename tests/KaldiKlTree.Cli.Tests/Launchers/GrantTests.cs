@@ -1,4 +1,5 @@
 using KaldiKlTree.Cli.Launchers;
+using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Cli.Tests.Launchers;
 
@@ -14,6 +15,7 @@ internal sealed class GrantTests
         Dictionary<string, string> values = variables.Split(' ', StringSplitOptions.RemoveEmptyEntries)
             .Select(pair => pair.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]);
         string[] limits = ["Max file size    5    5    bytes", $"Max data size    {dataLimit}    unlimited    bytes"];
-        Assert.That(Grant.From(values.GetValueOrDefault, limits), Is.EqualTo(new Grant(cores, (long?)megabytes << 20)));
+        var grant = Grant.From(values.GetValueOrDefault, new ProcessLimits(limits));
+        Assert.That(grant, Is.EqualTo(new Grant(cores, (long?)megabytes << 20)));
     }
 }

@@ -24,7 +24,7 @@ internal static class MonophoneFolders
             "phones/extra_questions.int",
             text => PhoneSetsFile.Write(text, phones.Silences is [] ? [] : [phones.Silences]));
         folder.WriteText("phones/context_indep.csl", text => text.WriteLine(string.Join(':', phones.Silences)));
-        WriteModel(folder, "mono.mdl", "mono.tree", HtkPhoneSet.Monophones(phones.Topology));
+        WriteModel(folder, "mono.mdl", "mono.tree", TiedHmms.Monophones(phones.Topology));
         folder.Commit();
     }
 

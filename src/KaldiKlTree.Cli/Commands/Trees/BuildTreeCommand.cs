@@ -36,8 +36,7 @@ internal sealed class BuildTreeCommand : ToolCommand
         (TreeSetup setup, StatisticsTable statistics, Criterion criterion) = _inputs.Load(context);
 
         BuiltTree built;
-        int? mostLeaves = options.MaxLeaves > 0 ? Math.Max(options.MaxLeaves, options.GrowLeaves) : null;
-        using (ProgressBar bar = context.Log.Progress("Growing", mostLeaves))
+        using (ProgressBar bar = context.Log.Progress("Growing", options.MostGrownLeaves))
         {
             var builder = new TreeBuilder(setup, criterion, options, context.Warn) { Progress = n => bar.Report(n) };
             built = builder.Build(statistics);
@@ -47,11 +46,7 @@ internal sealed class BuildTreeCommand : ToolCommand
         KaldiWriter.WriteObject(tree, context.Get(_binary), writer => TreeWriter.Write(writer, built.Tree));
         using Output? splits = context.Get(_splits) is { } name ? Output.Create(name, context.Io) : null;
         if (splits is not null)
-        {
-            using var text = new ByteTextWriter(splits);
-            SplitsWriter.Write(text, built.Growth.Splits);
-            text.Flush();
-        }
+            ByteTextWriter.WriteTo(splits, text => SplitsWriter.Write(text, built.Growth.Splits));
 
         Output.CommitAll(splits is null ? [tree] : [splits, tree]);
         if (built.FramesOfPdf.Count(frames => frames < 100) is > 0 and int scarce)

@@ -1,10 +1,7 @@
 using KaldiKlTree.Cli.Tie.Work;
 using KaldiKlTree.Core;
 using KaldiKlTree.Core.Hmm;
-using KaldiKlTree.Core.Statistics;
-using KaldiKlTree.Core.Trees;
 using KaldiKlTree.Formats.IO;
-using KaldiKlTree.Formats.Kaldi;
 using KaldiKlTree.Formats.Kaldi.Tables;
 
 namespace KaldiKlTree.Cli.Tie.Inputs;
@@ -20,12 +17,7 @@ internal sealed class AlignmentSource
 
     public AlignmentSource(AlignmentDirectory directory, Topology topology, ConversionOptions conversion)
     {
-        DecisionTree tree = StubTree.Of(
-            [.. topology.Phones.Select(phone => new Root([phone], Shared: false))],
-            phone => topology[phone].PdfClassCount,
-            new ContextWindow(Width: 1, CentralPosition: 0));
-        var monophones = new TiedHmms(TransitionModel.Create(tree, topology), tree);
-
+        var monophones = TiedHmms.Monophones(topology);
         (_directory, Conversion) = (directory, conversion);
         _toMonophones = new AlignmentConverter(directory.Model, monophones, conversion);
         PhonesWithNewHmm = [.. _toMonophones.PhonesWithNewHmm];

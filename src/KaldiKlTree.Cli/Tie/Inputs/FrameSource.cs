@@ -46,7 +46,7 @@ internal sealed class FrameSource
     {
         foreach (ExtendedName file in Jobs.Select(job => TableOrigin.NameOf(NameOf(job))).Distinct())
         {
-            if (file.Kind == NameKind.File && !TableOrigin.IsStream(file))
+            if (file.Kind == NameKind.File && !file.IsStream())
                 Input.Open(file, _io).Dispose();
         }
     }

@@ -47,23 +47,13 @@ internal sealed class TableOrigin
         return ExtendedName.ForReading(table.Archive ?? table.Script!);
     }
 
-    /// <summary>FIFOs and devices have no length. An empty file passes for one, which does no harm.</summary>
-    public static bool IsStream(ExtendedName name)
-    {
-        if (name.Kind != NameKind.File || !File.Exists(name.Target))
-            return name.Kind == NameKind.Standard;
-
-        string path = PhysicalPath.Resolve(name.Target);
-        return PhysicalPath.IsDescriptor(path) || new FileInfo(path) is { Exists: true, Length: 0 };
-    }
-
     private void Add(ExtendedName name, bool isScript)
     {
         if (name.Kind == NameKind.Pipe)
             AddCommand(name.Target);
         else if (_files.Contains(name.Target))
             return;
-        else if (IsStream(name))
+        else if (name.IsStream())
             Traceability = Traceability.Stream;
         else if (!isScript)
             _files.Add(name.Target);
@@ -112,7 +102,7 @@ internal sealed class TableOrigin
         var name = new ExtendedName(NameKind.File, path);
         try
         {
-            if (!IsStream(name))
+            if (!name.IsStream())
                 Add(name, isScript);
         }
         catch (KlTreeException)

@@ -108,7 +108,7 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", We
         int last = Inputs.Shards;
         AccumulationOptions options = Inputs.Accumulation with
         {
-            OnLayout = TableOrigin.IsStream(TableOrigin.NameOf(frames))
+            OnLayout = TableOrigin.NameOf(frames).IsStream()
                 ? null
                 : layout => last = LastThatFits(job, survey, first, layout),
             KeepsPhone = phone => survey.Sharding.ShardOf(phone) is int shard && shard >= first && shard <= last,

@@ -14,8 +14,8 @@ internal sealed record Selection(Growth Growth, HeldOutCurve? Curve, int[] Sizes
     {
         ShardSplits[] shards = GrowStage.ResultsOf(run);
         Growth growth = Growth.Interleave([.. shards.Select(shard => new Growth(builder.Start, shard.Splits))]);
-        if (run.Settings.Tree is { MaxLeaves: > 0 } limits)
-            growth = growth.Take(Math.Max(limits.MaxLeaves, limits.GrowLeaves));
+        if (run.Settings.Tree.MostGrownLeaves is int most)
+            growth = growth.Take(most);
         if (!run.Settings.Sizes.IsAuto)
             return new Selection(growth, null, run.Settings.Sizes.Sizes);
 

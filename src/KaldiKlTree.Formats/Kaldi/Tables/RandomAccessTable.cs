@@ -54,6 +54,9 @@ internal sealed class RandomAccessTable<T> : IDisposable
 
     private bool Once { get; }
 
+    /// <inheritdoc cref="TableReader.PlaceOf"/>
+    public string PlaceOf(string key) => _reader.PlaceOf(key);
+
     public bool TryGet(string key, [NotNullWhen(true)] out T? record)
     {
         if (_index is not null)

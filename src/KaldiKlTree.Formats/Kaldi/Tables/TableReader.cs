@@ -36,6 +36,9 @@ internal abstract class TableReader : IDisposable
         $"{table}: the 's' option promises sorted keys, but '{ByteText.Printable(key, 200)}' comes after " +
         $"'{ByteText.Printable(previous, 200)}'; sort with LC_ALL=C, or drop the option";
 
+    /// <summary>Names an entry in a message.</summary>
+    public string PlaceOf(string key) => $"{Name}: key '{ByteText.Printable(key, 200)}'";
+
     /// <summary>Reads the next entry into <paramref name="record"/>; false at a clean end.</summary>
     public bool TryRead(ITableRecord record, [NotNullWhen(true)] out string? key)
     {
