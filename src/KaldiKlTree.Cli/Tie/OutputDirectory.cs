@@ -1,7 +1,7 @@
-using KaldiKlTree.Cli.Tie.Inputs;
 using KaldiKlTree.Cli.Tie.Stages;
 using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Kaldi.Directories;
 
 namespace KaldiKlTree.Cli.Tie;
 

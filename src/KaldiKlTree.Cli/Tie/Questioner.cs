@@ -6,6 +6,7 @@ using KaldiKlTree.Core.Questions;
 using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Formats;
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Kaldi.Directories;
 
 namespace KaldiKlTree.Cli.Tie;
 

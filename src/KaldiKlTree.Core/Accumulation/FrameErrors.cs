@@ -1,4 +1,4 @@
-using KaldiKlTree.Core.Statistics;
+using KaldiKlTree.Core.Numerics;
 
 namespace KaldiKlTree.Core.Accumulation;
 

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using KaldiKlTree.Core.Numerics;
 using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core.Accumulation;

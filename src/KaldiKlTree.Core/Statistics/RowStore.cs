@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using KaldiKlTree.Core.Numerics;
 
 namespace KaldiKlTree.Core.Statistics;
 

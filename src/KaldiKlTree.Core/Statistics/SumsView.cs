@@ -1,3 +1,5 @@
+using KaldiKlTree.Core.Numerics;
+
 namespace KaldiKlTree.Core.Statistics;
 
 /// <summary>

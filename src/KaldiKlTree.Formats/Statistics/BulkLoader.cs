@@ -1,4 +1,5 @@
 using KaldiKlTree.Core;
+using KaldiKlTree.Core.Numerics;
 using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Formats.IO;
 

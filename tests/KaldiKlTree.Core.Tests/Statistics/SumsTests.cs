@@ -1,4 +1,5 @@
 using CsCheck;
+using KaldiKlTree.Core.Numerics;
 using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core.Tests.Statistics;

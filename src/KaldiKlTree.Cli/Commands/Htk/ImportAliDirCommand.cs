@@ -1,7 +1,7 @@
-using KaldiKlTree.Cli.Tie.Inputs;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Htk;
 using KaldiKlTree.Formats.Htk;
+using KaldiKlTree.Formats.Kaldi.Directories;
 
 namespace KaldiKlTree.Cli.Commands.Htk;
 

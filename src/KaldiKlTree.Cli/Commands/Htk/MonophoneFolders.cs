@@ -1,8 +1,8 @@
-using KaldiKlTree.Cli.Tie.Inputs;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Htk;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;
+using KaldiKlTree.Formats.Kaldi.Directories;
 using KaldiKlTree.Formats.Kaldi.Tables;
 
 namespace KaldiKlTree.Cli.Commands.Htk;

@@ -1,6 +1,6 @@
-using KaldiKlTree.Cli.Tie;
-using KaldiKlTree.Cli.Tie.Inputs;
 using KaldiKlTree.Core.KlHmm;
+using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Kaldi.Directories;
 using KaldiKlTree.Formats.KlHmm;
 
 namespace KaldiKlTree.Cli.Commands.KlHmm;

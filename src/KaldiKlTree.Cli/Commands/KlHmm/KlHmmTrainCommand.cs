@@ -1,10 +1,10 @@
 using KaldiKlTree.Cli.Hosting;
-using KaldiKlTree.Cli.Tie.Inputs;
 using KaldiKlTree.Core;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.KlHmm;
 using KaldiKlTree.Core.Trees;
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Kaldi.Directories;
 using KaldiKlTree.Formats.KlHmm;
 
 namespace KaldiKlTree.Cli.Commands.KlHmm;

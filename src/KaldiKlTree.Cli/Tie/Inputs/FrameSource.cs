@@ -1,4 +1,5 @@
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Kaldi.Directories;
 using KaldiKlTree.Formats.Kaldi.Tables;
 
 namespace KaldiKlTree.Cli.Tie.Inputs;

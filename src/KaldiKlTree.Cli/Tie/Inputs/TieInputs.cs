@@ -6,6 +6,7 @@ using KaldiKlTree.Core.Questions;
 using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Core.Trees;
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Kaldi.Directories;
 
 namespace KaldiKlTree.Cli.Tie.Inputs;
 

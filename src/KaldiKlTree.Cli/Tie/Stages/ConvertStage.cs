@@ -1,9 +1,9 @@
-using KaldiKlTree.Cli.Tie.Inputs;
 using KaldiKlTree.Cli.Tie.Jobs;
 using KaldiKlTree.Cli.Tie.Work;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;
+using KaldiKlTree.Formats.Kaldi.Directories;
 using KaldiKlTree.Formats.Kaldi.Tables;
 
 namespace KaldiKlTree.Cli.Tie.Stages;

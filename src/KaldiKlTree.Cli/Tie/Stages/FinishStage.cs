@@ -1,5 +1,4 @@
 using KaldiKlTree.Cli.Report;
-using KaldiKlTree.Cli.Tie.Inputs;
 using KaldiKlTree.Cli.Tie.Jobs;
 using KaldiKlTree.Cli.Tie.Work;
 using KaldiKlTree.Core.Analysis;
@@ -9,6 +8,7 @@ using KaldiKlTree.Core.Trees;
 using KaldiKlTree.Formats.Csv;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;
+using KaldiKlTree.Formats.Kaldi.Directories;
 
 namespace KaldiKlTree.Cli.Tie.Stages;
 
@@ -90,8 +90,8 @@ internal sealed class FinishStage(TieRun run, (string Name, string Value)[] fact
         WriteText("report.html", text => ReportPage.Write(text, report));
         return new Outcome(subfolder, size, growth.Leaves, built.Tree.PdfCount, built.GainPerFrame);
 
-        void WriteKaldi(string name, Action<KaldiWriter> write) =>
-            Files.WriteKaldi(Path.Combine(folder, name), write, run.Settings.Binary);
+        void WriteKaldi(string name, Action<KaldiWriter> write) => Files.Write(
+            Path.Combine(folder, name), stream => KaldiWriter.WriteObject(stream, run.Settings.Binary, write));
 
         void WriteText(string name, Action<TextWriter> write) => Files.WriteText(Path.Combine(folder, name), write);
     }

@@ -1,6 +1,7 @@
 using KaldiKlTree.Cli.Tie.Jobs;
 using KaldiKlTree.Cli.Tie.Work;
 using KaldiKlTree.Core.Questions;
+using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;
 
 namespace KaldiKlTree.Cli.Tie.Stages;

@@ -56,12 +56,12 @@ internal static partial class WorkFile
     /// Writes a file that is too large for JSON in Kaldi's binary form, after its token and the version.
     /// </summary>
     public static void WriteBinary(string path, string token, Action<KaldiWriter> write) =>
-        Files.WriteKaldi(path, writer =>
+        Files.Write(path, stream => KaldiWriter.WriteObject(stream, binary: true, writer =>
         {
             writer.WriteToken(token);
             writer.WriteInt32(Version);
             write(writer);
-        });
+        }));
 
     public static KaldiReader OpenBinary(string path, string token)
     {

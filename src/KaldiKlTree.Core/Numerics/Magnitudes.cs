@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 
-namespace KaldiKlTree.Core.Statistics;
+namespace KaldiKlTree.Core.Numerics;
 
 /// <summary>Finds the values that would spoil a sum.</summary>
 internal static class Magnitudes

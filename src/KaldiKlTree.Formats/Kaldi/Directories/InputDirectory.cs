@@ -1,7 +1,7 @@
 using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
 
-namespace KaldiKlTree.Cli.Tie.Inputs;
+namespace KaldiKlTree.Formats.Kaldi.Directories;
 
 /// <summary>A directory of one of Kaldi's kinds, whose files have fixed names.</summary>
 internal abstract class InputDirectory

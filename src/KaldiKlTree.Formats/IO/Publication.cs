@@ -1,6 +1,4 @@
-using KaldiKlTree.Formats.IO;
-
-namespace KaldiKlTree.Cli.Tie;
+namespace KaldiKlTree.Formats.IO;
 
 /// <summary>
 /// Files that appear together. All are written under temporary names first, so a failure leaves earlier output as it

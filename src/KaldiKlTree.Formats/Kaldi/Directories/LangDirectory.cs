@@ -1,9 +1,8 @@
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Trees;
 using KaldiKlTree.Formats.IO;
-using KaldiKlTree.Formats.Kaldi;
 
-namespace KaldiKlTree.Cli.Tie.Inputs;
+namespace KaldiKlTree.Formats.Kaldi.Directories;
 
 /// <summary>
 /// What Kaldi's <c>prepare_lang.sh</c> says about the phones. Files that not every run needs are read on demand.

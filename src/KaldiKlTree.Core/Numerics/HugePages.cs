@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace KaldiKlTree.Core.Statistics;
+namespace KaldiKlTree.Core.Numerics;
 
 /// <summary>
 /// Large arrays on 2 MB pages. Many Linux systems grant those only on request, and filling a table of statistics

@@ -1,7 +1,4 @@
-using KaldiKlTree.Formats.IO;
-using KaldiKlTree.Formats.Kaldi;
-
-namespace KaldiKlTree.Cli.Tie;
+namespace KaldiKlTree.Formats.IO;
 
 /// <summary>
 /// Writes inside a directory that the user named. Paths are taken as they stand, never as Kaldi's extended names, so
@@ -15,9 +12,6 @@ internal static class Files
         write(output);
         output.Commit();
     }
-
-    public static void WriteKaldi(string path, Action<KaldiWriter> write, bool binary = true) =>
-        Write(path, stream => KaldiWriter.WriteObject(stream, binary, write));
 
     public static void WriteText(string path, Action<TextWriter> write) => Write(path, AsText(write));
 

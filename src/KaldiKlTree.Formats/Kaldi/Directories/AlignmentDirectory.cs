@@ -4,9 +4,8 @@ using KaldiKlTree.Core;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Trees;
 using KaldiKlTree.Formats.IO;
-using KaldiKlTree.Formats.Kaldi;
 
-namespace KaldiKlTree.Cli.Tie.Inputs;
+namespace KaldiKlTree.Formats.Kaldi.Directories;
 
 /// <summary>A model and its alignments, divided into jobs that count from 1.</summary>
 internal sealed partial class AlignmentDirectory : InputDirectory
