@@ -22,7 +22,7 @@ internal sealed class OverlapScorer : ISplitScorer
     private readonly GaussianOverlaps _overlaps;
     private readonly StatisticsLayout _layout;
     private readonly int _top, _capacity;
-    
+
     /// <summary>Overlaps by pairs of slots; 0 where not yet known.</summary>
     private readonly double[] _matrix;
 
