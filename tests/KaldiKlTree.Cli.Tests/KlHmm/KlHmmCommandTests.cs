@@ -12,7 +12,7 @@ internal sealed class KlHmmCommandTests
     private const string Alignments = "a 2 1 1 4 3\nb 2 1 4 3\n",
         Posteriors = "a [\n.9 .1\n.9 .1\n.2 .8\n.2 .8\n.2 .8 ]\nb [\n.9 .1\n.9 .1\n.2 .8\n.2 .8 ]\n";
 
-    private TempFolder? _folder;
+    private TempFolder _folder = null!;
 
     [SetUp]
     public void CreateAlignmentDirectory()

@@ -5,7 +5,7 @@ namespace KaldiKlTree.Cli.Tests.Report;
 
 public sealed class ReportCommandTests
 {
-    private TempFolder? _folder;
+    private TempFolder _folder = null!;
 
     [OneTimeSetUp]
     public void Accumulate()

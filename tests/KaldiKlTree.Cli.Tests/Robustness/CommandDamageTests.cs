@@ -59,8 +59,8 @@ internal sealed partial class CommandDamageTests(string command)
     private static readonly string[] Numbers =
         ["0", "1", "2", "3", "4", "5", "30", "-1", "4000", "1000000", "16000000", "2147483647", "1e-40", "3e38", "nan"];
 
-    private TempFolder? _folder;
-    private string[]? _files;
+    private TempFolder _folder = null!;
+    private string[] _files = null!;
 
     /// <summary>Changes tried in each input. A longer search sets KLTREE_DAMAGE_DRAWS.</summary>
     private static int Draws =>

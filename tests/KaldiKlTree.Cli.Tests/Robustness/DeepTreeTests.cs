@@ -13,7 +13,7 @@ internal sealed class DeepTreeTests
     private static readonly string Phones = TestPaths.TestData("samples/phones/phones.txt");
     private static readonly string Topology = TestPaths.TestData("samples/topology/plain.txt");
 
-    private TempFolder? _folder;
+    private TempFolder _folder = null!;
 
     private string Tree => _folder["tree"];
 

@@ -5,7 +5,7 @@ internal sealed class NothingLostTests
 {
     private static readonly string Features = TestPaths.TestData("prompts/feats/1.ark");
 
-    private TempFolder? _folder;
+    private TempFolder _folder = null!;
 
     private IEnumerable<string?> Files => Directory.GetFileSystemEntries(_folder.Root).Select(Path.GetFileName);
 

@@ -2,7 +2,7 @@ namespace KaldiKlTree.Cli.Tests.Statistics;
 
 internal sealed class StatisticsCommandTests
 {
-    private TempFolder? _folder;
+    private TempFolder _folder = null!;
 
     [SetUp]
     public void CreateFolder() => _folder = new TempFolder();

@@ -6,7 +6,7 @@ namespace KaldiKlTree.Formats.Tests.IO;
 
 internal sealed class InputTests
 {
-    private TempFolder? _folder;
+    private TempFolder _folder = null!;
 
     [SetUp]
     public void CreateFolder() => _folder = new TempFolder();

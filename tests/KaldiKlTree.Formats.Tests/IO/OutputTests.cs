@@ -5,7 +5,7 @@ namespace KaldiKlTree.Formats.Tests.IO;
 
 internal sealed class OutputTests
 {
-    private TempFolder? _folder;
+    private TempFolder _folder = null!;
 
     private IEnumerable<string?> Files => Directory.GetFileSystemEntries(_folder.Root).Select(Path.GetFileName);
 

@@ -15,7 +15,7 @@ internal sealed class AccumulationPassTests
     private static readonly AccumulationOptions Detecting = Features with { Input = null };
     private static readonly double LogFloor = Math.Log(1e-20);
 
-    private SampleSpeech? _speech;
+    private SampleSpeech _speech = null!;
 
     [SetUp]
     public void ReadSpeech() => _speech = new SampleSpeech();

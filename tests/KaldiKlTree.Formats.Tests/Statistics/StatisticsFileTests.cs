@@ -14,7 +14,7 @@ internal sealed class StatisticsFileTests
         "BTS 2 EV 2 -1 0 1 7 \nT GCL 3 0.01  [\n  1 2 \n  3 4.5 ]\n" +
         "EV 4 -1 2 0 0 1 5 2 6 \nT GCL 1 0.01  [\n  -1 -2 \n  1 4 ]\n\n";
 
-    private TempFolder? _folder;
+    private TempFolder _folder = null!;
 
     [SetUp]
     public void CreateFolder() => _folder = new TempFolder();

@@ -8,7 +8,7 @@ namespace KaldiKlTree.Formats.Tests.Kaldi.Tables;
 internal sealed class TableTests
 {
     private readonly List<string> _warnings = [];
-    private TempFolder? _folder;
+    private TempFolder _folder = null!;
 
     private IoOptions Io => WithPipes with { Warn = _warnings.Add };
 
