@@ -19,7 +19,7 @@ internal static class Limits
 
     public const int ContextWidth = 31;
 
-    public const int TreeDepth = 1_000_000;
+    public const int TreeDepth = 250_000;
 
     /// <summary>Rounding can keep a value moving to and fro, and then every pass that is asked for is made.</summary>
     public const int RefinePasses = 10_000;
