@@ -31,7 +31,7 @@ internal sealed class OrderedPipeline<T>
     {
         Workers.Run(threads, () =>
         {
-            while (ReadNext(mostUnderWay: 2 * threads) is { } slot)
+            while (ReadNext(maxUnderWay: 2 * threads) is { } slot)
             {
                 slot.Attempt(Work);
                 FinishInOrder(slot);
@@ -40,14 +40,14 @@ internal sealed class OrderedPipeline<T>
         _failure?.Throw();
     }
 
-    private Slot? ReadNext(int mostUnderWay)
+    private Slot? ReadNext(int maxUnderWay)
     {
         lock (_reading)
         {
             Slot? slot;
             lock (_state)
             {
-                while (_underWay.Count >= mostUnderWay && _failure is null)
+                while (_underWay.Count >= maxUnderWay && _failure is null)
                     Monitor.Wait(_state);
                 if (_inputEnded || _failure is not null)
                     return null;

@@ -62,7 +62,7 @@ public sealed class StatisticsBuilder
         }
         else
         {
-            FeatureSummer.AddFrames(frame, sums);
+            FeatureAccumulator.AddFrames(frame, sums);
             ReadOnlySpan<double> squares = _layout.SecondOf(sums);
             int k = TensorPrimitives.IndexOfMaxMagnitude(squares);
             if (!double.IsFinite(squares[k]))

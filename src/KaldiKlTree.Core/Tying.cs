@@ -46,7 +46,7 @@ public static class Tying
             QuestionCompiler.Compile(questions, topology, window.Width, warn));
         setup.Check(warn);
         setup.WarnOfUnseen(setup.Check(statistics), warn);
-        Criterion criterion = CriterionFor(statistics, options.Criterion);
+        Criterion criterion = CriterionFor(statistics, options.Criterion, warn);
         return new TreeBuilder(setup, criterion, options, warn) { Cancellation = cancellation }.Build(statistics).Tree;
     }
 
@@ -70,14 +70,19 @@ public static class Tying
         int[][] sets = [.. phoneSets];
         if (sets.Any(set => set.ContainsAnyExceptInRange(1, Limits.PhoneId)))
             throw new ArgumentOutOfRangeException(nameof(phoneSets), "Phones are numbered from 1.");
-        statistics.PdfClassCounts(window, "the statistics");
+        statistics.RequireWindow(window, "the statistics");
         GroupSums sums = PhoneClusterer.SumByPhone(statistics, window.CentralPosition, [pdfClass]);
-        Criterion likeness = CriterionFor(statistics, criterion);
+        Criterion likeness = CriterionFor(statistics, criterion, warn: _ => { });
         return new PhoneClusterer(sums, sets, likeness, PhoneTable.Unnamed, warn: _ => { }).Questions();
     }
 
-    private static Criterion CriterionFor(StatisticsTable statistics, CriterionKind? kind) =>
-        Criterion.Create(kind ?? Criterion.DefaultFor(statistics.Layout.Kind), statistics.Layout);
+    private static Criterion CriterionFor(StatisticsTable statistics, CriterionKind? kind, Action<string> warn)
+    {
+        var info = CriterionInfo.For(statistics.Layout.Kind, kind);
+        if (GaussianContent.IsTakenForLogits(statistics.Layout.Kind, info))
+            GaussianContent.RequireLogits(GaussianContent.ShapeOf(statistics), info, "the statistics", warn);
+        return Criterion.Create(info.Kind, statistics.Layout);
+    }
 
     private static Topology TopologyOf(PhoneGroup[] roots)
     {

@@ -16,7 +16,7 @@ namespace KaldiKlTree.Formats;
 internal sealed class QuestionSource
 {
     private const string Content = "questions: phone sets, HTK QS lines or compiled questions";
-    private const int MostBytes = 1 << 26;
+    private const int MaxBytes = 1 << 26;
 
     private QuestionSource(string name) => Name = name;
 
@@ -50,11 +50,11 @@ internal sealed class QuestionSource
     public static QuestionSource Read(KaldiReader file, PhoneTable names)
     {
         file.SkipByteOrderMark();
-        ReadOnlySpan<byte> all = file.Peek(MostBytes + 1);
+        ReadOnlySpan<byte> all = file.Peek(MaxBytes + 1);
         if (all.StartsWith("\0B"u8) || all.TrimStart(HtkString.Blanks).StartsWith("<Questions>"u8))
             return new(file.Name) { Compiled = QuestionsReader.Read(file.ReadHeader()) };
-        if (all.Length > MostBytes)
-            throw file.WrongKind($"{Content}, in at most {MostBytes} bytes");
+        if (all.Length > MaxBytes)
+            throw file.WrongKind($"{Content}, in at most {MaxBytes} bytes");
 
         // SH is a phone as well as a command of HHEd, so the first word would not tell.
         bool isScript = all.IndexOf("QS"u8) is >= 0 and int command && all[command..].Contains((byte)'{');
@@ -79,7 +79,7 @@ internal sealed class QuestionSource
 
         return Patterns is not null
             ? QuestionImporter.Import(Patterns, names, topology, window, Warn)
-            : Compiled ?? Blame.On(
+            : Compiled ?? ErrorContext.At(
                 Name, () => QuestionCompiler.Compile(PhoneSets!, topology, window.Width, Warn, names: names));
     }
 }

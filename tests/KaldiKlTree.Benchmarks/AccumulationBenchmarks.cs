@@ -35,10 +35,10 @@ public class AccumulationBenchmarks
     public void Decompress() => new ColumnBytes(_layout, _compressed).Decode(0, 0, Dimension, _decoded);
 
     [Benchmark(Baseline = true), BenchmarkCategory("features")]
-    public void SumFeaturesScalar() => FeatureSummer.AddFramesScalar(_frames, _row);
+    public void SumFeaturesScalar() => FeatureAccumulator.AddFramesScalar(_frames, _row);
 
     [Benchmark, BenchmarkCategory("features")]
-    public void SumFeatures() => FeatureSummer.AddFrames(_frames, _row);
+    public void SumFeatures() => FeatureAccumulator.AddFrames(_frames, _row);
 
     [Benchmark(Baseline = true), BenchmarkCategory("softmax")]
     public void NormalizeScalar() => _normalizer.NormalizeScalar(FirstFrame, Logs, Posteriors);

@@ -21,7 +21,7 @@ internal static class Seeded
     public static double[] FeatureSums(int frames, int dimension)
     {
         double[] sums = new double[2 * dimension + 1];
-        FeatureSummer.AddFrames(Values(frames * dimension), sums);
+        FeatureAccumulator.AddFrames(Values(frames * dimension), sums);
         return sums;
     }
 

@@ -7,8 +7,8 @@ namespace KaldiKlTree.Fuzz;
 /// <param name="Copy">Reads a whole file, and writes out all that it understood.</param>
 internal sealed record Parser(string Name, Action<Stream, Stream> Copy)
 {
-    private const long MostAllocated = 64 << 20;
-    private const int MostAllocatedPerByte = 2000;
+    private const long MaxAllocated = 64 << 20;
+    private const int MaxAllocatedPerByte = 2000;
     private const int LongestMessage = 1000;
 
     public byte[] Run(byte[] input)
@@ -36,7 +36,7 @@ internal sealed record Parser(string Name, Action<Stream, Stream> Copy)
         }
 
         long allocated = GC.GetAllocatedBytesForCurrentThread() - before;
-        if (allocated > MostAllocated + ((long)MostAllocatedPerByte * input.Length))
+        if (allocated > MaxAllocated + ((long)MaxAllocatedPerByte * input.Length))
             throw new InvalidOperationException($"{input.Length} bytes of input took {allocated} bytes of memory.");
         if (message is not null && (message.Length > LongestMessage || message.Any(char.IsControl)))
             throw new InvalidOperationException($"The message is not one readable line: {message}");

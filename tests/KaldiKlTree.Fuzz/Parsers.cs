@@ -34,7 +34,7 @@ internal static class Parsers
     [
         KaldiObject("tree", TreeReader.Read, TreeWriter.Write),
         KaldiObject("questions", QuestionsReader.Read, QuestionsWriter.Write),
-        KaldiObject("codebook", CodebookReader.Read, CodebookWriter.Write),
+        KaldiObject("codebook", CodebookReader.Read, WriteCodebook),
         KaldiObject("topology", TopologyReader.Read, TopologyWriter.Write),
         KaldiObject("model", TransitionModelReader.Read, TransitionModelWriter.Write),
         new("kaldi-stats", CopyStatistics),
@@ -122,6 +122,13 @@ internal static class Parsers
     }
 
     // Through a file, since only a file is loaded in bulk.
+    private static void WriteCodebook(KaldiWriter writer, Codebook codebook)
+    {
+        writer.WriteVector<float>(codebook.Weights);
+        writer.WriteMatrix<float>(codebook.MeansOverVariances, codebook.Count, codebook.Dimension);
+        writer.WriteMatrix<float>(codebook.InverseVariances, codebook.Count, codebook.Dimension);
+    }
+
     private static void CopyStatistics(Stream input, Stream output)
     {
         string path = Path.GetTempFileName();

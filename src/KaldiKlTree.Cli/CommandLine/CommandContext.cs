@@ -1,5 +1,6 @@
 using KaldiKlTree.Cli.Hosting;
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Pipeline;
 
 namespace KaldiKlTree.Cli.CommandLine;
 
@@ -8,28 +9,33 @@ internal sealed class CommandContext(KaldiCall call, ParseResult parsed, CommonO
 {
     public required Log Log { get; init; }
 
+    /// <summary>What the libraries' jobs are given.</summary>
+    public required RunContext Run { get; init; }
+
     /// <summary>How the libraries open files, pipes and standard streams.</summary>
-    public required IoOptions Io { get; init; }
+    public IoOptions Io => Run.Io;
 
     /// <summary>Standard output, for text that has no output argument.</summary>
     public required TextWriter Output { get; init; }
 
     public CommonOptions Common => common;
 
-    /// <summary><c>--num-threads</c>, or else the cores that affinity and cgroup limits leave the process.</summary>
-    public int Threads => Get(common.Threads) ?? Environment.ProcessorCount;
+    public int Threads => Run.Threads;
 
     public T Get<T>(Option<T> option) => ((KaldiOption<T>)option).ValueIn(parsed);
 
     public T Get<T>(Argument<T> argument) => parsed.GetValue(argument)!;
 
-    /// <summary>Whether the command line or a config file sets the option.</summary>
+    /// <summary>Whether the command line, a config file or a variable sets the option.</summary>
     public bool IsGiven(Option option) => call.Values.ContainsKey(option);
+
+    /// <summary>Whether the option has its value from an environment variable.</summary>
+    public bool IsFromVariable(Option option) => call.FromVariables.Contains(option);
 
     /// <summary>Those of the options that were given, as <c>--name=value</c>, to pass on to another run.</summary>
     public IEnumerable<string> Spell(params IEnumerable<Option> options) =>
         options.Where(IsGiven).Select(option => $"{option.Name}={call.Values[option]}");
 
     /// <summary>Logs a warning. As a method group, it is the <c>warn</c> argument of the libraries.</summary>
-    public void Warn(string message) => Log.Warn(message);
+    public void Warn(string message) => Run.Warn(message);
 }

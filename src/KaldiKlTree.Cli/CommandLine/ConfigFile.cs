@@ -2,7 +2,8 @@ using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Cli.CommandLine;
 
-/// <summary>Kaldi's config file: an option to a line, and comments from <c>#</c> on.</summary>
+/// <summary>Kaldi's config file: an option to a line, and comments from <c>#</c> on. A value may be quoted.</summary>
+/// <remarks>System.CommandLine's response files split a line at spaces, where Kaldi's keep it as one value.</remarks>
 internal static class ConfigFile
 {
     public static IReadOnlyList<(string Option, string Place)> Read(string path)
@@ -16,7 +17,7 @@ internal static class ConfigFile
     {
         while (reader.TryReadLine(out string? line))
         {
-            string option = line.Split('#', 2)[0].TrimEnd();
+            string option = Unquoted(line) ?? line.Split('#', 2)[0].TrimEnd();
             string place = $"{reader.Name}: line {reader.LineNumber}: ";
             if (option.StartsWith("--", StringComparison.Ordinal))
             {
@@ -29,5 +30,18 @@ internal static class ConfigFile
                     + "a file of name=value lines is for a recipe's script, not for a program");
             }
         }
+    }
+
+    /// <summary>The option of a line whose whole value stands between quotes; null for any other line.</summary>
+    private static string? Unquoted(string line)
+    {
+        if (line.Split('=', 2) is not [string name, string rest] || name.Contains('#'))
+            return null;
+        if (rest.TrimStart() is not [('"' or '\'') and char quote, .. string afterQuote])
+            return null;
+
+        return afterQuote.Split(quote, 2) is [string value, string tail] && tail.TrimStart() is "" or ['#', ..]
+            ? $"{name}={value}"
+            : null;
     }
 }

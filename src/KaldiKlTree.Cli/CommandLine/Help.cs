@@ -1,6 +1,7 @@
 namespace KaldiKlTree.Cli.CommandLine;
 
 /// <summary>Writes the help: commands grouped by task, and options in Kaldi's spelling.</summary>
+/// <remarks>System.CommandLine's help builder is not public, and its help has neither groups nor examples.</remarks>
 internal sealed class Help(CommandTree tree, TextWriter output)
 {
     private const int Width = 100;

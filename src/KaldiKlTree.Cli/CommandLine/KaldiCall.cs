@@ -1,11 +1,17 @@
-using KaldiKlTree.Cli.Hosting;
+using KaldiKlTree.Pipeline.Launchers;
 
 namespace KaldiKlTree.Cli.CommandLine;
 
 /// <summary>
 /// The words of a call, read by Kaldi's rules and respelt so that System.CommandLine cannot take them otherwise: each
 /// option once, as <c>--name=value</c>, and all positional arguments after <c>--</c>.
+/// This is the one place where options get their values: from the environment, from config files, which override it,
+/// and from the command line, which overrides both.
 /// </summary>
+/// <remarks>
+/// System.CommandLine alone would refuse a repeated option, take the argument after a bare flag for its value, and
+/// tell <c>--max_leaves</c> from <c>--max-leaves</c>. Kaldi's recipes rely on all three.
+/// </remarks>
 internal sealed class KaldiCall
 {
     private static readonly ParserConfiguration Literal =
@@ -32,9 +38,14 @@ internal sealed class KaldiCall
 
         foreach (string word in options)
             Set(word, place: "");
+        if (command is ToolCommand { ReadsVariables: true } && !AsksForHelp)
+            SetFromVariables();
     }
 
-    /// <summary>The options that the call and its config files give, with their last values.</summary>
+    /// <summary>The options that only an environment variable gives.</summary>
+    public HashSet<Option> FromVariables { get; } = [];
+
+    /// <summary>The options that the call, its config files and the environment give, with their last values.</summary>
     public IReadOnlyDictionary<Option, string> Values => _values;
 
     public bool AsksForHelp => _values.GetValueOrDefault(_tree.Common.Help) == "true";
@@ -100,12 +111,30 @@ internal sealed class KaldiCall
         }
     }
 
+    /// <summary>An option that is given wins, so an empty one turns its variable off.</summary>
+    private void SetFromVariables()
+    {
+        foreach (Option option in _command.Options.Where(option => !_values.ContainsKey(option)))
+        {
+            if (((IKaldiOption)option).Variable is { } variable
+                && Environment.GetEnvironmentVariable(variable) is { Length: > 0 } value)
+            {
+                Set(option, value, source: variable);
+                FromVariables.Add(option);
+            }
+        }
+    }
+
     private void Set(string word, string place)
     {
         Option option = OptionIn(word) ?? throw new UsageException(
             $"{place}unknown option {word.Split('=', 2)[0]}; "
             + Spelling.Hint(NameIn(word), _tree.OptionsOf(_command), _command));
-        string? value = ValueIn(word);
+        Set(option, ValueIn(word), source: place + option.Name);
+    }
+
+    private void Set(Option option, string? value, string source)
+    {
         try
         {
             _values[option] = ((IKaldiOption)option).Normalize(value);
@@ -113,7 +142,7 @@ internal sealed class KaldiCall
         catch (FormatException expected)
         {
             string found = string.IsNullOrEmpty(value) ? "none" : $"'{value}'";
-            throw new UsageException($"{place}{option.Name}: expected {expected.Message}, found {found}");
+            throw new UsageException($"{source}: expected {expected.Message}, found {found}");
         }
     }
 

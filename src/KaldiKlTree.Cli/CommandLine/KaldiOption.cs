@@ -11,6 +11,9 @@ internal interface IKaldiOption
     /// <summary>The default as a user would type it, or null if there is none to show.</summary>
     string? DefaultText { get; }
 
+    /// <summary>The environment variable that gives the value when the call does not, if there is one.</summary>
+    string? Variable { get; }
+
     /// <summary>Checks a value, which is null for a bare option, and spells it for the parser.</summary>
     /// <exception cref="FormatException">The value is wrong; the message says what is expected.</exception>
     string Normalize(string? value);
@@ -38,6 +41,8 @@ internal sealed class KaldiOption<T> : Option<T>, IKaldiOption
     public bool MayBeBare => BareValue is not null;
 
     public string? DefaultText { get; init; }
+
+    public string? Variable { get; set; }
 
     public string Normalize(string? value)
     {

@@ -81,6 +81,14 @@ internal static class OptionKinds
             };
     }
 
+    /// <summary>Lets a variable give the option, for a recipe whose calls cannot be edited.</summary>
+    public static Option<T> OrVariable<T>(this Option<T> option, string variable)
+    {
+        ((KaldiOption<T>)option).Variable = variable;
+        option.Description += $" Also read from {variable}.";
+        return option;
+    }
+
     private static KaldiOption<TValue> ChoiceOf<TEnum, TValue>(
         string name, TValue defaultValue, string? defaultText, string description, Func<TEnum, TValue> wrap)
         where TEnum : struct, Enum

@@ -7,6 +7,10 @@ namespace KaldiKlTree.Cli.CommandLine;
 /// Reads the values of options, alike in every locale. A wrong value throws a <see cref="FormatException"/> whose
 /// message completes the words "expected …".
 /// </summary>
+/// <remarks>
+/// System.CommandLine's converters know neither Kaldi's spellings (<c>t</c>, <c>f</c>, <c>inf</c>, <c>1:2:3</c>) nor
+/// ranges, and their errors cannot name the line of a config file.
+/// </remarks>
 internal static class OptionValues
 {
     public static bool Flag(string text) => text.ToUpperInvariant() switch

@@ -1,14 +1,15 @@
 namespace KaldiKlTree.Cli.CommandLine;
 
 /// <summary>Guesses which command or option a misspelt word stands for.</summary>
+/// <remarks>System.CommandLine prints its own suggestions, and cannot hand them over for our one-line error.</remarks>
 internal static class Spelling
 {
-    private const int MostEdits = 2;
+    private const int MaxEdits = 2;
 
     /// <summary>The end of a message: the nearest name if one is near, or else where the names are listed.</summary>
     public static string Hint(string word, IEnumerable<Symbol> candidates, Command parent) =>
         candidates.Where(candidate => !candidate.Hidden).MinBy(candidate => Edits(word, candidate.Name)) is { } nearest
-        && Edits(word, nearest.Name) <= MostEdits
+        && Edits(word, nearest.Name) <= MaxEdits
             ? $"did you mean {nearest.Name}?"
             : $"see '{CommandTree.PathOf(parent)} --help'";
 

@@ -14,6 +14,9 @@ internal abstract class ToolCommand(string name, string summary, string example)
     /// <summary>Whether a log starts with the command line when <c>--print-args</c> is not given.</summary>
     public bool PrintsArgs { get; protected init; } = true;
 
+    /// <summary>Whether environment variables may give its options.</summary>
+    public bool ReadsVariables { get; protected init; } = true;
+
     /// <summary>Does the work. To fail, it throws; a <see cref="UsageException"/> marks a wrong call.</summary>
     public abstract void Run(CommandContext context);
 

@@ -1,4 +1,6 @@
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Pipeline;
+using KaldiKlTree.Pipeline.Launchers;
 
 namespace KaldiKlTree.Cli.Hosting;
 
@@ -24,8 +26,7 @@ internal sealed class Application
         _log = new Log(CommandTree.PathOf(_command), streams.Error, streams.ErrorIsTerminal);
     }
 
-    private IoOptions Io =>
-        new() { Warn = _log.Warn, StandardInput = _streams.Input, StandardOutput = _streams.Output };
+    private IoOptions Io => new() { StandardInput = _streams.Input, StandardOutput = _streams.Output };
 
     public int Run()
     {
@@ -60,7 +61,13 @@ internal sealed class Application
         return Print(output => command.Run(new CommandContext(call, parsed, common)
         {
             Log = _log,
-            Io = Io with { AllowPipes = parsed.GetValue(common.AllowPipes) },
+            Run = new RunContext(Io with { AllowPipes = parsed.GetValue(common.AllowPipes) })
+            {
+                Logger = _log,
+                Progress = _log,
+                Threads = parsed.GetValue(common.Threads) ?? ResourceLimits.DefaultThreads(),
+                RespellSettings = SettingOptions.Respell,
+            },
             Output = output,
         }));
     }

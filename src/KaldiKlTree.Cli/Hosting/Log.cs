@@ -1,4 +1,7 @@
+using System.Collections.Concurrent;
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Pipeline;
+using Microsoft.Extensions.Logging;
 
 namespace KaldiKlTree.Cli.Hosting;
 
@@ -6,25 +9,15 @@ namespace KaldiKlTree.Cli.Hosting;
 /// Standard error, for all threads. Lines start as Kaldi's do, since recipes search their logs for <c>WARNING</c> and
 /// <c>ERROR</c>.
 /// </summary>
-internal sealed class Log(string source, TextWriter writer, bool isTerminal)
+internal sealed class Log(string source, TextWriter writer, bool isTerminal) : ILogger, IProgress<ProgressUpdate>
 {
     private readonly Lock _lock = new();
-    private readonly List<string> _warnings = [];
+    private readonly ConcurrentDictionary<string, ProgressBar> _bars = [];
     private Terminal? _terminal;
     private bool _closed;
 
     /// <summary>The value of <c>--verbose</c>. Below 0, only warnings and errors are written.</summary>
     public int Verbosity { get; set; }
-
-    /// <summary>The warnings so far, in order.</summary>
-    public IReadOnlyList<string> Warnings
-    {
-        get
-        {
-            lock (_lock)
-                return [.. _warnings];
-        }
-    }
 
     /// <summary>Made on first use, so that a run that draws nothing never loads Spectre.Console.</summary>
     private Terminal Terminal => LazyInitializer.EnsureInitialized(ref _terminal, () => new Terminal(writer));
@@ -42,12 +35,7 @@ internal sealed class Log(string source, TextWriter writer, bool isTerminal)
             WriteLine($"VLOG[{level}] ({source}): {message}");
     }
 
-    public void Warn(string message)
-    {
-        lock (_lock)
-            _warnings.Add(message);
-        WriteLine($"WARNING ({source}): {message}");
-    }
+    public void Warn(string message) => WriteLine($"WARNING ({source}): {SettingOptions.Respell(message)}");
 
     /// <summary>Writes the error that ends the run. Threads that have yet to stop are not heard after it.</summary>
     public void Fail(string message)
@@ -55,18 +43,19 @@ internal sealed class Log(string source, TextWriter writer, bool isTerminal)
         lock (_lock)
         {
             _terminal?.Stop();
-            WriteLine($"ERROR ({source}): {message}");
+            WriteLine($"ERROR ({source}): {SettingOptions.Respell(message)}");
             _closed = true;
         }
     }
 
-    /// <summary>Shows how far a stage has come, until the result is disposed.</summary>
-    /// <param name="label">What is being done, such as "Accumulating".</param>
-    /// <param name="total">The number of steps, or null if it is not known.</param>
-    public ProgressBar Progress(string label, long? total = null) =>
-        isTerminal && Verbosity >= 0
-            ? new ProgressBar(label, total, bar => IoErrors.Ignore(() => Terminal.Show(bar)))
-            : new ProgressBar(label, total, bar => bar.WriteLines(Info));
+    /// <summary>Shows each activity from its first update to its last.</summary>
+    public void Report(ProgressUpdate value)
+    {
+        if (!value.HasEnded)
+            _bars.GetOrAdd(value.Activity, _ => StartBar(value.Activity, value.Total)).Report(value.Done);
+        else if (_bars.TryRemove(value.Activity, out ProgressBar? bar))
+            bar.Dispose();
+    }
 
     /// <summary>Closes a run with its figures: a table on a terminal, and a line for each row elsewhere.</summary>
     public void Summary(params IEnumerable<(string Name, string Value)> rows)
@@ -91,6 +80,32 @@ internal sealed class Log(string source, TextWriter writer, bool isTerminal)
                 IoErrors.Ignore(() => Emit(line));
         }
     }
+
+    bool ILogger.IsEnabled(LogLevel logLevel) => logLevel switch
+    {
+        LogLevel.Trace or LogLevel.Debug => Verbosity >= 1,
+        LogLevel.Information => Verbosity >= 0,
+        _ => logLevel != LogLevel.None,
+    };
+
+    IDisposable? ILogger.BeginScope<TState>(TState state) => null;
+
+    void ILogger.Log<TState>(
+        LogLevel logLevel, EventId eventId, TState state, Exception? error, Func<TState, Exception?, string> format)
+    {
+        string message = SettingOptions.Respell(format(state, error));
+        if (logLevel <= LogLevel.Debug)
+            Detail(message);
+        else if (logLevel == LogLevel.Information)
+            Info(message);
+        else
+            Warn(message);
+    }
+
+    private ProgressBar StartBar(string label, long? total) =>
+        isTerminal && Verbosity >= 0
+            ? new ProgressBar(label, total, bar => IoErrors.Ignore(() => Terminal.Show(bar)))
+            : new ProgressBar(label, total, bar => bar.WriteLines(Info));
 
     private void Emit(string line)
     {

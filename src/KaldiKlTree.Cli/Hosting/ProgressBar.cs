@@ -4,7 +4,7 @@ namespace KaldiKlTree.Cli.Hosting;
 /// How far a stage has come. Workers only move a counter; a thread of the bar's own shows it, and only once the stage
 /// has lasted long enough for anyone to wonder.
 /// </summary>
-internal sealed class ProgressBar : IProgress<long>, IDisposable
+internal sealed class ProgressBar : IDisposable
 {
     private static readonly TimeSpan Delay = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan BetweenLines = TimeSpan.FromSeconds(15);
@@ -19,7 +19,7 @@ internal sealed class ProgressBar : IProgress<long>, IDisposable
         Total = total;
         _display = new Thread(() =>
         {
-            if (GoesOnAfter(Delay))
+            if (IsRunningAfter(Delay))
                 show(this);
         })
         { IsBackground = true };
@@ -34,19 +34,16 @@ internal sealed class ProgressBar : IProgress<long>, IDisposable
 
     public string Count => Total is { } total ? $"{Done:N0} of {total:N0}" : $"{Done:N0}";
 
-    /// <summary>Adds to the steps done. Any thread may call it.</summary>
-    public void Advance(long steps = 1) => Interlocked.Add(ref _done, steps);
-
     /// <summary>Sets the number of steps done.</summary>
     public void Report(long value) => Interlocked.Exchange(ref _done, value);
 
     /// <summary>Waits, and tells whether the stage is still running.</summary>
-    public bool GoesOnAfter(TimeSpan time) => !_ended.Wait(time);
+    public bool IsRunningAfter(TimeSpan time) => !_ended.Wait(time);
 
     /// <summary>The display for a log file: a line now and then, until the stage ends.</summary>
     public void WriteLines(Action<string> write)
     {
-        while (GoesOnAfter(BetweenLines))
+        while (IsRunningAfter(BetweenLines))
             write($"{Label}: {Count}");
     }
 

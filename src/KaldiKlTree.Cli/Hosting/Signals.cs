@@ -20,6 +20,7 @@ internal sealed class Signals : IDisposable
     public Signals(Application application)
     {
         _application = application;
+        RestoreSigpipeForChildren();
         _registrations =
         [
             On(PosixSignal.SIGHUP, 1),
@@ -46,6 +47,27 @@ internal sealed class Signals : IDisposable
     {
         foreach (PosixSignalRegistration registration in _registrations)
             registration.Dispose();
+    }
+
+    // The runtime ignores SIGPIPE, and an ignored signal stays ignored across exec: in `gunzip -c x | head |`, gunzip
+    // would complain where it should end quietly. A caught signal is reset by exec, so we catch it with a native
+    // function that has no effect. Our own writes fail with EPIPE as before.
+    private static unsafe void RestoreSigpipeForChildren()
+    {
+        const int Sigpipe = 13;
+        const nint Ignored = 1;
+        if (OperatingSystem.IsWindows())
+            return;
+
+        nint program = NativeLibrary.GetMainProgramHandle();
+        if (NativeLibrary.TryGetExport(program, "signal", out nint export)
+            && NativeLibrary.TryGetExport(program, "getpid", out nint harmless))
+        {
+            var signal = (delegate* unmanaged<int, nint, nint>)export;
+            nint previous = signal(Sigpipe, harmless);
+            if (previous != Ignored)
+                signal(Sigpipe, previous);
+        }
     }
 
     private PosixSignalRegistration On(PosixSignal signal, int number) => PosixSignalRegistration.Create(signal, _ =>

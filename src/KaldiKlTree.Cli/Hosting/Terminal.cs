@@ -74,7 +74,7 @@ internal sealed class Terminal(TextWriter writer)
             display.Refresh();
             writer.Flush();
         }
-        while (!_stopped && bar.GoesOnAfter(BetweenFrames));
+        while (!_stopped && bar.IsRunningAfter(BetweenFrames));
     }
 
     /// <summary>Spectre.Console takes any writer but the console's own for a file, so it is told otherwise.</summary>

@@ -1,6 +1,7 @@
 using KaldiKlTree.Cli.Hosting;
 using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Pipeline.Launchers;
 
 namespace KaldiKlTree.Cli.Setup;
 

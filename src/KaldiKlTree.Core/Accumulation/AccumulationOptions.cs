@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core.Accumulation;
@@ -51,14 +52,21 @@ internal sealed record AccumulationOptions
         if (Codebook is { Count: int gaussians })
         {
             int top = Top < gaussians ? Top : 0;
-            return new(StatisticsKind.Codebook, gaussians, Moments.Second) { Top = top, IsSparse = top > 0 };
+            return new(StatisticsKind.Codebook, gaussians, Moments.Second)
+            {
+                Top = top,
+                IsSparse = top > 0,
+                CodebookSignature = Codebook.Signature,
+            };
         }
 
         return kind switch
         {
             InputKind.Features => new(StatisticsKind.Gaussian, dimension) { VarianceFloor = VarianceFloor },
             InputKind.SparsePosteriors => new(StatisticsKind.Posterior, Classes ?? 0, Moments) { IsSparse = true },
-            _ => new(StatisticsKind.Posterior, dimension, Moments),
+            InputKind.Posteriors or InputKind.LogPosteriors or InputKind.Logits =>
+                new(StatisticsKind.Posterior, dimension, Moments),
+            _ => throw new UnreachableException(),
         };
     }
 }

@@ -65,7 +65,8 @@ internal sealed class ContextRuns(TransitionModel model, AccumulationOptions opt
             if (segment.Phone >= map.Length || map[segment.Phone] <= 0)
             {
                 throw new KlTreeException(
-                    $"frame {segment.Start} is of phone {segment.Phone}, which --phone-map lacks; list every phone");
+                    $"frame {segment.Start} is of phone {segment.Phone}, which {Setting.PhoneMap.Name} lacks; "
+                    + "list every phone");
             }
 
             segment = segment with { Phone = map[segment.Phone] };

@@ -6,16 +6,16 @@ namespace KaldiKlTree.Core.Accumulation;
 internal static class FrameErrors
 {
     /// <summary>Kaldi squares features in single precision, which overflows past this.</summary>
-    private const float MostMagnitude = 1.8e19f;
+    private const float MaxMagnitude = 1.8e19f;
 
     public static KlTreeException NotFinite(float value, int frame, int column) => new(
         $"frame {frame} has {value} in column {column}; " + (float.IsNegativeInfinity(value)
-            ? "features must be finite, so for log-posteriors say --input=log-posteriors"
+            ? $"features must be finite, so for log-posteriors say {Setting.Input.Is("log-posteriors")}"
             : "repair the step that made this table (often a network that diverged), or leave the utterance out"));
 
     public static void CheckFeatures(UtteranceFrames frames)
     {
-        if (Magnitudes.IndexOfAbove(frames.Values.Span, MostMagnitude) is >= 0 and int index)
+        if (Magnitudes.IndexOfAbove(frames.Values.Span, MaxMagnitude) is >= 0 and int index)
             throw NotFinite(frames.Values.Span[index], index / frames.Dimension, index % frames.Dimension);
     }
 }

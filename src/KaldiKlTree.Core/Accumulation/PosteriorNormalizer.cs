@@ -15,10 +15,10 @@ namespace KaldiKlTree.Core.Accumulation;
 internal sealed class PosteriorNormalizer(InputKind kind, double floor = StatisticsLayout.PosteriorFloor)
 {
     /// <summary>Compression can leave a zero slightly negative.</summary>
-    public const double LeastPosterior = -1e-3;
+    public const double MinPosterior = -1e-3;
 
     /// <summary>log 4. Values that sum to less than a quarter, or to more than 4, are not posteriors.</summary>
-    private const double MostLogSum = 1.386;
+    private const double MaxLogSum = 1.386;
 
     private readonly bool _isLinear = kind is InputKind.Posteriors or InputKind.SparsePosteriors;
 
@@ -102,7 +102,7 @@ internal sealed class PosteriorNormalizer(InputKind kind, double floor = Statist
         Vector512<double> total = default, sound = Vector512<double>.AllBitsSet;
         foreach (ref Vector512<double> x in vectors)
         {
-            sound &= Vector512.GreaterThanOrEqual(x, Vector512.Create(LeastPosterior));
+            sound &= Vector512.GreaterThanOrEqual(x, Vector512.Create(MinPosterior));
             x = Vector512.MaxNative(x, Vector512<double>.Zero);
             total += x;
         }
@@ -152,21 +152,22 @@ internal sealed class PosteriorNormalizer(InputKind kind, double floor = Statist
     // Pruning may leave sparse posteriors with any part of their mass.
     private bool IsPlausible(double logSum) =>
         kind == InputKind.Logits
-        || (logSum <= MostLogSum && (logSum >= -MostLogSum || kind == InputKind.SparsePosteriors));
+        || (logSum <= MaxLogSum && (logSum >= -MaxLogSum || kind == InputKind.SparsePosteriors));
 
     private KlTreeException Refusal(ReadOnlySpan<float> frame, int frameIndex)
     {
-        const string Cure =
-            "give a network's output, and say with --input whether it is posteriors, log-posteriors or logits";
+        string cure =
+            $"give a network's output, and say with {Setting.Input.Name} whether it is posteriors, "
+            + "log-posteriors or logits";
 
         float[] values = [.. frame];
         string expected = $"expected {InputKinds.NameOf(kind)}";
         if (Array.FindIndex(values, value => !(value < float.PositiveInfinity)) is >= 0 and int broken)
             return FrameErrors.NotFinite(values[broken], frameIndex, broken);
-        if (_isLinear && Array.FindIndex(values, value => value < LeastPosterior) is >= 0 and int negative)
-            return new($"frame {frameIndex}: {expected}, found the negative value {values[negative]}; {Cure}");
+        if (_isLinear && Array.FindIndex(values, value => value < MinPosterior) is >= 0 and int negative)
+            return new($"frame {frameIndex}: {expected}, found the negative value {values[negative]}; {cure}");
 
         double sum = values.Sum(value => _isLinear ? value : Math.Exp(value));
-        return new($"frame {frameIndex}: {expected}, found probabilities that sum to {sum:G4}, not to 1; {Cure}");
+        return new($"frame {frameIndex}: {expected}, found probabilities that sum to {sum:G4}, not to 1; {cure}");
     }
 }

@@ -9,12 +9,12 @@ internal readonly record struct SkippedUtterance(string Key, int Frames, int Ali
 /// <summary>How many utterances were left out for one reason, and the first few of them.</summary>
 internal sealed record Skipped(long Count, IReadOnlyList<SkippedUtterance> Examples)
 {
-    private const int MostExamples = 3;
+    private const int MaxExamples = 3;
 
     public static Skipped None { get; } = new(0, []);
 
     public static Skipped operator +(Skipped a, Skipped b) =>
-        new(a.Count + b.Count, [.. a.Examples.Concat(b.Examples).Take(MostExamples)]);
+        new(a.Count + b.Count, [.. a.Examples.Concat(b.Examples).Take(MaxExamples)]);
 
     public Skipped With(SkippedUtterance utterance) => this + new Skipped(1, [utterance]);
 }
@@ -117,7 +117,7 @@ internal sealed record UtteranceCounts
         if (CommonRatio(one => RatioOf(one.AlignedFrames, one.Frames)) is > 0 and int faster)
         {
             return $"the alignments have {faster} times the frame rate, so subsample them with " +
-                $"--frame-subsampling-factor={faster}, which tie and convert-ali take, or compute the frames at " +
+                $"{Setting.SubsamplingFactor.Is(faster)}, which tie and convert-ali take, or compute the frames at " +
                 "the full rate";
         }
 

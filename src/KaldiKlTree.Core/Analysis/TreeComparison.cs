@@ -23,7 +23,7 @@ internal sealed record Agreement(
 /// <summary>Counts how often each pdf of one tree meets each pdf of another.</summary>
 internal sealed class TreeComparison
 {
-    private const int MostContexts = 500_000;
+    private const int MaxContexts = 500_000;
 
     private readonly Dictionary<(int Phone, int Pdf, int OtherPdf), Cell> _cells = [];
     private readonly DecisionTree _tree;
@@ -66,8 +66,8 @@ internal sealed class TreeComparison
     /// <exception cref="KlTreeException">The trees are not of the same phones. The caller adds the file.</exception>
     public static TreeComparison Of(DecisionTree tree, DecisionTree other, Topology topology)
     {
-        bool all = AllContexts.Count(topology, tree.Window) <= MostContexts;
-        var comparison = new TreeComparison(tree, other, all ? "all contexts" : $"{MostContexts:N0} random contexts");
+        bool all = AllContexts.Count(topology, tree.Window) <= MaxContexts;
+        var comparison = new TreeComparison(tree, other, all ? "all contexts" : $"{MaxContexts:N0} random contexts");
         foreach (int[] context in all ? AllContexts.Of(topology, tree.Window) : Sample(topology, tree.Window))
             comparison.Add(context, weight: 1);
         return comparison;
@@ -106,15 +106,15 @@ internal sealed class TreeComparison
             rows.Count,
             columns.Count,
             cells.Count(cell => rows[cell.Pdf].Count() == 1 && columns[cell.OtherPdf].Count() == 1),
-            MostDivided(rows),
-            MostDivided(columns));
+            MaxDivided(rows),
+            MaxDivided(columns));
     }
 
     private static Dictionary<int, double> Weights(ILookup<int, Cell> pdfs) =>
         pdfs.ToDictionary(pdf => pdf.Key, pdf => pdf.Sum(cell => cell.Weight));
 
     /// <summary>The pdf whose second part is the largest. Each pdf's cells come in order of falling weight.</summary>
-    private static Disagreement? MostDivided(ILookup<int, Cell> pdfs) =>
+    private static Disagreement? MaxDivided(ILookup<int, Cell> pdfs) =>
         pdfs.Where(pdf => pdf.Count() > 1).MaxBy(pdf => pdf.ElementAt(1).Weight) is { } parts
             ? new Disagreement(parts.First().Example, parts.ElementAt(1).Example)
             : null;
@@ -123,7 +123,7 @@ internal sealed class TreeComparison
     {
         var random = new Random(Seed: 1);
         int[] context = new int[window.Width + 1];
-        for (int i = 0; i < MostContexts; i++)
+        for (int i = 0; i < MaxContexts; i++)
         {
             random.GetItems(topology.Phones, context.AsSpan(1));
             context[0] = random.Next(topology[context[window.CentralPosition + 1]].PdfClassCount);

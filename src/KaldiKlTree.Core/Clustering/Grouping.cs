@@ -10,7 +10,7 @@ namespace KaldiKlTree.Core.Clustering;
 internal sealed class Grouping
 {
     /// <summary>How many clusters a point is tried in: the nearest at the start of a refinement, and its own.</summary>
-    private const int MostChoices = 5;
+    private const int MaxChoices = 5;
 
     private readonly Criterion _criterion;
     private readonly IReadOnlyList<double[]> _points;
@@ -69,13 +69,13 @@ internal sealed class Grouping
     }
 
     /// <summary>Passes over the points until none moves, and returns the gain of all moves.</summary>
-    /// <param name="mostPasses">A limit on the passes.</param>
+    /// <param name="maxPasses">A limit on the passes.</param>
     /// <param name="minFrames">A point stays if its cluster would be left with fewer frames.</param>
-    public double Refine(int mostPasses, double minFrames = 0)
+    public double Refine(int maxPasses, double minFrames = 0)
     {
         Choice[][] choices = [.. Enumerable.Range(0, _points.Count).Select(ChoicesOf)];
         double total = 0;
-        for (int pass = 0, before = -1; pass < mostPasses && before != _moves; pass++)
+        for (int pass = 0, before = -1; pass < maxPasses && before != _moves; pass++)
         {
             before = _moves;
             for (int point = 0; point < choices.Length; point++)
@@ -90,7 +90,7 @@ internal sealed class Grouping
 
     private Choice[] ChoicesOf(int point)
     {
-        int own = ClusterOf[point], others = Math.Min(MostChoices, _sums.Length) - 1;
+        int own = ClusterOf[point], others = Math.Min(MaxChoices, _sums.Length) - 1;
         (double Rise, int Cluster)[] rises =
         [
             .. Enumerable.Range(0, _sums.Length)

@@ -13,7 +13,7 @@ internal sealed record Division(int[] ClusterOf, double Gain);
 /// </summary>
 internal sealed class KMeans(Criterion criterion, int tries)
 {
-    private const int MostRefinements = 20, MostPasses = 100;
+    private const int MaxRefinements = 20, MaxPasses = 100;
 
     private readonly GlibcRandom _random = new();
 
@@ -24,8 +24,8 @@ internal sealed class KMeans(Criterion criterion, int tries)
         {
             var grouping = new Grouping(criterion, points, clusters, Deal(points.Count, clusters));
             double gain = grouping.Gain(), step = 1;
-            for (int round = 0; round < MostRefinements && step != 0; round++)
-                gain = criterion.Round(gain + (step = grouping.Refine(MostPasses)));
+            for (int round = 0; round < MaxRefinements && step != 0; round++)
+                gain = criterion.Round(gain + (step = grouping.Refine(MaxPasses)));
             if (best is null || gain > best.Gain + grouping.Noise)
                 best = new Division(grouping.ClusterOf, gain);
         }
@@ -60,7 +60,7 @@ internal sealed class KMeans(Criterion criterion, int tries)
         }
 
         double best = scorer.Of(sums[0], sums[1]).Gain, before = -1;
-        for (int pass = 0; pass < MostPasses && best > before; pass++)
+        for (int pass = 0; pass < MaxPasses && best > before; pass++)
         {
             before = best;
             for (int point = 0; point < points.Count; point++)

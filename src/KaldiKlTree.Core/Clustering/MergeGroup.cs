@@ -10,7 +10,7 @@ namespace KaldiKlTree.Core.Clustering;
 internal sealed class MergeGroup
 {
     /// <summary>Every pair is scored and queued, which for this many points takes 5 GB.</summary>
-    public const int MostPoints = 20_000;
+    public const int MaxPoints = 20_000;
 
     private readonly Criterion _criterion;
     private readonly double[]?[] _sums;
@@ -43,10 +43,10 @@ internal sealed class MergeGroup
     /// <summary>Refuses a group of so many points, if it is too large, with what the user can do instead.</summary>
     public static void CheckSize(int points, string cure)
     {
-        if (points > MostPoints)
+        if (points > MaxPoints)
         {
             throw new KlTreeException(
-                $"{points} states would have to be compared pair by pair, and the limit is {MostPoints}; {cure}");
+                $"{points} states would have to be compared pair by pair, and the limit is {MaxPoints}; {cure}");
         }
     }
 

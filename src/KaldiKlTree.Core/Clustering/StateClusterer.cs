@@ -28,7 +28,8 @@ internal static class StateClusterer
         // A point is the rows that start out together, and a group the points that may be merged.
         int[][][] groups = clusters < states.Length ? [states] : [.. states.Select(rows => rows.Chunk(1).ToArray())];
         foreach (int[][] points in groups)
-            MergeGroup.CheckSize(points.Length, "accumulate with a smaller --context-width, or use build-tree");
+            MergeGroup.CheckSize(
+                points.Length, $"accumulate with a smaller {Setting.ContextWidth.Name}, or use build-tree");
 
         double[] SumOf(int[] rows)
         {

@@ -1,7 +1,7 @@
 namespace KaldiKlTree.Core.Clustering;
 
 /// <summary>
-/// A heap and a selection that leave elements in the order that GCC's C++ library does. The standard does not fix that
+/// A heap and a merged that leave elements in the order that GCC's C++ library does. The standard does not fix that
 /// order, but Kaldi's results depend on it wherever losses tie, which in float32 they often do.
 /// </summary>
 internal static class StdAlgorithms

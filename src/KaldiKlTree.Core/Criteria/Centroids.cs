@@ -6,7 +6,7 @@ namespace KaldiKlTree.Core.Criteria;
 /// </summary>
 internal static class Centroids
 {
-    private const double LeastValue = 1e-300;
+    private const double MinValue = 1e-300;
 
     /// <summary>The centroid under one of the three KL criteria.</summary>
     public static void Of(
@@ -19,7 +19,7 @@ internal static class Centroids
                 break;
             case CriterionKind.ReverseKl:
                 for (int k = 0; k < y.Length; k++)
-                    y[k] = Math.Max(mass[k] / frames, LeastValue);
+                    y[k] = Math.Max(mass[k] / frames, MinValue);
                 break;
             case CriterionKind.SymmetricKl:
                 SymmetricKlCriterion.Minimize(logSums, mass, frames, y);
@@ -34,6 +34,6 @@ internal static class Centroids
     {
         double logNorm = KlCriterion.LogSumExp(logSums, 1 / frames);
         for (int k = 0; k < y.Length; k++)
-            y[k] = Math.Max(Math.Exp(logSums[k] / frames - logNorm), LeastValue);
+            y[k] = Math.Max(Math.Exp(logSums[k] / frames - logNorm), MinValue);
     }
 }

@@ -11,10 +11,19 @@ internal sealed class Criterion
     /// <summary>The share of its terms below which a gain in double is taken for rounding noise.</summary>
     private const double RelativeNoise = 1e-11;
 
-    private Criterion(CriterionKind kind, StatisticsLayout layout, ICriterion formula, GaussianOverlaps? overlaps) =>
-        (Kind, Layout, Formula, Overlaps) = (kind, layout, formula, overlaps);
+    private Criterion(CriterionInfo info, StatisticsLayout layout, GaussianOverlaps? overlaps)
+    {
+        Kind = info.Kind;
+        Name = info.Name;
+        FollowsKaldi = info.FollowsKaldi;
+        Layout = layout;
+        Formula = info.CreateFormula(layout);
+        Overlaps = overlaps;
+    }
 
     public CriterionKind Kind { get; }
+
+    public string Name { get; }
 
     public StatisticsLayout Layout { get; }
 
@@ -27,72 +36,19 @@ internal sealed class Criterion
     /// <summary>Whether gains are drops in a cost, so that leaves can be merged at a known loss.</summary>
     public bool HasCost => Overlaps is null;
 
-    public bool FollowsKaldi => Kind == CriterionKind.Gaussian;
+    /// <inheritdoc cref="CriterionInfo.FollowsKaldi"/>
+    public bool FollowsKaldi { get; }
 
-    public static CriterionKind DefaultFor(StatisticsKind statistics) => statistics switch
-    {
-        StatisticsKind.Gaussian => CriterionKind.Gaussian,
-        StatisticsKind.Posterior => CriterionKind.Kl,
-        _ => CriterionKind.Entropy,
-    };
-
-    /// <summary>The sums that a criterion reads.</summary>
-    public static Moments MomentsFor(CriterionKind kind) => kind switch
-    {
-        CriterionKind.Gaussian or CriterionKind.SymmetricKl => Moments.Both,
-        CriterionKind.Kl => Moments.First,
-        _ => Moments.Second,
-    };
-
-    /// <summary>The name on the command line.</summary>
-    public static string NameOf(CriterionKind kind) => kind switch
-    {
-        CriterionKind.ReverseKl => "reverse-kl",
-        CriterionKind.SymmetricKl => "symmetric-kl",
-        _ => kind.ToString().ToLowerInvariant(),
-    };
-
-    /// <exception cref="KlTreeException">Statistics of that kind lack the sums that the criterion needs.</exception>
-    public static void RequireFit(CriterionKind kind, StatisticsKind statistics)
-    {
-        const string UsePosteriors = "accumulate a network's posteriors (--input)";
-
-        // Kaldi's statistics of log-posteriors or logits hold L as their first moment, so they serve kl.
-        (bool fits, string cure) = kind switch
-        {
-            CriterionKind.Gaussian => (statistics == StatisticsKind.Gaussian, "accumulate features"),
-            CriterionKind.Kl => (statistics != StatisticsKind.Codebook, UsePosteriors),
-            CriterionKind.SymmetricKl => (statistics == StatisticsKind.Posterior, UsePosteriors),
-            CriterionKind.ReverseKl => (statistics != StatisticsKind.Gaussian, UsePosteriors),
-            _ => (statistics != StatisticsKind.Gaussian, "accumulate with --codebook"),
-        };
-        if (fits)
-            return;
-        string found = statistics switch
-        {
-            StatisticsKind.Gaussian => "Gaussian statistics",
-            StatisticsKind.Posterior => "statistics of posteriors",
-            _ => "statistics of a codebook",
-        };
-        throw new KlTreeException(
-            $"the criterion '{NameOf(kind)}' cannot score {found}; " +
-            $"use --criterion={NameOf(DefaultFor(statistics))}, or {cure}");
-    }
-
+    /// <param name="chosen">The criterion; null for the one that goes with the statistics.</param>
+    /// <param name="layout">The rows that it will score.</param>
+    /// <param name="codebook">For a criterion that needs one.</param>
     /// <exception cref="KlTreeException">The criterion, statistics and codebook do not fit together.</exception>
-    public static Criterion Create(CriterionKind kind, StatisticsLayout layout, Codebook? codebook = null)
+    public static Criterion Create(CriterionKind? chosen, StatisticsLayout layout, Codebook? codebook = null)
     {
-        RequireFit(kind, layout.Kind);
-        if (!layout.Moments.HasFlag(MomentsFor(kind)))
-            throw new ArgumentException($"The rows lack sums that '{NameOf(kind)}' reads.", nameof(layout));
-        ICriterion formula = kind switch
-        {
-            CriterionKind.Gaussian => new GaussianCriterion(layout),
-            CriterionKind.Kl => new KlCriterion(layout),
-            CriterionKind.SymmetricKl => new SymmetricKlCriterion(layout),
-            _ => new EntropyCriterion(layout),
-        };
-        return new(kind, layout, formula, kind == CriterionKind.Overlap ? OverlapsOf(codebook, layout) : null);
+        var info = CriterionInfo.For(layout.Kind, chosen);
+        if (!layout.Moments.HasFlag(info.Moments))
+            throw new ArgumentException($"The rows lack sums that '{info.Name}' reads.", nameof(layout));
+        return new(info, layout, info.NeedsCodebook ? OverlapsOf(codebook, layout) : null);
     }
 
     public double Cost(ReadOnlySpan<double> sums) =>
@@ -113,21 +69,28 @@ internal sealed class Criterion
         if (codebook is null)
         {
             throw new KlTreeException(
-                "the criterion 'overlap' needs the Gaussians; give --codebook, as when accumulating");
+                $"the criterion 'overlap' needs the Gaussians; give {Setting.Codebook.Name}, as when accumulating");
         }
 
         if (codebook.Count != layout.Dimension)
         {
             throw new KlTreeException(
                 $"the codebook has {codebook.Count} Gaussians, but the statistics have weights for " +
-                $"{layout.Dimension}; give the --codebook that they were accumulated with");
+                $"{layout.Dimension}; give the {Setting.Codebook.Name} that they were accumulated with");
         }
 
-        if (OverlapScorer.WeightsKept(layout) > OverlapScorer.MostWeights)
+        if (!Codebook.MayBeSame(codebook.Signature, layout.CodebookSignature))
         {
             throw new KlTreeException(
-                $"the criterion 'overlap' takes at most {OverlapScorer.MostWeights} weights for a state, but the " +
-                $"statistics keep {OverlapScorer.WeightsKept(layout)}; accumulate with --top=100");
+                $"the statistics have weights for another codebook of {codebook.Count} Gaussians; " +
+                $"give the {Setting.Codebook.Name} that they were accumulated with");
+        }
+
+        if (OverlapScorer.WeightsKept(layout) > OverlapScorer.MaxWeights)
+        {
+            throw new KlTreeException(
+                $"the criterion 'overlap' takes at most {OverlapScorer.MaxWeights} weights for a state, but the " +
+                $"statistics keep {OverlapScorer.WeightsKept(layout)}; accumulate with {Setting.Top.Is(100)}");
         }
 
         return new GaussianOverlaps(codebook);

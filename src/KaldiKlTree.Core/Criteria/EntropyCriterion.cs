@@ -11,7 +11,7 @@ namespace KaldiKlTree.Core.Criteria;
 internal readonly struct EntropyCriterion(StatisticsLayout layout) : ICriterion
 {
     /// <summary>Stands in for a weight of zero, or the slightly negative one that a subtraction can leave.</summary>
-    private const double LeastWeight = 1e-300;
+    private const double MinWeight = 1e-300;
 
     private readonly int _offset = layout.SecondOffset, _dimension = layout.Dimension;
 
@@ -22,7 +22,7 @@ internal readonly struct EntropyCriterion(StatisticsLayout layout) : ICriterion
             return 0;
 
         var mass = new PaddedVectors(sums.Slice(_offset, _dimension), 0);
-        Vector512<double> sum = default, least = Vector512.Create(LeastWeight);
+        Vector512<double> sum = default, least = Vector512.Create(MinWeight);
         double scale = 1 / frames;
         for (int i = 0; i < mass.Count; i++)
         {

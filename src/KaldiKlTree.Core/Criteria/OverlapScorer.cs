@@ -14,10 +14,10 @@ namespace KaldiKlTree.Core.Criteria;
 internal sealed class OverlapScorer : ISplitScorer
 {
     /// <summary>The most weights that a state may keep. Scoring one question takes their square.</summary>
-    public const int MostWeights = 2048;
+    public const int MaxWeights = 2048;
 
     /// <summary>Keeps the gain of children that share no Gaussian finite, and so ordered by their sizes.</summary>
-    private const double LeastOverlap = 1e-12;
+    private const double MinOverlap = 1e-12;
 
     private readonly GaussianOverlaps _overlaps;
     private readonly StatisticsLayout _layout;
@@ -54,7 +54,7 @@ internal sealed class OverlapScorer : ISplitScorer
         foreach ((int slot, double weight) in _yes)
             product += weight * OverlapWith(slot, CollectionsMarshal.AsSpan(_no));
 
-        double gain = mass > 0 ? Math.Sqrt(yes[^1] * no[^1]) / Math.Max(product / mass, LeastOverlap) : 0;
+        double gain = mass > 0 ? Math.Sqrt(yes[^1] * no[^1]) / Math.Max(product / mass, MinOverlap) : 0;
         return new(gain, gain);
     }
 

@@ -18,12 +18,12 @@ namespace KaldiKlTree.Core.Criteria;
 internal readonly struct SymmetricKlCriterion(StatisticsLayout layout) : ICriterion
 {
     /// <summary>Below any floored posterior, so it only replaces zeros and the noise of subtractions.</summary>
-    private const double LeastMean = 1e-30;
+    private const double MinMean = 1e-30;
 
     /// <summary>Newton's method squares its error, so the step after one this small would change nothing.</summary>
     private const double LastStep = 1e-7;
 
-    private const int MostSteps = 100;
+    private const int MaxSteps = 100;
 
     private readonly int _dimension = layout.Dimension;
     private readonly KlCriterion _forward = new(layout);
@@ -53,7 +53,7 @@ internal readonly struct SymmetricKlCriterion(StatisticsLayout layout) : ICriter
         if (frames <= 0)
             return 0;
         double[] a = [.. sums[.._dimension].ToArray().Select(sum => sum / frames)];
-        double[] p = [.. sums.Slice(_dimension, _dimension).ToArray().Select(sum => Math.Max(sum / frames, LeastMean))];
+        double[] p = [.. sums.Slice(_dimension, _dimension).ToArray().Select(sum => Math.Max(sum / frames, MinMean))];
         double largest = a.Max();
 
         double[] Centroid(double c) =>
@@ -79,11 +79,11 @@ internal readonly struct SymmetricKlCriterion(StatisticsLayout layout) : ICriter
         // c is at most 1 + logsumexp(a), with equality if all frames are alike. Unused lanes get a negligible y.
         double scale = 1 / frames, logNorm = KlCriterion.LogSumExp(logSums, scale), c = 1 + logNorm;
         var masses = new PaddedVectors(mass, 0);
-        var logs = new PaddedVectors(logSums, (logNorm + Math.Log(LeastMean)) * frames);
+        var logs = new PaddedVectors(logSums, (logNorm + Math.Log(MinMean)) * frames);
         for (int i = 0; i < classes.Length; i++)
         {
             ref Class k = ref classes[i];
-            k.P = Vector512.MaxNative(masses[i] * scale, Vector512.Create(LeastMean));
+            k.P = Vector512.MaxNative(masses[i] * scale, Vector512.Create(MinMean));
             k.LogP = VectorMath.Log(k.P);
             k.U = k.LogP - logs[i] * scale;
             k.T = UpperBoundOfLogOmega(k.U + Vector512.Create(c));
@@ -91,7 +91,7 @@ internal readonly struct SymmetricKlCriterion(StatisticsLayout layout) : ICriter
         }
 
         double step = 0;
-        for (int steps = 0; steps < MostSteps && Improve(classes, c, ref step); steps++)
+        for (int steps = 0; steps < MaxSteps && Improve(classes, c, ref step); steps++)
             c += step;
 
         Vector512<double> sum = default;

@@ -147,7 +147,7 @@ internal sealed class AlignmentConverter
         < 0 => throw new KlTreeException($"the phone map lacks phone {phone}; add a line for it"),
         int mapped when !_to.Model.Topology.Contains(mapped) => throw new KlTreeException(
             $"the new model has no phone {mapped}; where the two models number their phones differently, give a "
-            + "--phone-map from old ids to new ones"),
+            + $"{Setting.PhoneMap.Name} from old ids to new ones"),
         int mapped => mapped,
     };
 }

@@ -11,7 +11,7 @@ internal readonly record struct StateVisit(int State, int Frames);
 /// <summary>The HMM of a phone: an entry of a topology. It starts in state 0 and ends in the last state.</summary>
 internal sealed class PhoneHmm
 {
-    public const int MostStates = Limits.PdfClass;
+    public const int MaxStates = Limits.PdfClass;
 
     private readonly HmmState[] _states;
     private readonly HmmStep[][] _steps;

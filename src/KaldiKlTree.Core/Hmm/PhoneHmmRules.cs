@@ -6,10 +6,10 @@ internal static class PhoneHmmRules
     /// <exception cref="KlTreeException">The first rule that is broken.</exception>
     public static void Check(HmmState[] states)
     {
-        if (states.Length is < 2 or > PhoneHmm.MostStates)
+        if (states.Length is < 2 or > PhoneHmm.MaxStates)
         {
             throw new KlTreeException(
-                $"expected 2 to {PhoneHmm.MostStates} states, the final one included, found {states.Length}");
+                $"expected 2 to {PhoneHmm.MaxStates} states, the final one included, found {states.Length}");
         }
 
         int final = states.Length - 1;

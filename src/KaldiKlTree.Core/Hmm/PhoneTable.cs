@@ -5,7 +5,7 @@ namespace KaldiKlTree.Core.Hmm;
 /// <summary>The names of phones, as in <c>phones.txt</c>. Id 0 is the edge of an utterance.</summary>
 internal sealed class PhoneTable
 {
-    private const int MostInMessage = 12;
+    private const int MaxInMessage = 12;
 
     private readonly SortedDictionary<int, string> _names = [];
     private readonly Dictionary<string, int> _ids = new(StringComparer.Ordinal);
@@ -45,8 +45,8 @@ internal sealed class PhoneTable
     {
         int[] all = [.. ids];
         string listed = string.Join(
-            ", ", all.Take(MostInMessage).Select(id => Contains(id) ? $"{NameOf(id)} ({id})" : NameOf(id)));
-        return all.Length > MostInMessage ? $"{listed} and {all.Length - MostInMessage} more" : listed;
+            ", ", all.Take(MaxInMessage).Select(id => Contains(id) ? $"{NameOf(id)} ({id})" : NameOf(id)));
+        return all.Length > MaxInMessage ? $"{listed} and {all.Length - MaxInMessage} more" : listed;
     }
 
     private static bool IsDisambiguation(string name) => name is ['#', _, ..] && name.Skip(1).All(char.IsAsciiDigit);

@@ -8,7 +8,7 @@ namespace KaldiKlTree.Core.Hmm;
 /// </summary>
 internal sealed class TransitionModel
 {
-    public const int MostTransitionIds = 1 << 26;
+    public const int MaxTransitionIds = 1 << 26;
 
     private readonly TransitionState[] _states;
     private readonly int[] _firstIds;
@@ -125,8 +125,8 @@ internal sealed class TransitionModel
             if (FaultOf(i) is { } fault)
                 throw new KlTreeException($"transition state {i + 1} {fault}");
             firstIds[i + 1] = firstIds[i] + Topology[_states[i].Phone].States[_states[i].HmmState].Transitions.Length;
-            if (firstIds[i + 1] > MostTransitionIds)
-                throw new KlTreeException($"expected at most {MostTransitionIds} transition ids, found more");
+            if (firstIds[i + 1] > MaxTransitionIds)
+                throw new KlTreeException($"expected at most {MaxTransitionIds} transition ids, found more");
         }
 
         return firstIds;

@@ -25,8 +25,8 @@ internal sealed class TransitionStateSearch(DecisionTree tree, Topology topology
                     pair => new TransitionState(phone, number, pair.Forward, pair.SelfLoop)));
                 if (states.Count == before)
                     uncovered.Add((phone, number));
-                if (states.Count > TransitionModel.MostTransitionIds)
-                    throw new KlTreeException($"the model would have over {TransitionModel.MostTransitionIds} ids");
+                if (states.Count > TransitionModel.MaxTransitionIds)
+                    throw new KlTreeException($"the model would have over {TransitionModel.MaxTransitionIds} ids");
             }
         }
 

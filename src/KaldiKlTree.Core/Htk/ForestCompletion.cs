@@ -34,7 +34,7 @@ internal static class ForestCompletion
         if (guessed.Count > 0)
         {
             warn($"these phones have no tree and get {usualCount} states of their own: {string.Join(", ", guessed)}; "
-                + "give --models if they have another number or share states");
+                + $"give {Setting.Models.Name} if they have another number or share states");
         }
 
         return all.ToLookup(tree => tree.Phone);

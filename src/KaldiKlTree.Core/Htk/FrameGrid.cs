@@ -38,9 +38,11 @@ internal sealed class FrameGrid(int period)
     public void Report(Action<string> warn)
     {
         if (_lost > 0)
-            warn($"{_lost} of {_labels} labels are too short to hold a frame and are left out; check --period");
+            warn($"{_lost} of {_labels} labels are too short to hold a frame and are left out; "
+                + $"check {Setting.Period.Name}");
         if (10 * _offGrid > _labels)
-            warn($"{_offGrid} of {_labels} labels end between frames and were rounded; is --period={period} right?");
+            warn($"{_offGrid} of {_labels} labels end between frames and were rounded; "
+                + $"is {Setting.Period.Is(period)} right?");
     }
 
     /// <summary><c>HVite -o C</c> moves each start and end half a frame inwards.</summary>

@@ -49,7 +49,7 @@ internal sealed record HtkPhoneSet(PhoneTable Names, Topology Topology, int[] Si
             from phone in names.Phones
             let name = names.NameOf(phone)
             select new TopologyEntry(
-                [phone], Blame.On($"{models.File}: phone '{name}'", () => HmmOf([.. modelsOf[name]]))));
+                [phone], ErrorContext.At($"{models.File}: phone '{name}'", () => HmmOf([.. modelsOf[name]]))));
     }
 
     /// <summary>

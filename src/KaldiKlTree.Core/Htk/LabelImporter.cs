@@ -73,8 +73,8 @@ internal sealed partial class LabelImporter(TiedHmms hmms, PhoneTable names, int
             if (path.IsEmpty)
             {
                 fault = $"{transcription.PlaceOf(label)}: '{names.NameOf(phone)}' lasts {visits[0].Frames} frames, "
-                    + $"which its topology does not allow (the least is {hmm.MinLength}); check --period, or use a "
-                    + "topology with fewer states";
+                    + $"which its topology does not allow (the least is {hmm.MinLength}); "
+                    + $"check {Setting.Period.Name}, or use a topology with fewer states";
                 break;
             }
 
@@ -152,7 +152,7 @@ internal sealed partial class LabelImporter(TiedHmms hmms, PhoneTable names, int
             throw new KlTreeException(
                 $"{transcription.PlaceOf(phone.Label)}: '{names.NameOf(phone.Id)}' passes through the states "
                 + $"{string.Join(", ", states)}, which its topology of {hmm.FinalState} emitting states does not "
-                + "allow; make the topology from HTK's models, with kltree htk-to-kaldi lang --models");
+                + $"allow; make the topology from HTK's models, with kltree htk-to-kaldi lang {Setting.Models.Name}");
         }
     }
 

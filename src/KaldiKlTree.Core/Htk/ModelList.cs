@@ -14,7 +14,7 @@ internal sealed record PhysicalModel(string Name, string Phone, string[] Macros)
 internal sealed class ModelList
 {
     /// <summary>Each name is a line of two files. This many are about 640 phones in every context.</summary>
-    private const long MostNames = 1 << 28;
+    private const long MaxNames = 1 << 28;
 
     private readonly Topology _topology;
     private readonly HashSet<int> _contextIndependent;
@@ -48,10 +48,10 @@ internal sealed class ModelList
         _contextIndependent = [.. contextIndependent, .. contextFree];
         _neighbours = [.. Alphabet.Ids.Except(contextFree)];
         NameCount = topology.Phones.Sum(phone => (long)Neighbours(phone, -1).Length * Neighbours(phone, +1).Length);
-        if (NameCount > MostNames)
+        if (NameCount > MaxNames)
         {
             throw new KlTreeException(
-                $"{topology.Phones.Length} phones make {NameCount} model names; at most {MostNames} are listed");
+                $"{topology.Phones.Length} phones make {NameCount} model names; at most {MaxNames} are listed");
         }
 
         _macros = new string[tree.PdfCount];

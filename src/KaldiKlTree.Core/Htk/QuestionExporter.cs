@@ -8,7 +8,7 @@ namespace KaldiKlTree.Core.Htk;
 internal sealed class QuestionExporter(HtkAlphabet alphabet)
 {
     /// <summary>HHEd holds the patterns of a question in 4,096 bytes, and does not check.</summary>
-    private const int MostPatternBytes = 4000;
+    private const int MaxPatternBytes = 4000;
 
     /// <summary>What a pattern takes beside its phone: <c>"-*",</c>.</summary>
     private const int PatternOverhead = 5;
@@ -46,7 +46,7 @@ internal sealed class QuestionExporter(HtkAlphabet alphabet)
         }
 
         if (tooLong > 0)
-            warn($"{tooLong} questions need more than the {MostPatternBytes} bytes that HHEd holds and are left out");
+            warn($"{tooLong} questions need more than the {MaxPatternBytes} bytes that HHEd holds and are left out");
         return exporter.Questions;
     }
 
@@ -57,7 +57,8 @@ internal sealed class QuestionExporter(HtkAlphabet alphabet)
         {
             throw new KlTreeException(
                 $"the context width is {window.Width} with central position {window.CentralPosition}, but HTK's model "
-                + "names hold one neighbour on each side at most; use --context-width=3 --central-position=1");
+                + "names hold one neighbour on each side at most; "
+                + $"use {Setting.ContextWidth.Is(3)} {Setting.CentralPosition.Is(1)}");
         }
     }
 
@@ -75,7 +76,7 @@ internal sealed class QuestionExporter(HtkAlphabet alphabet)
         for (int end = 0, bytes = 0; end < phones.Length && !IsEveryPhone(phones); end++)
         {
             int size = alphabet.Centres[Array.BinarySearch(alphabet.Ids, phones[end])].Length + PatternOverhead;
-            if ((bytes += size) > MostPatternBytes && end > start)
+            if ((bytes += size) > MaxPatternBytes && end > start)
             {
                 yield return phones[start..end];
                 (start, bytes) = (end, size);

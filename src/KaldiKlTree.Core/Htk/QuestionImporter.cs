@@ -10,7 +10,7 @@ namespace KaldiKlTree.Core.Htk;
 /// </summary>
 internal static class QuestionImporter
 {
-    private const int MostInMessage = 5;
+    private const int MaxInMessage = 5;
 
     [Flags]
     private enum Seen
@@ -85,10 +85,10 @@ internal static class QuestionImporter
         {
             if (some.Count == 0)
                 return;
-            string listed = string.Join(", ", some.Take(MostInMessage).Select(question => question.Name));
+            string listed = string.Join(", ", some.Take(MaxInMessage).Select(question => question.Name));
             warn(
                 $"{some.Count} of {questions.Count} questions {problem}: "
-                + $"{listed}{(some.Count > MostInMessage ? ", ..." : "")}");
+                + $"{listed}{(some.Count > MaxInMessage ? ", ..." : "")}");
         }
     }
 

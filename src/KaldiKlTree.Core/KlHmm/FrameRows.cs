@@ -37,7 +37,7 @@ internal sealed class FrameRows
         if (_current?.Form != output.Form)
             _current = (output.Form, new PosteriorNormalizer((InputKind)output.Form));
 
-        Blame.On(output.Place, () =>
+        ErrorContext.At(output.Place, () =>
         {
             for (int frame = 0; frame < Count; frame++)
             {

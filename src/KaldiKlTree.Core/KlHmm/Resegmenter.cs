@@ -17,7 +17,7 @@ internal sealed class Resegmenter(TiedHmms hmms, int maxShift)
     private const short PhoneStart = -1;
 
     /// <summary>A saving of less than this for each frame may be rounding, and keeps the old alignment.</summary>
-    private const double LeastSaving = 1e-10;
+    private const double MinSaving = 1e-10;
 
     private readonly List<PhoneSegment> _phones = [];
     private readonly List<StateVisit> _visits = [];
@@ -38,7 +38,7 @@ internal sealed class Resegmenter(TiedHmms hmms, int maxShift)
         double oldCost = 0;
         for (int t = 0; t < alignment.Length; t++)
             oldCost += costs.RelativeCost(hmms.Model[alignment[t]].Pdf, frames[t]);
-        return ends[^1] < oldCost - LeastSaving * alignment.Length ? TraceBack(trellises, alignment.Length) : alignment;
+        return ends[^1] < oldCost - MinSaving * alignment.Length ? TraceBack(trellises, alignment.Length) : alignment;
     }
 
     /// <summary>Takes <paramref name="ends"/> from before a phone to after it.</summary>

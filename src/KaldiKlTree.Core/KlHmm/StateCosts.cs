@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics.Tensors;
 
 namespace KaldiKlTree.Core.KlHmm;
@@ -20,7 +21,8 @@ internal sealed class StateCosts
         {
             KlHmmCost.Kl => (0.0, 0..k),
             KlHmmCost.ReverseKl => (1.0, k..(2 * k)),
-            _ => (0.5, 0..(2 * k)),
+            KlHmmCost.SymmetricKl => (0.5, 0..(2 * k)),
+            _ => throw new UnreachableException(),
         };
         TermCount = Terms.End.Value - Terms.Start.Value;
         _stateTerms = new double[model.PdfCount];

@@ -26,11 +26,11 @@ internal static class Rows
     public static unsafe void Prefetch(ReadOnlySpan<double> row)
     {
         // The processor's own prefetcher takes over on rows longer than this.
-        const int MostBytes = 2048;
+        const int MaxBytes = 2048;
         if (!Sse.IsSupported)
             return;
         byte* start = (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(row));
-        int bytes = Math.Min(row.Length * sizeof(double), MostBytes);
+        int bytes = Math.Min(row.Length * sizeof(double), MaxBytes);
         for (int offset = 0; offset < bytes; offset += CacheLineBytes)
             Sse.Prefetch0(start + offset);
     }

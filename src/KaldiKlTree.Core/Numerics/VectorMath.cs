@@ -11,7 +11,7 @@ namespace KaldiKlTree.Core.Numerics;
 internal static class VectorMath
 {
     /// <summary>Arguments of <see cref="Exp"/> are raised to this, which keeps results clear of subnormals.</summary>
-    public const double LeastExponent = -700;
+    public const double MinExponent = -700;
 
     private const double Ln2High = 6.93147180369123816490e-01, Ln2Low = 1.90821492927058770002e-10;
 
@@ -24,7 +24,7 @@ internal static class VectorMath
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector512<double> Exp(Vector512<double> x)
     {
-        x = Vector512.MaxNative(x, Vector512.Create(LeastExponent));
+        x = Vector512.MaxNative(x, Vector512.Create(MinExponent));
         Vector512<double> biased = Horner(x, Vector512.Create(1.4426950408889634), RoundingBias);
         Vector512<double> n = biased - Vector512.Create(RoundingBias);
         Vector512<double> r = Vector512.FusedMultiplyAdd(n, Vector512.Create(-Ln2High), x);

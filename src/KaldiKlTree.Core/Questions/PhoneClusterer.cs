@@ -58,14 +58,13 @@ internal sealed class PhoneClusterer
     }
 
     /// <summary>Pools the chosen states of each central phone. A group's number is its phone's id.</summary>
+    /// <remarks>The contexts of all those states are added in one run, which is Kaldi's order of summation.</remarks>
     public static GroupSums SumByPhone(
         StatisticsTable statistics, int centralPosition, IReadOnlyCollection<int> pdfClasses)
     {
         int[] chosen = [.. pdfClasses];
-        int largest = 0;
-        for (int row = 0; row < statistics.Count; row++)
-            largest = Math.Max(largest, Context.ValueOf(statistics.ContextOf(row), centralPosition));
-        return GroupSums.Of(statistics, largest + 1, context =>
+        int phones = Context.ValueOf(statistics.Summarize(centralPosition).ValueCounts, centralPosition);
+        return GroupSums.Of(statistics, Math.Max(phones, 1), context =>
         {
             bool isChosen = chosen.AsSpan().Contains(Context.ValueOf(context, Context.PdfClassKey));
             return isChosen ? Context.ValueOf(context, centralPosition) : -1;
@@ -73,21 +72,20 @@ internal sealed class PhoneClusterer
     }
 
     /// <summary>Fails if the chosen pdf classes hold no data, and warns if they hold little.</summary>
+    /// <param name="contextsIn">The number of contexts in each pdf class that has any.</param>
+    /// <param name="pdfClasses">The chosen ones.</param>
+    /// <param name="warn">Takes the warning.</param>
     public static void CheckPdfClasses(
-        StatisticsTable statistics, IReadOnlyCollection<int> pdfClasses, Action<string> warn)
+        IReadOnlyDictionary<int, int> contextsIn, IReadOnlyCollection<int> pdfClasses, Action<string> warn)
     {
-        Dictionary<int, int> contextsIn = Enumerable.Range(0, statistics.Count)
-            .CountBy(row => Context.ValueOf(statistics.ContextOf(row), Context.PdfClassKey)).ToDictionary();
         long chosen = pdfClasses.Distinct().Sum(pdfClass => contextsIn.GetValueOrDefault(pdfClass));
+        long all = contextsIn.Values.Sum();
         string listed = string.Join(':', pdfClasses);
-        string cure = $"choose --pdf-class-list from {string.Join(':', contextsIn.Keys.Order())}";
+        string cure = $"choose {Setting.PdfClasses.Name} from {string.Join(':', contextsIn.Keys.Order())}";
         if (chosen == 0)
             throw new KlTreeException($"the statistics hold nothing for the pdf classes {listed}; {cure}");
-        if (chosen * 10 < statistics.Count)
-        {
-            warn($"only {chosen} of {statistics.Count} contexts have the pdf classes {listed}; " +
-                $"if that is not meant, {cure}");
-        }
+        if (chosen * 10 < all)
+            warn($"only {chosen} of {all} contexts have the pdf classes {listed}; if that is not meant, {cure}");
     }
 
     /// <summary>

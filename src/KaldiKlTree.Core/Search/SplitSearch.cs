@@ -11,7 +11,7 @@ namespace KaldiKlTree.Core.Search;
 /// <remarks>
 /// One pass over the node's contexts pools them by value for all keys. Every distinct way in which the questions divide
 /// those values is then scored once, in fast arithmetic with a bound on its error. The few candidates that the bounds
-/// cannot tell from the best go to the <see cref="Arbiter"/>.
+/// cannot tell from the best go to the <see cref="ExactScorer"/>.
 /// </remarks>
 internal abstract class SplitSearch
 {
@@ -19,7 +19,7 @@ internal abstract class SplitSearch
     private readonly ValueSums[] _keys;
     private readonly List<ValueSums> _askable = [];
     private readonly List<Candidate>[] _candidates;
-    private readonly Arbiter _arbiter;
+    private readonly ExactScorer _exactScorer;
     private readonly ArraySegment<double> _total;
 
     private protected SplitSearch(
@@ -28,7 +28,7 @@ internal abstract class SplitSearch
         _statistics = statistics;
         _keys = [.. plans.Select(plan => new ValueSums(plan, statistics.Layout.RowLength))];
         _candidates = [.. plans.Select(_ => new List<Candidate>())];
-        _arbiter = new Arbiter(criterion, minFrames);
+        _exactScorer = new ExactScorer(criterion, minFrames);
         _total = Rows.AllocateAligned(statistics.Layout.RowLength);
     }
 
@@ -46,13 +46,15 @@ internal abstract class SplitSearch
                 GaussianCriterion gaussian => With(new CostDrop<GaussianCriterion>(gaussian)),
                 KlCriterion kl => With(new CostDrop<KlCriterion>(kl)),
                 EntropyCriterion entropy => With(new CostDrop<EntropyCriterion>(entropy)),
+
+                // Slower by a virtual call, but the same search.
                 ICriterion other => With(new CostDrop<ICriterion>(other)),
             };
     }
 
     /// <summary>The split that gains most, if any gains. Ties go to the lowest key, then the first question.</summary>
     /// <param name="rows">The node's rows of the table, ascending.</param>
-    public Proposal? FindBest(ReadOnlySpan<int> rows)
+    public SplitProposal? FindBest(ReadOnlySpan<int> rows)
     {
         FindAskableKeys(rows);
         if (_askable.Count == 0)
@@ -65,9 +67,9 @@ internal abstract class SplitSearch
         for (int i = 0; i < _askable.Count; i++)
             certain = Math.Max(certain, Screen(_askable[i], _total, _candidates[i]));
 
-        Proposal? best = null;
+        SplitProposal? best = null;
         for (int i = 0; i < _askable.Count; i++)
-            best = _arbiter.Better(best, _askable[i], _candidates[i], certain);
+            best = _exactScorer.Better(best, _askable[i], _candidates[i], certain);
         return best;
     }
 
@@ -144,7 +146,7 @@ internal abstract class SplitSearch
         private protected override void Enter(ReadOnlySpan<double> total)
         {
             scorer.Enter(total);
-            _error = _arbiter.ErrorOfScores(total);
+            _error = _exactScorer.ErrorOfScores(total);
         }
 
         private protected override double Screen(ValueSums key, ReadOnlySpan<double> total, List<Candidate> candidates)
@@ -158,7 +160,7 @@ internal abstract class SplitSearch
             {
                 ReadOnlySpan<double> yes = key.SumStep(step, out ulong side);
                 ulong division = Math.Min(side, side ^ key.Fingerprint);
-                if (division == 0 || !_arbiter.HasEnoughFrames(yes[^1], total[^1] - yes[^1]))
+                if (division == 0 || !_exactScorer.HasEnoughFrames(yes[^1], total[^1] - yes[^1]))
                     continue;
 
                 int question = steps[step].Question;

@@ -9,5 +9,33 @@ namespace KaldiKlTree.Core.Statistics;
 /// <param name="InverseVariances">1 / σ².</param>
 internal sealed record Codebook(int Dimension, float[] Weights, float[] MeansOverVariances, float[] InverseVariances)
 {
+    /// <summary>Well above what the seven digits of Kaldi's text form can move a signature by.</summary>
+    private const double SignatureTolerance = 5e-6;
+
     public int Count => Weights.Length;
+
+    /// <summary>
+    /// A number that tells this codebook from others, and from its own Gaussians in another order. Unlike a checksum,
+    /// it is nearly the same for the binary and the text form of one codebook.
+    /// </summary>
+    public double Signature { get; } =
+        Project(Weights, seed: 1) + Project(MeansOverVariances, seed: 2) + Project(InverseVariances, seed: 3);
+
+    /// <summary>Compares two signatures. Statistics of version 1 have none, and may be of any codebook.</summary>
+    public static bool MayBeSame(double? a, double? b) =>
+        a is not double first || b is not double second || Math.Abs(first - second) <= SignatureTolerance;
+
+    /// <summary>The values, scaled to unit length, times a fixed vector of random numbers from −1 to 1.</summary>
+    private static double Project(float[] values, int seed)
+    {
+        var random = new GlibcRandom(seed);
+        double product = 0, squaredLength = 0;
+        foreach (double value in values)
+        {
+            product += value * ((2.0 * random.Next() / int.MaxValue) - 1);
+            squaredLength += value * value;
+        }
+
+        return squaredLength > 0 ? product / Math.Sqrt(squaredLength) : 0;
+    }
 }

@@ -44,6 +44,9 @@ internal sealed record StatisticsLayout(StatisticsKind Kind, int Dimension, Mome
     /// <summary>How many of a codebook's weights are kept, or 0 for all.</summary>
     public int Top { get; init; }
 
+    /// <summary>The <see cref="Codebook.Signature"/> of the Gaussians that the sums weigh, where it is known.</summary>
+    public double? CodebookSignature { get; init; }
+
     public int RowLength => (Moments == Moments.Both ? 2 * Dimension : Dimension) + 1;
 
     /// <summary>Where the second moment starts in a row. The first, if held, starts at 0.</summary>

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using KaldiKlTree.Core.Numerics;
 
 namespace KaldiKlTree.Core.Statistics;
@@ -6,6 +7,7 @@ namespace KaldiKlTree.Core.Statistics;
 public sealed class StatisticsTable
 {
     private readonly int[] _contexts;
+    private ContextSummary? _summary;
 
     /// <param name="layout">The meaning of a row.</param>
     /// <param name="contextWidth">Phones in a context.</param>
@@ -46,6 +48,43 @@ public sealed class StatisticsTable
     internal ReadOnlySpan<int> ContextOf(int row) => _contexts.AsSpan(row * (ContextWidth + 1), ContextWidth + 1);
 
     internal double FramesOf(int row) => DenseRows is { } dense ? dense[row][^1] : SparseRows![row].Frames;
+
+    /// <summary>What the contexts hold, given where their central phone stands.</summary>
+    internal ContextSummary Summarize(int centralPosition) =>
+        _summary is { } known && known.CentralPosition == centralPosition
+            ? known
+            : _summary = new ContextSummary(this, centralPosition);
+
+    /// <exception cref="KlTreeException">The contexts are of another window.</exception>
+    internal void RequireWindow(ContextWindow window, string source) =>
+        Summarize(window.CentralPosition).RequireWidth(window.Width, source);
+
+    /// <summary>
+    /// The same rows, with contexts of the window's full width. A file of Kaldi's shows too small a width if it holds
+    /// only context-independent phones, and none if it is empty.
+    /// </summary>
+    /// <param name="window">A window that the contexts fit into.</param>
+    /// <param name="layout">The same layout, or one that knows the dimension of an empty or sparse table.</param>
+    internal StatisticsTable WithWindow(ContextWindow window, StatisticsLayout layout)
+    {
+        Debug.Assert(Count == 0 || ContextWidth <= window.Width, "The contexts fit into the window.");
+        Debug.Assert(Count == 0 || layout.IsSparse || layout.RowLength == Layout.RowLength, "The rows fit the layout.");
+        int[] contexts = _contexts;
+        if (ContextWidth != window.Width)
+        {
+            contexts = new int[Count * (window.Width + 1)];
+            Array.Fill(contexts, Context.Absent);
+            for (int row = 0; row < Count; row++)
+                ContextOf(row).CopyTo(contexts.AsSpan(row * (window.Width + 1)));
+        }
+
+        return layout.IsSparse
+            ? new(layout, window.Width, contexts, SparseRows ?? []) { CentralPosition = window.CentralPosition }
+            : new(layout, window.Width, contexts, Count > 0 ? DenseRows! : new RowStore(layout.RowLength))
+            {
+                CentralPosition = window.CentralPosition,
+            };
+    }
 
     /// <summary>Adds a context's sums to a dense row of <see cref="StatisticsLayout.RowLength"/> values.</summary>
     internal void AddTo(int row, Span<double> sum)

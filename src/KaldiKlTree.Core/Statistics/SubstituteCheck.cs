@@ -9,7 +9,7 @@ namespace KaldiKlTree.Core.Statistics;
 internal sealed class SubstituteCheck
 {
     /// <summary>Rare phones come and go between alignments. Past this share of frames, the phone sets differ.</summary>
-    private const double MostUncovered = 0.05;
+    private const double MaxUncovered = 0.05;
 
     private readonly PhoneTable _names;
     private readonly string _source, _recipeSource;
@@ -39,7 +39,7 @@ internal sealed class SubstituteCheck
         {
             throw Misfit(
                 $"contexts of {_substitute.Width} phones, but {recipe} has {_recipe.Width}",
-                "with the recipe's --context-width and --central-position");
+                $"with the recipe's {Setting.ContextWidth.Name} and {Setting.CentralPosition.Name}");
         }
 
         if (_substitute.PdfClasses != _recipe.PdfClasses)
@@ -52,9 +52,9 @@ internal sealed class SubstituteCheck
         int[] uncovered = [.. _recipe.Frames.Keys.Except(_substitute.Frames.Keys).Order()];
         int[] foreign = [.. _substitute.Frames.Keys.Except(_recipe.Frames.Keys).Order()];
         string Nothing() => $"nothing for {_names.Describe(uncovered)}";
-        if (_recipe.ShareOf(uncovered) is > MostUncovered and double missed)
+        if (_recipe.ShareOf(uncovered) is > MaxUncovered and double missed)
             throw Misfit($"{Nothing()}, which {recipe} has {missed:P0} of its frames in", SameLang);
-        if (_substitute.ShareOf(foreign) is > MostUncovered and double extra)
+        if (_substitute.ShareOf(foreign) is > MaxUncovered and double extra)
             throw Misfit($"{extra:P0} of the frames are of {_names.Describe(foreign)}, which {recipe} lacks", SameLang);
 
         // The tree could ask about the neighbours of these, and gmm-init-model would then find no leaf for them.
@@ -63,7 +63,7 @@ internal sealed class SubstituteCheck
         {
             throw Misfit(
                 $"contexts for {_names.Describe(independent)}, which {recipe} keeps context-independent",
-                $"with --ci-phones={string.Join(':', _recipe.Independent)}");
+                $"with {Setting.ContextIndependentPhones.Is(string.Join(':', _recipe.Independent))}");
         }
 
         if (uncovered.Length > 0)

@@ -6,7 +6,7 @@ namespace KaldiKlTree.Core.Trees;
 internal sealed record HeldOutCurve(int Roots, double[] Costs)
 {
     /// <summary>A size for the folds to grow to, above any that recipes use.</summary>
-    public const int MostLeaves = 20_000;
+    public const int MaxLeaves = 20_000;
 
     /// <summary>The curve is flat and noisy near its least, so a size may lack this share of the drop.</summary>
     private const double Tolerance = 0.0002;
@@ -29,11 +29,12 @@ internal sealed record HeldOutCurve(int Roots, double[] Costs)
         if (frames <= 0)
         {
             throw new KlTreeException(
-                "there is too little data to cross-validate, since no two folds share a phone; give --max-leaves=N");
+                "there is too little data to cross-validate, since no two folds share a phone; "
+                + $"give {Setting.MaxLeaves.Is("N")}");
         }
 
         int roots = folds[0].Growth.Roots;
-        int splits = Math.Clamp(MostLeaves - roots, 0, folds.Max(fold => fold.HeldOutGains.Length));
+        int splits = Math.Clamp(MaxLeaves - roots, 0, folds.Max(fold => fold.HeldOutGains.Length));
         double[] costs = new double[1 + splits];
         for (int i = 0; i < costs.Length; i++)
         {
@@ -45,7 +46,7 @@ internal sealed record HeldOutCurve(int Roots, double[] Costs)
         {
             throw new KlTreeException(
                 "the held-out cost is not finite, since a leaf has a variance of 0; " +
-                "accumulate with a positive --var-floor, or give --max-leaves=N");
+                $"accumulate with a positive {Setting.VarianceFloor.Name}, or give {Setting.MaxLeaves.Is("N")}");
         }
 
         return new HeldOutCurve(roots, costs);

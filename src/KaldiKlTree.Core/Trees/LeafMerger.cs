@@ -29,7 +29,8 @@ internal sealed class LeafMerger
         {
             MergeGroup.CheckSize(
                 leaves.Length,
-                "use more roots, or build without merging (--cluster-thresh=0 --round-num-leaves=false)");
+                "use more roots, or build without merging "
+                + $"({Setting.MergeThreshold.Is(0)} {Setting.RoundLeaves.Is("false")})");
             return leaves.Select(leaf => leafSums[leaf]!);
         }
 

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using KaldiKlTree.Core.Criteria;
 using KaldiKlTree.Core.Search;
 using KaldiKlTree.Core.Statistics;
@@ -43,19 +44,21 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
     /// <summary>Grows as far as the options could need: to the larger of their two sizes.</summary>
     public Growth Grow(StatisticsTable statistics)
     {
+        Debug.Assert(statistics.Layout == criterion.Layout, "The criterion was made for these rows.");
         var partition = new RowPartition(statistics, Start, setup.Names, Parallel);
         HashSet<int> unsplit = [.. setup.Roots.Where(root => !root.Split).SelectMany(root => root.Phones)];
         double[] thresholds = [.. partition.Leaves.Select(rows => ThresholdOf(partition[rows], statistics, unsplit))];
 
-        int[] values = ValuesOfKeys(statistics);
+        int[] values = statistics.Summarize(setup.Window.CentralPosition).ValueCounts;
         QuestionPlan[] plans =
         [
             .. setup.Questions.Keys
                 .Where(questions => Context.ValueOf(values, questions.Key) > 0)
                 .Select(questions => new QuestionPlan(questions, Context.ValueOf(values, questions.Key))),
         ];
-        int mostLeaves = options.MostGrownLeaves ?? int.MaxValue;
-        var grower = new Grower(partition, thresholds, mostLeaves, splits => Progress?.Invoke(Start.PdfCount + splits));
+        int maxLeaves = options.MaxGrownLeaves ?? int.MaxValue;
+        var grower =
+            new TreeGrower(partition, thresholds, maxLeaves, splits => Progress?.Invoke(Start.PdfCount + splits));
         return new Growth(Start, grower.Run(() => SplitSearch.For(statistics, plans, criterion, MinCount), Parallel));
     }
 
@@ -92,10 +95,11 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
     /// <summary>Merges, rounds and renumbers. A criterion without a cost can do neither of the first two.</summary>
     public BuiltTree Finish(Growth growth, GroupSums leafSums)
     {
+        Debug.Assert(leafSums.Count == growth.Leaves, "There is a row of sums for each leaf.");
         if (growth.Splits.Count(split => double.IsInfinity(split.Gain)) is > 0 and int unbounded)
         {
             warn($"the gain is infinite for {unbounded} of the splits, since they leave a variance of 0; " +
-                "accumulate with a positive --var-floor, or give --min-count");
+                $"accumulate with a positive {Setting.VarianceFloor.Name}, or give {Setting.MinCount.Name}");
         }
 
         if (options.MaxLeaves > 0 && options.MaxLeaves < growth.Roots)
@@ -128,19 +132,5 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
         foreach (int row in rows)
             frames += statistics.FramesOf(row);
         return Math.Max(Threshold, options.MdlFactor * statistics.Layout.Dimension * Math.Log(frames));
-    }
-
-    /// <summary>Laid out as a context: one more than the largest value of each key.</summary>
-    private static int[] ValuesOfKeys(StatisticsTable statistics)
-    {
-        int[] values = new int[statistics.ContextWidth + 1];
-        for (int row = 0; row < statistics.Count; row++)
-        {
-            ReadOnlySpan<int> context = statistics.ContextOf(row);
-            for (int i = 0; i < values.Length; i++)
-                values[i] = Math.Max(values[i], context[i] + 1);
-        }
-
-        return values;
     }
 }

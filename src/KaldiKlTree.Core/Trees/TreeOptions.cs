@@ -39,5 +39,5 @@ public sealed record TreeOptions
     public int Threads { get; init; } = Environment.ProcessorCount;
 
     /// <summary>How far growth goes: to the larger of the two sizes. Null for no limit.</summary>
-    internal int? MostGrownLeaves => MaxLeaves > 0 ? Math.Max(MaxLeaves, GrowLeaves) : null;
+    internal int? MaxGrownLeaves => MaxLeaves > 0 ? Math.Max(MaxLeaves, GrowLeaves) : null;
 }

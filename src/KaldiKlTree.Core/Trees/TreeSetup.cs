@@ -43,12 +43,13 @@ internal sealed record TreeSetup(
 
         if (Questions.Keys is [.., { Key: >= 0 and int last }] && last + 1 != Window.Width)
         {
-            const string OneWindow = "give every stage the same --context-width and --central-position";
-            string width = $"--context-width is {Window.Width}";
+            string oneWindow =
+                $"give every stage the same {Setting.ContextWidth.Name} and {Setting.CentralPosition.Name}";
+            string width = $"{Setting.ContextWidth.Name} is {Window.Width}";
             if (last >= Window.Width)
-                Fail($"{Sources.Questions}: compiled for contexts of {last + 1} phones, but {width}; {OneWindow}");
+                Fail($"{Sources.Questions}: compiled for contexts of {last + 1} phones, but {width}; {oneWindow}");
             warn($"{Sources.Questions}: nothing is asked past position {last}, but {width}; " +
-                $"if that is not meant, {OneWindow}");
+                $"if that is not meant, {oneWindow}");
         }
     }
 
@@ -56,7 +57,8 @@ internal sealed record TreeSetup(
     /// <returns>The central phones that the statistics have.</returns>
     public HashSet<int> Check(StatisticsTable statistics)
     {
-        int[] classesSeen = statistics.PdfClassCounts(Window, Sources.Statistics);
+        statistics.RequireWindow(Window, Sources.Statistics);
+        int[] classesSeen = statistics.Summarize(Window.CentralPosition).PdfClassCounts;
         int[] seen = [.. Enumerable.Range(0, classesSeen.Length).Where(phone => classesSeen[phone] > 0)];
         Report(Fail, seen.Except(Roots.SelectMany(root => root.Phones)),
             listed => $"{Sources.Statistics}: {listed} not in {Sources.Roots}; {OneLang}");

@@ -35,6 +35,7 @@ internal sealed class CsvTableWriter : IDisposable
         new(output, "\t", columns);
 
     /// <summary>Text that a spreadsheet would run as a formula gets an apostrophe in front.</summary>
+    /// <remarks>CsvHelper's <c>InjectionOptions</c> apply to every field, and would spoil negative numbers.</remarks>
     public CsvTableWriter Text(string text)
     {
         bool isFormula = text.Length > 0 && FormulaStarts.Contains(text[0]);

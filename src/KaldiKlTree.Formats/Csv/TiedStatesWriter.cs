@@ -48,11 +48,15 @@ internal sealed class TiedStatesWriter : IDisposable
     /// <exception cref="KlTreeException">The statistics are not of this tree. The caller adds the files.</exception>
     public void Write(DecisionTree tree, StatisticsTable statistics)
     {
+        if (statistics.Summarize(_window.CentralPosition).MayBeWider && statistics.ContextWidth < _window.Width)
+            statistics = statistics.WithWindow(_window, statistics.Layout);
+
         var found = new ContextWindow(statistics.ContextWidth, statistics.CentralPosition ?? _window.CentralPosition);
         if (statistics.Count > 0 && found != _window)
         {
             throw new KlTreeException(
-                $"the tree has --context-width={_window.Width} --central-position={_window.CentralPosition}, but the "
+                $"the tree has {Setting.ContextWidth.Is(_window.Width)} "
+                + $"{Setting.CentralPosition.Is(_window.CentralPosition)}, but the "
                 + (found.Width != _window.Width
                     ? $"statistics have width {found.Width}"
                     : $"statistics have central position {found.CentralPosition}")
@@ -74,6 +78,7 @@ internal sealed class TiedStatesWriter : IDisposable
 
     private CsvTableWriter StartRow(ReadOnlySpan<int> context, int pdf)
     {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(context.Length, _window.Width + 1);
         foreach (int phone in context[1..])
             _ = phone == Context.Absent ? _table.Empty() : _table.Integer(phone);
         return _table.Integer(context[0]).Integer(pdf).Text(NameOf(context[1..]));

@@ -12,7 +12,7 @@ internal sealed class ModelSetReader
 {
     public const string Content = "an HTK model file";
 
-    private const int MostStreams = 64;
+    private const int MaxStreams = 64;
 
     private readonly ModelSetScanner _scanner;
     private readonly Dictionary<(string Type, string Name), object> _macros = [];
@@ -85,7 +85,7 @@ internal sealed class ModelSetReader
             else if (_scanner.TrySkip("<VECSIZE>"))
                 RequireDimension(_scanner.ReadCount("a vector size"));
             else if (_scanner.TrySkip("<NUMSTATES>"))
-                _stateCount = _scanner.ReadCount("a number of states", 3, PhoneHmm.MostStates);
+                _stateCount = _scanner.ReadCount("a number of states", 3, PhoneHmm.MaxStates);
             else if (_scanner.TrySkip("<STREAMINFO>"))
                 RequireDimension(ReadStreamWidths().Sum());
             else
@@ -95,7 +95,7 @@ internal sealed class ModelSetReader
 
     private int[] ReadStreamWidths()
     {
-        _streams = _scanner.ReadCount("a number of streams", 1, MostStreams);
+        _streams = _scanner.ReadCount("a number of streams", 1, MaxStreams);
         return ReadCounts(_streams, "a stream's width");
     }
 
@@ -181,7 +181,7 @@ internal sealed class ModelSetReader
             return shared;
 
         Require("<TRANSP>");
-        int size = _scanner.ReadCount("a number of states", 3, PhoneHmm.MostStates);
+        int size = _scanner.ReadCount("a number of states", 3, PhoneHmm.MaxStates);
         return [.. Enumerable.Range(0, size).Select(_ => _scanner.ReadFloats(size, "a probability", 0, 1))];
     }
 

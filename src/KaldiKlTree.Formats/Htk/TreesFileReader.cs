@@ -69,7 +69,7 @@ internal sealed class TreesFileReader
         }
 
         int state =
-            Lines.ParseInt32(head.AsSpan((bracket + 1)..^1), "a state", ModelName.FirstState, PhoneHmm.MostStates);
+            Lines.ParseInt32(head.AsSpan((bracket + 1)..^1), "a state", ModelName.FirstState, PhoneHmm.MaxStates);
         var top = new HtkBranch(_scanner.TrySkip('{') ? null : _scanner.ReadWord("'{' or a macro"));
         return new HtkTree(head[..bracket], state, top, top.Macro is null ? ReadSplits() : []) { Place = place };
     }

@@ -12,7 +12,7 @@ namespace KaldiKlTree.Formats.IO;
 internal static class ByteText
 {
     /// <summary>The most bytes that one char can become.</summary>
-    public const int MostBytesPerChar = 3;
+    public const int MaxBytesPerChar = 3;
 
     private const int Escape = 0xDC00;
 
@@ -39,11 +39,11 @@ internal static class ByteText
 
     public static byte[] Encode(ReadOnlySpan<char> text)
     {
-        byte[] bytes = new byte[text.Length * MostBytesPerChar];
+        byte[] bytes = new byte[text.Length * MaxBytesPerChar];
         return bytes[..Encode(text, bytes)];
     }
 
-    /// <summary>Encodes into room for <see cref="MostBytesPerChar"/> bytes a char, and returns their number.</summary>
+    /// <summary>Encodes into room for <see cref="MaxBytesPerChar"/> bytes a char, and returns their number.</summary>
     public static int Encode(ReadOnlySpan<char> text, Span<byte> bytes)
     {
         for (int length = 0; ;)

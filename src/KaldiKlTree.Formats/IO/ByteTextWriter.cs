@@ -13,7 +13,7 @@ internal sealed class ByteTextWriter : TextWriter
 
     private readonly Stream _stream;
     private readonly char[] _chars = new char[Capacity];
-    private readonly byte[] _bytes = new byte[Capacity * ByteText.MostBytesPerChar];
+    private readonly byte[] _bytes = new byte[Capacity * ByteText.MaxBytesPerChar];
     private int _count;
 
     public ByteTextWriter(Stream stream)

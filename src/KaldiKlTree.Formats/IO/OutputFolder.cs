@@ -3,12 +3,15 @@ using KaldiKlTree.Core;
 namespace KaldiKlTree.Formats.IO;
 
 /// <summary>
-/// Files of one folder that appear together on <see cref="Commit"/>, or not at all. Paths are taken as they stand. A
-/// file is closed once it is written, so there may be any number.
+/// Files below one folder that appear together on <see cref="Commit"/>, or not at all. All are written under temporary
+/// names first, so a failure leaves earlier output as it was. Names may lead through subfolders, and are never taken
+/// for Kaldi's extended names. A file is closed once it is written, so there may be any number.
 /// </summary>
 internal sealed class OutputFolder(string path) : IDisposable
 {
-    private readonly List<Output> _outputs = [];
+    private readonly List<Output> _files = [];
+    private readonly List<Output> _markers = [];
+    private readonly List<string> _outdated = [];
 
     /// <summary>Makes a folder and those above it, unless it is there.</summary>
     public static void Create(string folder)
@@ -25,20 +28,47 @@ internal sealed class OutputFolder(string path) : IDisposable
 
     public string PathOf(string name) => Path.Join(path, name);
 
-    /// <summary>Writes a file, whose name may lead through subfolders.</summary>
-    public void Write(string name, Action<Output> write, bool gzip = false)
+    public void Write(string name, Action<Output> write, bool gzip = false) => WriteInto(_files, name, write, gzip);
+
+    public void WriteText(string name, Action<TextWriter> write) => Write(name, Files.AsText(write));
+
+    /// <summary>
+    /// Writes a file that makes the folder look finished, such as a tree. Its old version is removed before any other
+    /// file is replaced, and the new one appears last, so not even SIGKILL leaves it beside a mix of old and new files.
+    /// </summary>
+    public void WriteMarker(string name, Action<Output> write) => WriteInto(_markers, name, write, gzip: false);
+
+    /// <summary>Has a file of an earlier run removed on <see cref="Commit"/>, unless it is written again.</summary>
+    public void Remove(string name) => _outdated.Add(PathOf(name));
+
+    public void Commit() => Cleanup.Uninterrupted(() =>
+    {
+        // A link keeps its place, and so does a device or FIFO, which has no length.
+        foreach (Output marker in Enumerable.Reverse(_markers))
+        {
+            if (new FileInfo(PhysicalPath.Resolve(marker.Name)) is { Exists: true, Length: > 0 } old)
+                old.Delete();
+        }
+
+        Output[] outputs = [.. _files, .. _markers];
+        foreach (string outdated in _outdated.Except(outputs.Select(output => output.Name)))
+            File.Delete(outdated);
+        Output.CommitAll(outputs);
+        return outputs.Length;
+    });
+
+    public void Dispose()
+    {
+        foreach (Output output in _files.Concat(_markers))
+            output.Dispose();
+    }
+
+    private void WriteInto(List<Output> outputs, string name, Action<Output> write, bool gzip)
     {
         Create(Path.Join(path, Path.GetDirectoryName(name)));
         var output = Output.CreateFile(PathOf(name), gzip);
-        _outputs.Add(output);
+        outputs.Add(output);
         write(output);
         output.Finish();
     }
-
-    public void WriteText(string name, Action<TextWriter> write) =>
-        Write(name, output => ByteTextWriter.WriteTo(output, write));
-
-    public void Commit() => Output.CommitAll(_outputs);
-
-    public void Dispose() => _outputs.ForEach(output => output.Dispose());
 }

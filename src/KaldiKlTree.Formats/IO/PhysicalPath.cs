@@ -6,7 +6,7 @@ namespace KaldiKlTree.Formats.IO;
 /// </summary>
 internal static class PhysicalPath
 {
-    private const int MostLinks = 40;
+    private const int MaxLinks = 40;
 
     /// <summary>A path that .NET's file functions can be given. Cheap unless it holds <c>..</c>.</summary>
     public static string ForOpening(string path) => path.Contains("..") ? Resolve(path) : path;
@@ -29,7 +29,7 @@ internal static class PhysicalPath
                 continue;
             }
 
-            if (++links > MostLinks)
+            if (++links > MaxLinks)
                 throw new IOException("too many levels of symbolic links");
             if (Path.IsPathRooted(target))
                 resolved = "/";

@@ -1,6 +1,5 @@
 using System.ComponentModel;
 using System.Diagnostics;
-using System.Runtime.InteropServices;
 using KaldiKlTree.Core;
 
 namespace KaldiKlTree.Formats.IO;
@@ -11,8 +10,6 @@ internal sealed class ShellCommand : IDisposable
     private readonly string _command;
     private readonly Process _process;
     private readonly IDisposable _cleanup;
-
-    static ShellCommand() => RestoreSigpipeForChildren();
 
     private ShellCommand(string command, bool reading)
     {
@@ -35,7 +32,7 @@ internal sealed class ShellCommand : IDisposable
         {
             throw new KlTreeException(
                 $"will not run the command '{ByteText.Printable(command, 200)}', because pipes are turned off; if " +
-                "you trust it, allow them (--allow-pipes=true, or AllowPipes in the library)");
+                $"you trust it, allow them ({Setting.AllowPipes.Is("true")}, or AllowPipes in the library)");
         }
 
         try
@@ -86,27 +83,6 @@ internal sealed class ShellCommand : IDisposable
         catch (Exception error) when (error is Win32Exception or AggregateException or InvalidOperationException)
         {
             // It has ended meanwhile, or belongs to another user.
-        }
-    }
-
-    // The runtime ignores SIGPIPE, and an ignored signal stays ignored across exec: in `gunzip -c x | head |`, gunzip
-    // would complain where it should end quietly. A caught signal is reset by exec, so we catch it with a native
-    // function that has no effect. Our own writes fail with EPIPE as before.
-    private static unsafe void RestoreSigpipeForChildren()
-    {
-        const int Sigpipe = 13;
-        const nint Ignored = 1;
-        if (OperatingSystem.IsWindows())
-            return;
-
-        nint program = NativeLibrary.GetMainProgramHandle();
-        if (NativeLibrary.TryGetExport(program, "signal", out nint export)
-            && NativeLibrary.TryGetExport(program, "getpid", out nint harmless))
-        {
-            var signal = (delegate* unmanaged<int, nint, nint>)export;
-            nint previous = signal(Sigpipe, harmless);
-            if (previous != Ignored)
-                signal(Sigpipe, previous);
         }
     }
 }

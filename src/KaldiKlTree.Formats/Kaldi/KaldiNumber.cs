@@ -10,7 +10,7 @@ internal static class KaldiNumber
     /// <summary>Significant digits in Kaldi's files. Its logs and plain prints have 6.</summary>
     public const int FileDigits = 7;
 
-    public const int MostBytes = 32;
+    public const int MaxBytes = 32;
 
     private static ReadOnlySpan<double> PowersOfTen =>
     [
@@ -21,11 +21,11 @@ internal static class KaldiNumber
     /// <summary>Formats with 1 to 9 significant digits.</summary>
     public static string Format(double value, int digits = FileDigits)
     {
-        Span<byte> text = stackalloc byte[MostBytes];
+        Span<byte> text = stackalloc byte[MaxBytes];
         return Encoding.ASCII.GetString(text[..Format(value, text, digits)]);
     }
 
-    /// <summary>Formats into room for <see cref="MostBytes"/>, and returns the length.</summary>
+    /// <summary>Formats into room for <see cref="MaxBytes"/>, and returns the length.</summary>
     public static int Format(double value, Span<byte> text, int digits = FileDigits)
     {
         int length = double.IsNegative(value) ? Append(text, 0, "-"u8) : 0;
@@ -60,12 +60,12 @@ internal static class KaldiNumber
     public static int ParseShort<T>(ReadOnlySpan<byte> text, out T value)
         where T : struct, INumber<T>
     {
-        const int MostDecimals = 10;
-        const uint MostDigits = 1 << 24;
+        const int MaxDecimals = 10;
+        const uint MaxDigits = 1 << 24;
         bool real = typeof(T) == typeof(float) || typeof(T) == typeof(double);
         int start = real && text is [(byte)'-', ..] ? 1 : 0;
         (int end, int point, uint digits) = (start, -1, 0);
-        for (; end < text.Length && digits < MostDigits; end++)
+        for (; end < text.Length && digits < MaxDigits; end++)
         {
             if (char.IsAsciiDigit((char)text[end]))
                 digits = (10 * digits) + text[end] - '0';
@@ -77,7 +77,7 @@ internal static class KaldiNumber
 
         int decimals = point < 0 ? 0 : end - point - 1;
         value = T.CreateTruncating(digits);
-        if (end == start || digits >= MostDigits || decimals > MostDecimals)
+        if (end == start || digits >= MaxDigits || decimals > MaxDecimals)
             return 0;
         if (real)
             value /= T.CreateTruncating(start == 0 ? PowersOfTen[decimals] : -PowersOfTen[decimals]);

@@ -65,7 +65,7 @@ internal sealed class KaldiWriter(Stream stream, bool binary)
 
     /// <summary>Writes a string as its bytes, in either mode.</summary>
     public void WriteText(ReadOnlySpan<char> text) =>
-        Advance(ByteText.Encode(text, GetSpan(text.Length * ByteText.MostBytesPerChar)));
+        Advance(ByteText.Encode(text, GetSpan(text.Length * ByteText.MaxBytesPerChar)));
 
     /// <summary>Ends a line in text mode, and does nothing in binary mode.</summary>
     public void EndLine()
@@ -88,7 +88,7 @@ internal sealed class KaldiWriter(Stream stream, bool binary)
     public void WriteText<T>(T value)
         where T : struct, INumber<T>
     {
-        Span<byte> room = GetSpan(KaldiNumber.MostBytes + 1);
+        Span<byte> room = GetSpan(KaldiNumber.MaxBytes + 1);
         int length;
         if ((typeof(T) == typeof(float) || typeof(T) == typeof(double)) && !(ExactText && T.IsFinite(value)))
             length = KaldiNumber.Format(double.CreateTruncating(value), room);

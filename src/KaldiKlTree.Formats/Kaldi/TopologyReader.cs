@@ -118,11 +118,11 @@ internal static class TopologyReader
         var entries = new List<TopologyEntry>();
         while (entries.Count < count)
         {
-            var states = new HmmState[reader.ReadInt32("a count of states", 0, PhoneHmm.MostStates)];
+            var states = new HmmState[reader.ReadInt32("a count of states", 0, PhoneHmm.MaxStates)];
             for (int i = 0; i < states.Length; i++)
             {
                 int forward = reader.ReadInt32(), selfLoop = twoClasses ? reader.ReadInt32() : forward;
-                var transitions = new Transition[reader.ReadInt32("a count of transitions", 0, PhoneHmm.MostStates)];
+                var transitions = new Transition[reader.ReadInt32("a count of transitions", 0, PhoneHmm.MaxStates)];
                 foreach (ref Transition transition in transitions.AsSpan())
                     transition = new Transition(reader.ReadInt32(), reader.ReadSingle());
                 states[i] = new HmmState(forward, selfLoop, transitions);

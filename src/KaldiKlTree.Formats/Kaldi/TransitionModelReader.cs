@@ -20,7 +20,7 @@ internal static class TransitionModelReader
         if (!twoPdfs)
             reader.ExpectToken("<Triples>");
         var states = new List<TransitionState>();
-        for (int left = reader.ReadInt32("a count of states", 1, TransitionModel.MostTransitionIds); left > 0; left--)
+        for (int left = reader.ReadInt32("a count of states", 1, TransitionModel.MaxTransitionIds); left > 0; left--)
         {
             int phone = reader.ReadInt32(), hmmState = reader.ReadInt32(), pdf = reader.ReadInt32();
             states.Add(new TransitionState(phone, hmmState, pdf, twoPdfs ? reader.ReadInt32() : pdf));

@@ -9,9 +9,9 @@ namespace KaldiKlTree.Formats.Statistics;
 /// </summary>
 internal abstract class BinaryRecords
 {
-    public abstract int LeastBytes { get; }
+    public abstract int MinBytes { get; }
 
-    public abstract int MostBytes { get; }
+    public abstract int MaxBytes { get; }
 
     /// <summary>The length of the record that starts the bytes, or 0 if they do not hold all of one.</summary>
     public abstract int LengthOf(ReadOnlySpan<byte> bytes);
@@ -22,5 +22,5 @@ internal abstract class BinaryRecords
     public abstract bool TryParse(ReadOnlySpan<byte> record, scoped Span<int> context, out SumsView sums);
 
     /// <summary>The greatest pdf class, at place 0 of a context, or the greatest phone.</summary>
-    public static int MostAt(int place) => place == 0 ? Limits.PdfClass : Limits.PhoneId;
+    public static int MaxValueAt(int place) => place == 0 ? Limits.PdfClass : Limits.PhoneId;
 }

@@ -15,7 +15,7 @@ internal sealed class BulkLoader
     private const int ChunkBytes = 1 << 18;
 
     // Past this, the serial hop is the limit, and further threads would only spin.
-    private const int MostThreads = 16;
+    private const int MaxThreads = 16;
 
     private readonly BinaryRecords _records;
     private readonly StatisticsLayout _layout;
@@ -51,14 +51,14 @@ internal sealed class BulkLoader
     {
         StatisticsHeader header = reader.Header;
         if (reader is not { Records: { } records, Extent: { } extent }
-            || (long)header.Count * records.LeastBytes > extent.End - extent.Start
+            || (long)header.Count * records.MinBytes > extent.End - extent.Start
             || header.Count * (header.ContextWidth + 1L) > Array.MaxLength)
         {
             return null;
         }
 
         var loader = new BulkLoader(reader, layout, threads);
-        int workers = (int)Math.Clamp(loader.ChunkCount, 1, Math.Min(threads, MostThreads));
+        int workers = (int)Math.Clamp(loader.ChunkCount, 1, Math.Min(threads, MaxThreads));
         Workers.Run(workers, () => loader.Work(reopen));
         if (loader._declined || loader._next.Row < header.Count)
             return null;
@@ -75,7 +75,7 @@ internal sealed class BulkLoader
         try
         {
             using Input input = reopen();
-            byte[] buffer = GC.AllocateUninitializedArray<byte>(ChunkBytes + _records.MostBytes);
+            byte[] buffer = GC.AllocateUninitializedArray<byte>(ChunkBytes + _records.MaxBytes);
             while (!_declined && Interlocked.Increment(ref _chunksClaimed) - 1 is long chunk && chunk < ChunkCount)
             {
                 long start = _extent.Start + (chunk * ChunkBytes);

@@ -10,16 +10,16 @@ namespace KaldiKlTree.Formats.Statistics;
 /// </summary>
 internal sealed unsafe class KaldiBinaryRecords(int dimension) : BinaryRecords
 {
-    private const int MostKeys = Limits.ContextWidth + 1;
+    private const int MaxKeys = Limits.ContextWidth + 1;
 
-    public override int LeastBytes => LengthWith(keys: 0);
+    public override int MinBytes => LengthWith(keys: 0);
 
-    public override int MostBytes => LengthWith(MostKeys);
+    public override int MaxBytes => LengthWith(MaxKeys);
 
     private int SumBytes => 2 * dimension * sizeof(double);
 
     public override int LengthOf(ReadOnlySpan<byte> bytes) =>
-        MemoryMarshal.TryRead(bytes, out Head head) && head is { IsSound: true, Keys: >= 0 and <= MostKeys }
+        MemoryMarshal.TryRead(bytes, out Head head) && head is { IsSound: true, Keys: >= 0 and <= MaxKeys }
         && LengthWith(head.Keys) <= bytes.Length
             ? LengthWith(head.Keys)
             : 0;
@@ -34,7 +34,7 @@ internal sealed unsafe class KaldiBinaryRecords(int dimension) : BinaryRecords
         foreach (Pair pair in MemoryMarshal.Cast<byte, Pair>(record[sizeof(Head)..^(sizeof(Body) + SumBytes)]))
         {
             int place = pair.Key + 1;
-            if (!pair.IsSound || place < next || place >= context.Length || (uint)pair.Value > MostAt(place))
+            if (!pair.IsSound || place < next || place >= context.Length || (uint)pair.Value > MaxValueAt(place))
                 return false;
             while (next < place)
                 context[next++] = Context.Absent;
@@ -48,7 +48,7 @@ internal sealed unsafe class KaldiBinaryRecords(int dimension) : BinaryRecords
 
     public double VarianceFloorOf(ReadOnlySpan<byte> record) => BodyOf(record).VarianceFloor;
 
-    /// <summary>Lays out a record in at least <see cref="MostBytes"/> of room, and returns its length.</summary>
+    /// <summary>Lays out a record in at least <see cref="MaxBytes"/> of room, and returns its length.</summary>
     public int Format(ReadOnlySpan<int> context, SumsView sums, double varianceFloor, Span<byte> room)
     {
         Span<Pair> pairs = MemoryMarshal.Cast<byte, Pair>(room[sizeof(Head)..]);

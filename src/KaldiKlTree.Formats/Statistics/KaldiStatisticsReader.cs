@@ -1,4 +1,5 @@
 using KaldiKlTree.Core;
+using KaldiKlTree.Core.Accumulation;
 using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Formats.Kaldi;
 using static KaldiKlTree.Core.Statistics.Context;
@@ -31,6 +32,7 @@ internal sealed class KaldiStatisticsReader : StatisticsReader
             _holdsSums = ParseRecord();
 
         var layout = new StatisticsLayout(StatisticsKind.Gaussian, _sums.Length) { VarianceFloor = _varianceFloor };
+        Profile = new ValueProfile(layout.Dimension);
         Header = new(layout, _width, null, count);
         _records = input.Binary && _holdsSums ? new KaldiBinaryRecords(layout.Dimension) : null;
     }
@@ -53,6 +55,9 @@ internal sealed class KaldiStatisticsReader : StatisticsReader
     /// </summary>
     public int? CentralPositionSeen { get; private set; }
 
+    /// <summary>What was summed, to judge by the first records. The file does not say.</summary>
+    public ValueProfile Profile { get; }
+
     /// <summary>Goes on after <see cref="FirstToken"/>.</summary>
     public static KaldiStatisticsReader Create(KaldiReader input) =>
         new(input, ReadCount(input, "a number of contexts", int.MaxValue));
@@ -61,6 +66,9 @@ internal sealed class KaldiStatisticsReader : StatisticsReader
     {
         if (!(_readAhead > 0 ? --_readAhead == 0 && _holdsSums : TryTakeUsualRecord() || ParseRecord()))
             return false;
+
+        if (!Profile.HasSeenEnough)
+            Profile.AddSums(Sums);
 
         ReadOnlySpan<int> phones = Context[1..];
         int known = phones.Length - phones.Count(Absent);
@@ -81,7 +89,7 @@ internal sealed class KaldiStatisticsReader : StatisticsReader
         if (_records is null)
             return false;
 
-        ReadOnlySpan<byte> bytes = Input.Peek(_records.MostBytes);
+        ReadOnlySpan<byte> bytes = Input.Peek(_records.MaxBytes);
         bytes = bytes[.._records.LengthOf(bytes)];
         if (bytes.IsEmpty || !_records.TryParse(bytes, _context.AsSpan(0, _width + 1), out SumsView sums))
             return false;
@@ -130,7 +138,8 @@ internal sealed class KaldiStatisticsReader : StatisticsReader
         for (int keys = ReadCount(Input, "a number of keys", _context.Length); keys > 0; keys--)
         {
             int place = Input.ReadInt32("a key", least, Limits.ContextWidth - 1) + 1;
-            _context[place] = Input.ReadInt32(place == 0 ? "a pdf class" : "a phone", 0, BinaryRecords.MostAt(place));
+            _context[place] =
+                Input.ReadInt32(place == 0 ? "a pdf class" : "a phone", 0, BinaryRecords.MaxValueAt(place));
             (least, _width) = (place, Math.Max(_width, place));
         }
     }

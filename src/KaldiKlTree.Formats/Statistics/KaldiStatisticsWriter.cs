@@ -22,7 +22,7 @@ internal sealed class KaldiStatisticsWriter(StatisticsLayout layout) : Statistic
         SumsView sums = source.Sums;
         if (output.Binary)
         {
-            output.Advance(_records.Format(context, sums, source.VarianceFloor, output.GetSpan(_records.MostBytes)));
+            output.Advance(_records.Format(context, sums, source.VarianceFloor, output.GetSpan(_records.MaxBytes)));
             return;
         }
 

@@ -10,13 +10,15 @@ namespace KaldiKlTree.Formats.Statistics;
 /// &lt;KlTreeStats&gt; 1 &lt;Kind&gt; posterior &lt;Dimension&gt; 39 &lt;Sums&gt; both &lt;Sparse&gt; F &lt;Top&gt; 0
 /// &lt;ContextWidth&gt; 3 &lt;CentralPosition&gt; 1 &lt;Contexts&gt; 2848
 /// </code>
+/// Version 2 adds <c>&lt;Codebook&gt; signature</c> after <c>&lt;Top&gt;</c>. A file that has no use for it is still
+/// written as version 1.
 /// </summary>
 internal static class PosteriorStatisticsHeader
 {
     public const string FirstToken = "<KlTreeStats>";
     public const string LastToken = "</KlTreeStats>";
 
-    private const int Version = 1;
+    private const int FirstVersion = 1, VersionWithSignature = 2;
 
     private static readonly (string Token, StatisticsKind Value)[] Kinds =
         [("posterior", StatisticsKind.Posterior), ("codebook", StatisticsKind.Codebook)];
@@ -27,11 +29,12 @@ internal static class PosteriorStatisticsHeader
     /// <summary>Goes on after <see cref="FirstToken"/>.</summary>
     public static StatisticsHeader Read(KaldiReader input)
     {
-        if (input.ReadInt32() is not Version and int version)
+        int version = input.ReadInt32();
+        if (version is not (FirstVersion or VersionWithSignature))
         {
             throw input.Error(
-                $"expected statistics of version {Version}, found version {version}; read them with the kltree that " +
-                "wrote them, or accumulate them again");
+                $"expected statistics of version {FirstVersion} or {VersionWithSignature}, found version {version}; " +
+                "read them with the kltree that wrote them, or accumulate them again");
         }
 
         StatisticsKind kind = ReadChoice(input, "<Kind>", Kinds);
@@ -42,6 +45,7 @@ internal static class PosteriorStatisticsHeader
         {
             IsSparse = input.ReadBool(),
             Top = ReadInteger(input, "<Top>", 0, Limits.Dimension),
+            CodebookSignature = version >= VersionWithSignature ? ReadSignature(input) : null,
         };
         int width = ReadInteger(input, "<ContextWidth>", 1, Limits.ContextWidth);
         int centralPosition = ReadInteger(input, "<CentralPosition>", 0, width - 1);
@@ -52,13 +56,19 @@ internal static class PosteriorStatisticsHeader
     public static void Write(KaldiWriter output, StatisticsHeader header)
     {
         StatisticsLayout layout = header.Layout;
-        WriteInteger(output, FirstToken, Version);
+        WriteInteger(output, FirstToken, layout.CodebookSignature is null ? FirstVersion : VersionWithSignature);
         WriteChoice(output, "<Kind>", Kinds, layout.Kind);
         WriteInteger(output, "<Dimension>", layout.Dimension);
         WriteChoice(output, "<Sums>", Sums, layout.Moments);
         output.WriteToken("<Sparse>");
         output.WriteBool(layout.IsSparse);
         WriteInteger(output, "<Top>", layout.Top);
+        if (layout.CodebookSignature is double signature)
+        {
+            output.WriteToken("<Codebook>");
+            output.WriteDouble(signature);
+        }
+
         output.EndLine();
         WriteInteger(output, "<ContextWidth>", header.ContextWidth);
         WriteInteger(
@@ -67,6 +77,15 @@ internal static class PosteriorStatisticsHeader
             header.CentralPosition ?? throw new ArgumentException("The central position is needed.", nameof(header)));
         WriteInteger(output, "<Contexts>", header.Count);
         output.EndLine();
+    }
+
+    private static double ReadSignature(KaldiReader input)
+    {
+        input.ExpectToken("<Codebook>");
+        double signature = input.ReadDouble();
+        return double.IsFinite(signature)
+            ? signature
+            : throw input.Error($"expected the signature of a codebook, found {signature}; the file is damaged");
     }
 
     private static int ReadInteger(KaldiReader input, string token, int least, int most)

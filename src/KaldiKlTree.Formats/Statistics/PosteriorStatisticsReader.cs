@@ -67,7 +67,7 @@ internal sealed class PosteriorStatisticsReader : StatisticsReader
     {
         for (int place = 0; place < context.Length; place++)
         {
-            if (context[place] < Core.Statistics.Context.Absent || context[place] > BinaryRecords.MostAt(place))
+            if (context[place] < Core.Statistics.Context.Absent || context[place] > BinaryRecords.MaxValueAt(place))
                 return false;
         }
 
@@ -95,11 +95,11 @@ internal sealed class PosteriorStatisticsReader : StatisticsReader
         private readonly int _contextBytes = (header.ContextWidth + 1) * sizeof(int);
         private readonly int _firstLength = header.Layout.Moments.HasFlag(Moments.First) ? header.Layout.Dimension : 0;
 
-        public override int LeastBytes => MostBytes;
+        public override int MinBytes => MaxBytes;
 
-        public override int MostBytes => _contextBytes + (header.Layout.RowLength * sizeof(double));
+        public override int MaxBytes => _contextBytes + (header.Layout.RowLength * sizeof(double));
 
-        public override int LengthOf(ReadOnlySpan<byte> bytes) => bytes.Length >= MostBytes ? MostBytes : 0;
+        public override int LengthOf(ReadOnlySpan<byte> bytes) => bytes.Length >= MaxBytes ? MaxBytes : 0;
 
         public override bool TryParse(ReadOnlySpan<byte> record, scoped Span<int> context, out SumsView sums)
         {

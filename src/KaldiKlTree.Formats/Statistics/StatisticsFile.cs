@@ -16,6 +16,13 @@ internal static class StatisticsFile
         string name, IoOptions options, int threads = 1, Func<StatisticsLayout, Moments>? moments = null)
     {
         using var reader = StatisticsReader.Open(name, options);
+        return Load(reader, name, options, threads, moments);
+    }
+
+    /// <summary>The same for a reader of that name, which has read only the header.</summary>
+    public static StatisticsTable Load(
+        StatisticsReader reader, string name, IoOptions options, int threads, Func<StatisticsLayout, Moments>? moments)
+    {
         StatisticsLayout layout = Narrow(reader.Header.Layout, moments, reader.Name);
         return BulkLoader.TryLoad(reader, () => Input.Open(name, options), layout, threads) ?? Collect(reader, layout);
     }

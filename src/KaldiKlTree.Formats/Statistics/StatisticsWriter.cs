@@ -17,7 +17,12 @@ internal abstract class StatisticsWriter
     public static int Write(Stream stream, IStatisticsSource source, bool binary, int threads = 1)
     {
         StatisticsWriter format = For(source.Header);
-        KaldiWriter.WriteObject(stream, binary, output => format.WriteHeader(output, source.Header));
+        var header = new Chunk(binary, exactText: !source.Header.IsKaldis);
+        header.Output.WriteHeader();
+        format.WriteHeader(header.Output, source.Header);
+        header.Output.Flush();
+        header.MoveTo(stream);
+
         (int count, bool ended) = (0, false);
         new OrderedPipeline<Chunk>
         {

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Text;
 using KaldiKlTree.Cli.Hosting;
+using KaldiKlTree.Pipeline;
 
 namespace KaldiKlTree.Cli.Tests.Hosting;
 
@@ -13,7 +14,7 @@ public sealed class LogTests
         var log = new Log("kltree x", text, isTerminal: false) { Verbosity = 1 };
         log.Detail("one");
         log.Detail("two", level: 2);
-        using (ProgressBar bar = log.Progress("Working", 10))
+        using (ProgressScope bar = new RunContext { Progress = log }.StartProgress("Working", 10))
             bar.Advance();
         log.Warn("careful");
         log.Summary(("Leaves", "8"));
@@ -25,7 +26,6 @@ public sealed class LogTests
             "VLOG[1] (kltree x): one", "WARNING (kltree x): careful", "LOG (kltree x): Leaves: 8",
             "ERROR (kltree x): stop", "",
         ]));
-        Assert.That(log.Warnings, Is.EqualTo(["careful"]));
     }
 
     [Test]
@@ -33,7 +33,7 @@ public sealed class LogTests
     {
         using var text = new Screen();
         var log = new Log("kltree x", text, isTerminal: true);
-        using (ProgressBar bar = log.Progress("Reading [a]", 2000))
+        using (ProgressScope bar = new RunContext { Progress = log }.StartProgress("Reading [a]", 2000))
         {
             bar.Report(1500);
             Assert.That(() => text.ToString(), Does.Contain("Reading [a]: 1,500 of 2,000").After(60_000, 20));

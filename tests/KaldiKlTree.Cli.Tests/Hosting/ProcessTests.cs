@@ -1,4 +1,4 @@
-using KaldiKlTree.Cli.Hosting;
+using KaldiKlTree.Pipeline.Launchers;
 
 namespace KaldiKlTree.Cli.Tests.Hosting;
 
@@ -7,6 +7,15 @@ namespace KaldiKlTree.Cli.Tests.Hosting;
 public sealed class ProcessTests
 {
     private static readonly string Tree = ShellWords.Quote(TestPaths.TestData("prompts/expected/recipe.tree"));
+
+    [Test]
+    public void Within_a_command_a_closed_pipe_ends_its_writer_as_in_a_shell()
+    {
+        RunResult result = KlTree.Shell(
+            "kltree copy-int-vector --verbose=-1 --print-args=false 'ark:yes a 1 | head -n 1 |' ark,t:-",
+            TestPaths.Repository);
+        Assert.That((result.Succeeded().Output, result.Error), Is.EqualTo(("a 1 \n", "")));
+    }
 
     [TestCase("TERM", 143)]
     [TestCase("HUP", 129)]

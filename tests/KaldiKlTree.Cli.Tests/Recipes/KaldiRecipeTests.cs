@@ -16,7 +16,7 @@ internal sealed class KaldiRecipeTests
     private const string Linked = "LINKS=$PWD/links";
 
     /// <summary>A model that does not fit its tree gets nearly every word wrong.</summary>
-    private const double MostWordErrors = 40;
+    private const double MaxWordErrors = 40;
 
     private static readonly string Scripts =
         Path.Combine(TestPaths.Repository, "tests", "KaldiKlTree.Cli.Tests", "Recipes");
@@ -63,7 +63,7 @@ internal sealed class KaldiRecipeTests
         Run($"{Linked} KLTREE_POSTERIOR_STATS=exp/kl/posterior.stats {trainer} exp/{name}_kl");
 
         AssertSame("exp/kl", $"exp/{name}_kl", "tree");
-        Assert.That(WordErrors("data/lang", $"exp/{name}_kl"), Is.LessThan(MostWordErrors));
+        Assert.That(WordErrors("data/lang", $"exp/{name}_kl"), Is.LessThan(MaxWordErrors));
     }
 
     [Test]
@@ -102,7 +102,7 @@ internal sealed class KaldiRecipeTests
         Run("kltree_steps/train_aux_nnet.sh --targets pdfs --hidden-dim 256 --epochs 4 " +
             "data/train data/lang exp/kl exp/hybrid");
 
-        Assert.That(WordErrors("data/lang", "exp/hybrid"), Is.LessThan(MostWordErrors));
+        Assert.That(WordErrors("data/lang", "exp/hybrid"), Is.LessThan(MaxWordErrors));
     }
 
     [Test]

@@ -1,4 +1,4 @@
-using KaldiKlTree.Cli.Hosting;
+using KaldiKlTree.Pipeline.Launchers;
 
 namespace KaldiKlTree.Cli.Tests.Tie;
 

@@ -1,4 +1,4 @@
-using KaldiKlTree.Cli.Hosting;
+using KaldiKlTree.Pipeline.Launchers;
 using static KaldiKlTree.Cli.Tests.Tie.TieCase;
 
 namespace KaldiKlTree.Cli.Tests.Tie;

@@ -81,7 +81,7 @@ internal sealed class OutputTests
     public void A_run_leaves_its_outputs_the_feature_settings_and_nothing_of_an_earlier_run()
     {
         using var tie = new TieCase();
-        Directory.CreateDirectory(tie.Out);
+        tie.Tie("--max-leaves=150").Succeeded();
         string[] files = ["ali/cmvn_opts", "ali/trans.2", "ali/fsts.gz", "out/final.mat", "out/ali.3.gz", "out/notes"];
         foreach (string name in files)
             tie.Write(name, name);

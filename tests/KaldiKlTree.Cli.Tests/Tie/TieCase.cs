@@ -1,8 +1,8 @@
 using System.Globalization;
 using System.Security.Cryptography;
-using KaldiKlTree.Cli.Hosting;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi.Tables;
+using KaldiKlTree.Pipeline.Launchers;
 
 namespace KaldiKlTree.Cli.Tests.Tie;
 

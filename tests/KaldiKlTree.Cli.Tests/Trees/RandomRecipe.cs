@@ -16,7 +16,7 @@ internal sealed class RandomRecipe
     private readonly int[][] _roots;
     private readonly HashSet<int> _independent;
     private readonly double _floor, _spread;
-    private readonly int _mostFrames, _distinctRows;
+    private readonly int _maxFrames, _distinctRows;
 
     public RandomRecipe(int seed)
     {
@@ -30,7 +30,7 @@ internal sealed class RandomRecipe
         _roots = Partition(Pick(1, 1, 2, 4, 40));
         _independent = [.. _roots.Where(_ => _random.Next(8) == 0).SelectMany(root => root)];
         (_floor, _spread) = (Pick(0.01, 0.01, 1e-6, 2), Pick(0.1, 1, 30));
-        (_mostFrames, _distinctRows) = (Pick(1, 3, 100, 100_000), Pick(3, 10, int.MaxValue, int.MaxValue));
+        (_maxFrames, _distinctRows) = (Pick(1, 3, 100, 100_000), Pick(3, 10, int.MaxValue, int.MaxValue));
     }
 
     public string Window => $"--context-width={_width} --central-position={_centre}";
@@ -76,7 +76,7 @@ internal sealed class RandomRecipe
         {
             string[] pairs = [.. from key in context.Index() where key.Item >= 0 select $"{key.Index - 1} {key.Item}"];
             var row = new Random(_random.Next(_distinctRows));
-            int frames = row.Next(1, _mostFrames + 1);
+            int frames = row.Next(1, _maxFrames + 1);
             double[] means = [.. Enumerable.Range(0, _dimension).Select(_ => _spread * (row.NextDouble() - 0.3))];
             double Variance() => frames > 1 ? _spread * _spread * row.NextDouble() : 0;
             string Sums(IEnumerable<double> averages) =>

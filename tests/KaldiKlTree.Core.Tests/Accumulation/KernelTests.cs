@@ -15,8 +15,8 @@ internal sealed class KernelTests
         for (int frames = 0; frames < 6; frames++)
         {
             float[] values = Draw(frames * dimension, -50, 50, seed: frames);
-            FeatureSummer.AddFrames(values, vector);
-            FeatureSummer.AddFramesScalar(values, scalar);
+            FeatureAccumulator.AddFrames(values, vector);
+            FeatureAccumulator.AddFramesScalar(values, scalar);
         }
 
         Assert.That(vector, Is.EqualTo(scalar));

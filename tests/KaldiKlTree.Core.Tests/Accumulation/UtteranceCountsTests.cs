@@ -4,7 +4,7 @@ namespace KaldiKlTree.Core.Tests.Accumulation;
 
 internal sealed class UtteranceCountsTests
 {
-    [TestCase(34, 100, "--frame-subsampling-factor=3")]
+    [TestCase(34, 100, "`SubsamplingFactor=3`")]
     [TestCase(401, 100, "subsample-feats --n=4")]
     [TestCase(98, 100, "the same frame shift")]
     [TestCase(40, 100, "the same frame shift")]

@@ -20,7 +20,7 @@ public class OddInputTests
     {
         List<string> warnings = [];
         Setup.Check(warnings.Add);
-        Assert.That(warnings, Has.One.Contains("nothing is asked past position 1, but --context-width is 3"));
+        Assert.That(warnings, Has.One.Contains("nothing is asked past position 1, but `ContextWidth` is 3"));
     }
 
     [Test]
@@ -48,17 +48,18 @@ public class OddInputTests
     {
         var builder = new TreeBuilder(Setup, Gaussian, new(), _ => { });
         var fold = FoldGrowth.Of(builder, TableOf(([0, 1, 1, 1], [3, 9, 1])), TableOf(([0, 1, 1, 1], [2, 4, 1])));
-        Assert.That(() => HeldOutCurve.Of([fold]), Throws.TypeOf<KlTreeException>().With.Message.Contains("var-floor"));
+        Assert.That(
+            () => HeldOutCurve.Of([fold]), Throws.TypeOf<KlTreeException>().With.Message.Contains("`VarianceFloor`"));
     }
 
     [Test]
     public void Bottom_up_tying_refuses_too_many_contexts_with_a_cure_that_it_has()
     {
         static (int[], double[]) After(int left) => ([0, left, 1, 1], [0, 1, 1]);
-        StatisticsTable table = TableOf([.. Enumerable.Range(0, MergeGroup.MostPoints + 1).Select(After)]);
+        StatisticsTable table = TableOf([.. Enumerable.Range(0, MergeGroup.MaxPoints + 1).Select(After)]);
         Assert.That(
             () => StateClusterer.Cluster(table, 1, Gaussian, 10, new() { MaxDegreeOfParallelism = 1 }),
-            Throws.TypeOf<KlTreeException>().With.Message.Contains("a smaller --context-width"));
+            Throws.TypeOf<KlTreeException>().With.Message.Contains("a smaller `ContextWidth`"));
     }
 
     private static StatisticsTable TableOf(params (int[] Context, double[] Sums)[] contexts)

@@ -73,11 +73,35 @@ internal sealed class InputTests
     }
 
     [Test]
+    public void Gzip_may_be_padded_but_its_second_member_may_not_be_cut_off()
+    {
+        byte[] first = Zip("one "u8), second = Zip([.. Enumerable.Range(0, 40_000).Select(i => (byte)(i * i / 7))]);
+        Assert.That(ReadAll(_folder.Write("padded", [.. first, .. new byte[20_000]])), Is.EqualTo("one "));
+        foreach (int length in (int[])[1, 2, 9, 10, 30, second.Length / 2, second.Length - 8, second.Length - 1])
+        {
+            string path = _folder.Write("cut", [.. first, .. second[..length]]);
+            Assert.That(Refusal(() => ReadAll(path)), Does.Contain("gzip data is cut off"), $"{length} bytes");
+        }
+    }
+
+    [Test]
+    public void Reading_changes_neither_the_hosts_gzip_nor_its_signals()
+    {
+        Assert.That(ReadAll($"cat {_folder.Write("a.gz", Zip("text"u8))}|"), Is.EqualTo("text"));
+
+        const long SigpipeBit = 1 << 12;
+        string ignored = File.ReadLines("/proc/self/status")
+            .Single(line => line.StartsWith("SigIgn:", StringComparison.Ordinal));
+        Assert.That(Convert.ToInt64(ignored.Split('\t')[1], 16) & SigpipeBit, Is.Not.Zero, "The runtime ignores it.");
+        Assert.That(AppContext.TryGetSwitch("System.IO.Compression.UseStrictValidation", out _), Is.False);
+    }
+
+    [Test]
     public void The_library_runs_no_command_unless_asked()
     {
         string message = Refusal(() => ReadAll($"touch {_folder["ran"]}|", IoOptions.Default));
 
-        Assert.That(message, Does.Contain("--allow-pipes"));
+        Assert.That(message, Does.Contain("`AllowPipes=true`"));
         Assert.That(_folder["ran"], Does.Not.Exist);
     }
 
@@ -98,10 +122,6 @@ internal sealed class InputTests
 
         Assert.That(() => Directory.Exists($"/proc/{producer}"), Is.False.After(10_000, 10));
     }
-
-    [Test]
-    public void Within_a_command_a_closed_pipe_ends_its_writer_as_in_a_shell() =>
-        Assert.That(ReadAll("{ yes 2>&3 | head -n 1; } 3>&1 |"), Is.EqualTo("y\n"));
 
     [TestCase("missing", "cannot open: no such file")]
     [TestCase("", "it is a folder")]

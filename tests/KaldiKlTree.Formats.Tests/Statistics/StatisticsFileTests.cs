@@ -143,7 +143,7 @@ internal sealed class StatisticsFileTests
     [Test]
     public void A_flipped_byte_gives_the_same_outcome_in_bulk_as_streamed([Range(0, 1)] int layout)
     {
-        static string Outcome(Func<StatisticsTable> load)
+        static string TreeSummary(Func<StatisticsTable> load)
         {
             try
             {
@@ -161,8 +161,8 @@ internal sealed class StatisticsFileTests
             byte[] bytes = [.. sound];
             bytes[place] ^= (byte)(place % 2 == 0 ? 0xFF : 0x01);
             Assert.That(
-                Outcome(() => Load(bytes)),
-                Is.EqualTo(Outcome(() => LoadStreamed(bytes))),
+                TreeSummary(() => Load(bytes)),
+                Is.EqualTo(TreeSummary(() => LoadStreamed(bytes))),
                 $"at byte {place}");
         }
     }
@@ -181,7 +181,7 @@ internal sealed class StatisticsFileTests
                 .And.Message.Contains(message));
     }
 
-    [TestCase("<KlTreeStats> 2 <Kind> posterior", "found version 2")]
+    [TestCase("<KlTreeStats> 3 <Kind> posterior", "found version 3")]
     [TestCase("ContextDependency 3 1 ToPdf", "expected tree statistics, found a tree")]
     [TestCase(KaldiText + KaldiText, "cannot be joined with cat")]
     [TestCase("BTS 1 EV 2 1 7 -1 0 ", "expected a key from 2")]

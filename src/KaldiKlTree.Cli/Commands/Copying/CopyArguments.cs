@@ -1,4 +1,3 @@
-using KaldiKlTree.Core;
 using KaldiKlTree.Formats.Kaldi.Tables;
 
 namespace KaldiKlTree.Cli.Commands.Copying;
@@ -20,12 +19,5 @@ internal sealed class CopyArguments(string things)
             : throw new UsageException(
                 $"'{(tables ? input : output)}' is a table, but '{(tables ? output : input)}' is a single file; " +
                 "give both a prefix such as 'ark:', or neither");
-    }
-
-    /// <summary>As in Kaldi, an empty table is a failure.</summary>
-    public void RequireAny(int count, TableReader reader)
-    {
-        if (count == 0)
-            throw new KlTreeException($"{reader.Name}: found no {things}; check the step that writes them");
     }
 }

@@ -2,6 +2,7 @@ using KaldiKlTree.Formats.Htk;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;
 using KaldiKlTree.Formats.Kaldi.Tables;
+using KaldiKlTree.Pipeline.Tables;
 
 namespace KaldiKlTree.Cli.Commands.Copying;
 
@@ -48,23 +49,13 @@ internal sealed class CopyFeatsCommand : ToolCommand
             throw new UsageException("--write-num-frames needs keys, so it goes with tables, not with single files");
     }
 
-    private void CopyTable(CommandContext context, MatrixRecord matrix, CompressionMethod? method)
-    {
-        using var reader = TableReader.Open(context.Get(_files.Input), context.Io);
-        using var writer = TableWriter.Create(context.Get(_files.Output), context.Io, context.Get(_exactText));
-        using TableWriter? lengths =
-            context.Get(_frameCounts) is { } name ? TableWriter.Create(name, context.Io) : null;
-        int count = 0;
-        for (float[] buffer = []; reader.TryRead(matrix, out string? key); count++)
-        {
-            writer.WriteMatrix(key, matrix.Decode(ref buffer), matrix.Rows, matrix.Columns, method);
-            lengths?.WriteInteger(key, matrix.Rows);
-        }
-
-        _files.RequireAny(count, reader);
-        Output.CommitAll([.. writer.Flush(), .. lengths?.Flush() ?? []]);
-        context.Log.Info($"Copied {count} matrices.");
-    }
+    private void CopyTable(CommandContext context, MatrixRecord matrix, CompressionMethod? method) =>
+        TableCopy.Matrices(
+            context.Get(_files.Input),
+            context.Get(_files.Output),
+            matrix,
+            (method, context.Get(_exactText), context.Get(_frameCounts)),
+            context.Run);
 
     private void CopyFile(CommandContext context, MatrixRecord matrix, CompressionMethod? method)
     {

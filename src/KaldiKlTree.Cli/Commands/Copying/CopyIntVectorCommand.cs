@@ -1,5 +1,5 @@
 using KaldiKlTree.Formats.Kaldi;
-using KaldiKlTree.Formats.Kaldi.Tables;
+using KaldiKlTree.Pipeline.Tables;
 
 namespace KaldiKlTree.Cli.Commands.Copying;
 
@@ -29,13 +29,6 @@ internal sealed class CopyIntVectorCommand : ToolCommand
             return;
         }
 
-        using var reader = TableReader.Open(input, context.Io);
-        using var writer = TableWriter.Create(output, context.Io);
-        int count = 0;
-        for (var vector = new IntegerVectorRecord(); reader.TryRead(vector, out string? key); count++)
-            writer.WriteIntegers(key, vector.Values);
-        _files.RequireAny(count, reader);
-        writer.Commit();
-        context.Log.Info($"Copied {count} integer vectors.");
+        TableCopy.IntegerVectors(input, output, context.Run);
     }
 }

@@ -1,10 +1,7 @@
-using KaldiKlTree.Core;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Htk;
-using KaldiKlTree.Formats.Htk;
-using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;
-using KaldiKlTree.Formats.Kaldi.Tables;
+using KaldiKlTree.Pipeline.Htk;
 
 namespace KaldiKlTree.Cli.Commands.Htk;
 
@@ -33,16 +30,6 @@ internal sealed class ExportAliCommand : ToolCommand
         TransitionModel model = TransitionModelReader.Read(context.Get(_model), context.Io);
         HtkAlphabet.RequireNames(names, model.Topology.Phones);
         var exporter = new LabelExporter(model, names, context.Get(_level), context.Get(_period));
-        using var table = TableReader.Open(context.Get(_input), context.Io);
-        int count = 0;
-        ByteTextWriter.WriteFile(
-            context.Get(_output), context.Io, text => count = MlfWriter.Write(text, Transcribe(table, exporter)));
-        context.Log.Info($"Wrote the labels of {count} utterances.");
-    }
-
-    private static IEnumerable<Transcription> Transcribe(TableReader table, LabelExporter exporter)
-    {
-        for (var alignment = new IntegerVectorRecord(); table.TryRead(alignment, out string? key);)
-            yield return Blame.On(table.PlaceOf(key), () => exporter.Export(key, alignment.Values));
+        HtkTables.ExportLabels(exporter, context.Get(_input), context.Get(_output), context.Run);
     }
 }

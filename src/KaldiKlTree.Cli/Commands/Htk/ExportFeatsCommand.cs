@@ -1,5 +1,6 @@
 using KaldiKlTree.Formats.Htk;
 using KaldiKlTree.Formats.Kaldi.Tables;
+using KaldiKlTree.Pipeline.Htk;
 
 namespace KaldiKlTree.Cli.Commands.Htk;
 

@@ -29,7 +29,7 @@ internal sealed class ExportQuestionsCommand : ToolCommand
         PhoneTable names = context.ReadPhones(_phones);
         var source = QuestionSource.Read(context.Get(_input), context.Io, names);
         IReadOnlyList<HtkQuestion> questions =
-            Blame.On(source.Name, () => source.ToHtk(names, context.Get(_centre), context.Warn));
+            ErrorContext.At(source.Name, () => source.ToHtk(names, context.Get(_centre), context.Warn));
         ByteTextWriter.WriteFile(
             context.Get(_output), context.Io, text => HtkScriptWriter.WriteQuestions(text, questions));
         context.Log.Info($"Wrote {questions.Count} questions.");

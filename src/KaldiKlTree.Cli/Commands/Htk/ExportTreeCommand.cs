@@ -42,8 +42,8 @@ internal sealed class ExportTreeCommand : ToolCommand
         Topology topology = TopologyReader.Read(context.Get(_topology), context.Io);
         DecisionTree tree = TreeReader.Read(context.Get(_tree), context.Io);
         string inputs = $"{context.Get(_tree)} and {context.Get(_topology)}";
-        ModelList models = Blame.On(inputs, () => new ModelList(tree, topology, names, independent, free));
-        HtkForest forest = Blame.On(inputs, () => TreeExporter.Export(models, context.Warn));
+        ModelList models = ErrorContext.At(inputs, () => new ModelList(tree, topology, names, independent, free));
+        HtkForest forest = ErrorContext.At(inputs, () => TreeExporter.Export(models, context.Warn));
         int physical = TyingFolderWriter.Write(context.Get(_folder), forest, models);
         context.Log.Info(
             $"Wrote {forest.Trees.Count} trees, and {models.NameCount} names of {physical} physical models.");

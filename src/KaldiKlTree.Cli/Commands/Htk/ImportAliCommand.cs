@@ -2,9 +2,8 @@ using KaldiKlTree.Core;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Htk;
 using KaldiKlTree.Core.Trees;
-using KaldiKlTree.Formats.Htk;
 using KaldiKlTree.Formats.Kaldi;
-using KaldiKlTree.Formats.Kaldi.Tables;
+using KaldiKlTree.Pipeline.Htk;
 
 namespace KaldiKlTree.Cli.Commands.Htk;
 
@@ -32,19 +31,9 @@ internal sealed class ImportAliCommand : ToolCommand
         PhoneTable names = context.ReadPhones(_phones);
         TransitionModel model = TransitionModelReader.Read(context.Get(_model), context.Io);
         DecisionTree tree = TreeReader.Read(context.Get(_tree), context.Io);
-        TiedHmms hmms = Blame.On($"{context.Get(_model)} and {context.Get(_tree)}", () => new TiedHmms(model, tree));
+        TiedHmms hmms =
+            ErrorContext.At($"{context.Get(_model)} and {context.Get(_tree)}", () => new TiedHmms(model, tree));
         var importer = new LabelImporter(hmms, names, context.Get(_period), context.Get(_reorder));
-        IEnumerable<Transcription> labels = LabelReader.Read(context.Get(_labels), context.Io);
-
-        using var writer = TableWriter.Create(context.Get(_output), context.Io);
-        int count = 0;
-        foreach ((string key, int[] alignment) in importer.Import(labels, context.Warn))
-        {
-            writer.WriteIntegers(key, alignment);
-            count++;
-        }
-
-        writer.Commit();
-        context.Log.Info($"Wrote the alignments of {count} utterances.");
+        HtkTables.ImportLabels(importer, context.Get(_labels), context.Get(_output), context.Run);
     }
 }

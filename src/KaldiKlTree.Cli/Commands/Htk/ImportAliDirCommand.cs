@@ -2,6 +2,7 @@ using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Htk;
 using KaldiKlTree.Formats.Htk;
 using KaldiKlTree.Formats.Kaldi.Directories;
+using KaldiKlTree.Pipeline.Htk;
 
 namespace KaldiKlTree.Cli.Commands.Htk;
 

@@ -1,5 +1,4 @@
-using KaldiKlTree.Formats.Htk;
-using KaldiKlTree.Formats.Kaldi.Tables;
+using KaldiKlTree.Pipeline.Htk;
 
 namespace KaldiKlTree.Cli.Commands.Htk;
 
@@ -21,22 +20,6 @@ internal sealed class ImportFeatsCommand : ToolCommand
         Declare(_script, _output);
     }
 
-    public override void Run(CommandContext context)
-    {
-        List<FeatureEntry> entries = FeatureScriptReader.Read(context.Get(_script), context.Io);
-        using var writer = TableWriter.Create(context.Get(_output), context.Io);
-        HashSet<string> forms = [];
-        foreach (FeatureEntry entry in entries)
-        {
-            HtkFeatures features = entry.Load();
-            writer.WriteMatrix(
-                entry.Key, features.Values, features.Frames, features.Frames > 0 ? features.Header.Dimension : 0);
-            forms.Add(features.Header.Content);
-        }
-
-        writer.Commit();
-        if (forms.Count > 1)
-            context.Warn($"the files do not all hold the same features: found {string.Join(" and ", forms.Take(2))}");
-        context.Log.Info($"Wrote {entries.Count} utterances, the first with {forms.First()}.");
-    }
+    public override void Run(CommandContext context) =>
+        HtkTables.ImportFeatures(context.Get(_script), context.Get(_output), context.Run);
 }

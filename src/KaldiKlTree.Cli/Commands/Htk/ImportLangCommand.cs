@@ -2,6 +2,7 @@ using KaldiKlTree.Core;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Htk;
 using KaldiKlTree.Formats.Htk;
+using KaldiKlTree.Pipeline.Htk;
 
 namespace KaldiKlTree.Cli.Commands.Htk;
 
@@ -16,7 +17,7 @@ internal sealed class ImportLangCommand : ToolCommand
         Option.Text("--models", "MMF", "Take each phone's states and transitions from these models.");
 
     private readonly Option<int> _states =
-        Option.Integer("--num-states", 3, "Emitting states of a phone, without --models.", 1, PhoneHmm.MostStates - 2);
+        Option.Integer("--num-states", 3, "Emitting states of a phone, without --models.", 1, PhoneHmm.MaxStates - 2);
 
     private readonly Option<string?> _silences =
         HtkSymbols.PhoneList("--ci-phones", "Phones that take no context; by default sil and sp, in either case.");
@@ -38,7 +39,7 @@ internal sealed class ImportLangCommand : ToolCommand
             throw new UsageException("--models and --num-states both set the topology; give one of them");
 
         List<string> list = ModelListReader.Read(context.Get(_list), context.Io);
-        PhoneTable names = Blame.On(context.Get(_list), () => HtkPhoneSet.NamesIn(list));
+        PhoneTable names = ErrorContext.At(context.Get(_list), () => HtkPhoneSet.NamesIn(list));
         int[] silences = context.IsGiven(_silences)
             ? context.GetPhones(_silences, names)
             : HtkPhoneSet.UsualSilences(names);

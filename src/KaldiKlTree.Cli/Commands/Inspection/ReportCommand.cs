@@ -1,6 +1,7 @@
-using KaldiKlTree.Cli.Report;
+using KaldiKlTree.Cli.Commands.Trees;
 using KaldiKlTree.Core.Criteria;
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Pipeline.Report;
 
 namespace KaldiKlTree.Cli.Commands.Inspection;
 
@@ -14,8 +15,8 @@ internal sealed class ReportCommand : ToolCommand
     private readonly Option<string?> _statistics =
         Option.Text("--stats", "FILE", "Tree statistics, from which the counts and gains are computed.");
 
-    private readonly Option<CriterionKind?> _criterion = Option.Choice<CriterionKind>(
-        "--criterion", "What the gains are measured in; by default, what build-tree would use on the statistics.");
+    private readonly Option<CriterionKind?> _criterion = StatisticsOptionSet.CriterionOption(
+        "What the gains are measured in; by default, what build-tree would use on the statistics.");
 
     private readonly Option<string?> _compare =
         Option.Text("--compare", "TREE", "A second tree of the same phones: show where the two agree and differ.");
@@ -32,7 +33,7 @@ internal sealed class ReportCommand : ToolCommand
 
     public override void Run(CommandContext context)
     {
-        if (context.IsGiven(_criterion) && context.Get(_statistics) is null)
+        if (context.IsGiven(_criterion) && !context.IsFromVariable(_criterion) && context.Get(_statistics) is null)
             throw new UsageException("--criterion has nothing to score; give --stats=FILE too");
 
         var files = new ReportFiles(context.Get(_phones), context.Get(_topology), context.Get(_tree))
@@ -42,7 +43,7 @@ internal sealed class ReportCommand : ToolCommand
             OtherTree = context.Get(_compare),
             Roots = context.Get(_roots),
         };
-        ReportInput input = files.Read(context.Io, context.Threads) with { Warnings = context.Log.Warnings };
+        ReportInput input = files.Read(context.Run);
         ByteTextWriter.WriteFile(context.Get(_page), context.Io, page => ReportPage.Write(page, input));
     }
 }

@@ -38,13 +38,14 @@ internal sealed class TiedStatesCommand : ToolCommand
         PhoneTable names = PhoneTableFile.Read(context.Get(_phones), context.Io);
         Topology topology = TopologyReader.Read(context.Get(_topology), context.Io);
         DecisionTree tree = TreeReader.Read(context.Get(_tree), context.Io);
-        Blame.On($"{context.Get(_phones)} and {context.Get(_topology)}", () => topology.CheckNames(names));
-        Blame.On($"{context.Get(_tree)} and {context.Get(_topology)}", () => TransitionModel.Create(tree, topology));
+        ErrorContext.At($"{context.Get(_phones)} and {context.Get(_topology)}", () => topology.CheckNames(names));
+        ErrorContext.At(
+            $"{context.Get(_tree)} and {context.Get(_topology)}", () => TransitionModel.Create(tree, topology));
 
         if (context.Get(_statistics) is { } file)
         {
             StatisticsTable statistics = StatisticsFile.Load(file, context.Io, context.Threads);
-            Write(csv => Blame.On(
+            Write(csv => ErrorContext.At(
                 $"{context.Get(_tree)} and {file}", () => TiedStatesWriter.WriteSeen(csv, tree, statistics, names)));
             return;
         }

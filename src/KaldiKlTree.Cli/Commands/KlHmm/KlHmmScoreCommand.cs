@@ -1,7 +1,5 @@
-using KaldiKlTree.Core;
 using KaldiKlTree.Core.KlHmm;
-using KaldiKlTree.Formats.Kaldi.Tables;
-using KaldiKlTree.Formats.KlHmm;
+using KaldiKlTree.Pipeline.KlHmm;
 
 namespace KaldiKlTree.Cli.Commands.KlHmm;
 
@@ -23,24 +21,9 @@ internal sealed class KlHmmScoreCommand : ToolCommand
             "kltree klhmm-score exp/klhmm/final.klhmm ark:test-post.ark ark:scores.ark") =>
         Declare(_model, _input, _output, _form);
 
-    public override void Run(CommandContext context)
-    {
-        KlHmmModel model = KlHmmFile.Read(context.Get(_model), context.Io);
-        var reader = new NetworkOutputReader(context.Io, context.Get(_form));
-        using var writer = TableWriter.Create(context.Get(_output), context.Io);
-        (int utterances, long frames) = (0, 0);
-        new KlHmmScorer(model).ScoreAll(reader.Read(context.Get(_input)), context.Threads, (output, scores) =>
+    public override void Run(CommandContext context) =>
+        new KlHmmScoreJob(context.Get(_model), context.Get(_input), context.Get(_output))
         {
-            writer.WriteMatrix(output.Key, scores, output.FrameCount, scores.IsEmpty ? 0 : model.PdfCount);
-            (utterances, frames) = (utterances + 1, frames + output.FrameCount);
-        });
-        if (utterances == 0)
-        {
-            throw new KlTreeException(
-                $"{context.Get(_input)}: expected utterances, found none; check the step that writes it");
-        }
-
-        writer.Commit();
-        context.Log.Info($"Scored {utterances} utterances ({frames} frames) of {reader.Describe()}.");
-    }
+            Form = context.Get(_form),
+        }.Run(context.Run);
 }

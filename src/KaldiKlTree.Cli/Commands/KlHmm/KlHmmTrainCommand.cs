@@ -1,11 +1,6 @@
-using KaldiKlTree.Cli.Hosting;
 using KaldiKlTree.Core;
-using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.KlHmm;
-using KaldiKlTree.Core.Trees;
-using KaldiKlTree.Formats.IO;
-using KaldiKlTree.Formats.Kaldi.Directories;
-using KaldiKlTree.Formats.KlHmm;
+using KaldiKlTree.Pipeline.KlHmm;
 
 namespace KaldiKlTree.Cli.Commands.KlHmm;
 
@@ -49,52 +44,19 @@ internal sealed class KlHmmTrainCommand : ToolCommand
 
     public override void Run(CommandContext context)
     {
-        var lang = new LangDirectory(context.Get(_lang), context.Io);
-        var source = new AlignmentDirectory(context.Get(_alignments), context.Io);
-        source.CheckPhones(lang);
-        source.CheckJobs();
-        DecisionTree tree = source.ReadTree();
-        TiedHmms hmms = Blame.On(source.Root, () => new TiedHmms(source.Model, tree));
-
-        string rspecifier = context.Get(_posteriors);
-        var reader = new NetworkOutputReader(context.Io, context.Get(_form));
-        IEnumerable<string> tables = source.Jobs.Select(job => AlignmentDirectory.ForJob(rspecifier, job)).Distinct();
-        var data = new TrainingData(
-            tables.SelectMany(reader.Read), rspecifier, (long)context.Get(_cacheSize) << 20, context.Io);
-        foreach (int job in source.Jobs)
-            data.AddJob(source.TableOf(job), hmms);
-
-        OutputFolder.Create(context.Get(_output));
-        KlHmmIteration last = Train(context, hmms, data);
-        KlHmmDirectory.Write(context.Get(_output), lang, source, data, last.Model, context.Get(_binary));
-
-        context.Log.Summary(
-            ("Input", reader.Describe()),
-            ("Utterances", data.Counts!.ToString()),
-            ("States", $"{last.Model.PdfCount}, of which {last.Model.Frames.Count(0)} have no frames and back off"),
-            ("Cost for each frame", $"{last.CostPerFrame:F6} ({OptionValues.NameOf(last.Model.Cost)})"));
-    }
-
-    private KlHmmIteration Train(CommandContext context, TiedHmms hmms, TrainingData data)
-    {
-        var trainer = new KlHmmTrainer(hmms, new KlHmmOptions
+        var job = new KlHmmTrainJob(
+            context.Get(_lang), context.Get(_alignments), context.Get(_posteriors), context.Get(_output))
         {
-            Cost = context.Get(_cost),
-            Iterations = context.Get(_iterations),
-            MaxShift = context.Get(_maxShift),
-            Threads = context.Threads,
-        });
-
-        using ProgressBar progress = context.Log.Progress("Passes", context.Get(_iterations) + 1);
-        KlHmmIteration? last = null;
-        foreach (KlHmmIteration iteration in trainer.Train(data.Examples()))
-        {
-            last = iteration;
-            context.Log.Info(
-                $"Iteration {last.Number}: cost {last.CostPerFrame:F6} a frame, {last.MovedFrames} frames moved.");
-            progress.Advance();
-        }
-
-        return last!;
+            Options = new KlHmmOptions
+            {
+                Cost = context.Get(_cost),
+                Iterations = context.Get(_iterations),
+                MaxShift = context.Get(_maxShift),
+            },
+            Form = context.Get(_form),
+            CacheBytes = (long)context.Get(_cacheSize) << 20,
+            Binary = context.Get(_binary),
+        };
+        context.Log.Summary(job.Run(context.Run));
     }
 }

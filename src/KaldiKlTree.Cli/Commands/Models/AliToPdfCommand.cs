@@ -1,7 +1,6 @@
-using KaldiKlTree.Core;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Formats.Kaldi;
-using KaldiKlTree.Formats.Kaldi.Tables;
+using KaldiKlTree.Pipeline.Alignments;
 
 namespace KaldiKlTree.Cli.Commands.Models;
 
@@ -21,14 +20,6 @@ internal sealed class AliToPdfCommand : ToolCommand
     public override void Run(CommandContext context)
     {
         TransitionModel model = TransitionModelReader.Read(context.Get(_model), context.Io);
-        using var reader = TableReader.Open(context.Get(_input), context.Io);
-        using var writer = TableWriter.Create(context.Get(_output), context.Io);
-        var alignment = new IntegerVectorRecord();
-        int count = 0;
-        for (; reader.TryRead(alignment, out string? key); count++)
-            writer.WriteIntegers(key, Blame.On(reader.PlaceOf(key), () => model.PdfsOf(alignment.Values)));
-
-        writer.Commit();
-        context.Log.Info($"Wrote the pdfs of {count} utterances.");
+        AlignmentTables.WritePdfs(model, context.Get(_input), context.Get(_output), context.Run);
     }
 }

@@ -1,8 +1,8 @@
-using KaldiKlTree.Core;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;
 using KaldiKlTree.Formats.Kaldi.Tables;
+using KaldiKlTree.Pipeline.Alignments;
 
 namespace KaldiKlTree.Cli.Commands.Models;
 
@@ -57,21 +57,6 @@ internal sealed class AliToPhonesCommand : ToolCommand
     }
 
     private void ForEachUtterance(
-        CommandContext context, TransitionModel model, Action<string, List<PhoneSegment>> write)
-    {
-        using var reader = TableReader.Open(context.Get(_input), context.Io);
-        var alignment = new IntegerVectorRecord();
-        List<PhoneSegment> phones = [];
-        (int count, int broken, string? firstBroken) = (0, 0, null);
-        for (; reader.TryRead(alignment, out string? key); count++)
-        {
-            if (!Blame.On(reader.PlaceOf(key), () => Alignment.SplitIntoPhones(model, alignment.Values, phones)))
-                (broken, firstBroken) = (broken + 1, firstBroken ?? key);
-            write(key, phones);
-        }
-
-        if (broken > 0)
-            context.Warn($"in {broken} of {count} utterances, such as '{firstBroken}', {Alignment.NotWhole}");
-        context.Log.Info($"Wrote the phones of {count} utterances.");
-    }
+        CommandContext context, TransitionModel model, Action<string, List<PhoneSegment>> write) =>
+        AlignmentTables.SplitIntoPhones(model, context.Get(_input), write, context.Run);
 }

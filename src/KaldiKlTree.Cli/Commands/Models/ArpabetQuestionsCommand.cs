@@ -26,7 +26,7 @@ internal sealed class ArpabetQuestionsCommand : ToolCommand
     public override void Run(CommandContext context)
     {
         PhoneTable names = PhoneTableFile.Read(context.Get(_phones), context.Io);
-        List<int[]> sets = Blame.On(context.Get(_phones), () => Arpabet.PhoneSets(names));
+        List<int[]> sets = ErrorContext.At(context.Get(_phones), () => Arpabet.PhoneSets(names));
         PhoneTable? spelling = context.Get(_byName) ? names : null;
         ByteTextWriter.WriteFile(context.Get(_output), context.Io, text => PhoneSetsFile.Write(text, sets, spelling));
         context.Log.Info($"Wrote {sets.Count} phone sets.");

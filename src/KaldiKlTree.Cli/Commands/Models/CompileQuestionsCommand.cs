@@ -42,7 +42,7 @@ internal sealed class CompileQuestionsCommand : ToolCommand
         Topology topology = TopologyReader.Read(context.Get(_topology), context.Io);
         PhoneTable names = _names.Get(context, context.Get(_topology), context.Get(_sets));
         List<int[]> sets = PhoneSetsFile.Read(context.Get(_sets), context.Io, names);
-        QuestionSet questions = Blame.On(
+        QuestionSet questions = ErrorContext.At(
             $"{context.Get(_sets)} and {context.Get(_topology)}",
             () => QuestionCompiler.Compile(
                 sets, topology, context.Get(_width), context.Warn, context.Get(_refine), names));

@@ -3,6 +3,7 @@ using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Trees;
 using KaldiKlTree.Formats.Kaldi;
 using KaldiKlTree.Formats.Kaldi.Tables;
+using KaldiKlTree.Pipeline.Alignments;
 
 namespace KaldiKlTree.Cli.Commands.Models;
 
@@ -42,7 +43,8 @@ internal sealed class ConvertAliCommand : ToolCommand
         TransitionModel from = TransitionModelReader.Read(context.Get(_oldModel), context.Io);
         TransitionModel to = TransitionModelReader.Read(context.Get(_newModel), context.Io);
         DecisionTree tree = TreeReader.Read(context.Get(_newTree), context.Io);
-        TiedHmms hmms = Blame.On($"{context.Get(_newModel)} and {context.Get(_newTree)}", () => new TiedHmms(to, tree));
+        TiedHmms hmms =
+            ErrorContext.At($"{context.Get(_newModel)} and {context.Get(_newTree)}", () => new TiedHmms(to, tree));
         var converter = new AlignmentConverter(from, hmms, new ConversionOptions
         {
             SubsamplingFactor = context.Get(_factor),

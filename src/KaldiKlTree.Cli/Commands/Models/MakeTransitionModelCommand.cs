@@ -27,7 +27,7 @@ internal sealed class MakeTransitionModelCommand : ToolCommand
     {
         DecisionTree tree = TreeReader.Read(context.Get(_tree), context.Io);
         Topology topology = TopologyReader.Read(context.Get(_topology), context.Io);
-        TransitionModel model = Blame.On(
+        TransitionModel model = ErrorContext.At(
             $"{context.Get(_tree)} and {context.Get(_topology)}", () => TransitionModel.Create(tree, topology));
         TransitionModelWriter.Write(context.Get(_output), context.Io, context.Get(_binary), model);
         context.Log.Info($"Wrote a model of {model.PdfCount} pdfs and {model.TransitionIdCount} transition ids.");

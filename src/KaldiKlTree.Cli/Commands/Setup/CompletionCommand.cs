@@ -1,4 +1,5 @@
-using KaldiKlTree.Cli.Hosting;
+using KaldiKlTree.Cli.Setup;
+using KaldiKlTree.Pipeline;
 
 namespace KaldiKlTree.Cli.Commands.Setup;
 
@@ -24,6 +25,6 @@ internal sealed class CompletionCommand : ToolCommand
         string shell = context.Get(_shell);
         if (!Shells.Contains(shell))
             throw new UsageException($"expected one of {string.Join(", ", Shells)}, found '{shell}'");
-        context.Output.Write(Assets.Read($"completion.{shell}"));
+        context.Output.Write(EmbeddedText.Read(typeof(Completions), $"completion.{shell}"));
     }
 }

@@ -1,9 +1,4 @@
-using KaldiKlTree.Cli.Hosting;
-using KaldiKlTree.Core.Accumulation;
-using KaldiKlTree.Core.Hmm;
-using KaldiKlTree.Formats.IO;
-using KaldiKlTree.Formats.Kaldi;
-using KaldiKlTree.Formats.Statistics;
+using KaldiKlTree.Pipeline.Statistics;
 
 namespace KaldiKlTree.Cli.Commands.Statistics;
 
@@ -29,24 +24,10 @@ internal sealed class AccTreeStatsCommand : ToolCommand
         Declare(_accumulation);
     }
 
-    public override void Run(CommandContext context)
-    {
-        (string frames, string alignments) = (context.Get(_frames), context.Get(_alignments));
-        AccumulationOptions options = _accumulation.Bind(context);
-        TransitionModel model = TransitionModelReader.Read(context.Get(_model), context.Io);
-        using var output = Output.Create(context.Get(_output), context.Io);
-
-        AccumulationResult result;
-        using (ProgressBar progress = context.Log.Progress("Utterances"))
-        {
-            result = AccumulationPass.Run(
-                model, frames, alignments, options, context.Io, context.Threads, () => progress.Advance());
-        }
-
-        result.Counts.Check(frames, context.Warn);
-        StatisticsFile.Write(output, result.Folds[0], context.Get(_binary), threads: context.Threads);
-        output.Commit();
-        context.Log.Info($"{result.Counts}.");
-        context.Log.Info($"Wrote the statistics of {result.Folds[0].Count} contexts.");
-    }
+    public override void Run(CommandContext context) => StatisticsJobs.Accumulate(
+        (context.Get(_model), context.Get(_frames), context.Get(_alignments)),
+        _accumulation.Bind(context),
+        context.Get(_output),
+        context.Get(_binary),
+        context.Run);
 }

@@ -41,10 +41,12 @@ internal sealed class AccumulationOptionSet(bool detectsInput = false) : IOption
         [.. Window.Options, ContextIndependentPhones, PhoneMap, VarianceFloor, Input, Codebook, Top, Classes];
 
     /// <summary>Checks the options against each other, and reads the files that they name.</summary>
-    public AccumulationOptions Bind(CommandContext context)
+    /// <param name="context">The call.</param>
+    /// <param name="ignoresCodebook">Whether to act as if no codebook were given.</param>
+    public AccumulationOptions Bind(CommandContext context, bool ignoresCodebook = false)
     {
         ContextWindow window = Window.Get(context);
-        string? codebook = context.Get(Codebook);
+        string? codebook = ignoresCodebook ? null : context.Get(Codebook);
         InputKind? input = context.Get(Input) ?? (detectsInput && codebook is null ? null : InputKind.Features);
         if (codebook is not null && input != InputKind.Features)
             throw new UsageException("--codebook turns features into posteriors; drop it, or say --input=features");

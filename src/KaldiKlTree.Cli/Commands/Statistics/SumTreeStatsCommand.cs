@@ -1,6 +1,5 @@
-using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
-using KaldiKlTree.Formats.Statistics;
+using KaldiKlTree.Pipeline.Statistics;
 
 namespace KaldiKlTree.Cli.Commands.Statistics;
 
@@ -30,11 +29,6 @@ internal sealed class SumTreeStatsCommand : ToolCommand
         if (inputs.Length == 0)
             throw new UsageException("expected the output and then at least one input, as arguments or in --list");
 
-        using var output = Output.Create(context.Get(_output), context.Io);
-        int contexts = StatisticsSum.Write(inputs, output, context.Io, context.Get(_binary), context.Threads);
-        if (contexts == 0)
-            throw new KlTreeException($"{inputs[0]}: no input holds any context; see the logs of acc-tree-stats");
-        output.Commit();
-        context.Log.Info($"Wrote the statistics of {contexts} contexts, from {inputs.Length} inputs.");
+        StatisticsJobs.Sum(inputs, context.Get(_output), context.Get(_binary), context.Run);
     }
 }

@@ -1,12 +1,10 @@
-using KaldiKlTree.Core.Statistics;
-using KaldiKlTree.Core.Trees;
-using KaldiKlTree.Formats.Kaldi;
+using KaldiKlTree.Pipeline.Trees;
 
 namespace KaldiKlTree.Cli.Commands.Trees;
 
 internal sealed class BackoffTreeCommand : ToolCommand
 {
-    private readonly TreeInputs _inputs = new(asksQuestions: false);
+    private readonly TreeFilesOptionSet _inputs = new(asksQuestions: false);
     private readonly Argument<string> _tree = Argument.Required("tree-out", "Where to write the tree.");
     private readonly Option<bool> _binary = Option.Binary();
 
@@ -22,11 +20,6 @@ internal sealed class BackoffTreeCommand : ToolCommand
         Declare([.. _inputs.Arguments, _tree, _minCount, .. _inputs.Options, _binary]);
     }
 
-    public override void Run(CommandContext context)
-    {
-        (TreeSetup setup, StatisticsTable statistics, _) = _inputs.Load(context);
-        DecisionTree tree = BackoffTree.Of(setup, statistics, context.Get(_minCount));
-        TreeWriter.Write(context.Get(_tree), context.Io, context.Get(_binary), tree);
-        context.Log.Info($"Wrote a tree of {tree.PdfCount:N0} states for {statistics.Count:N0} seen contexts.");
-    }
+    public override void Run(CommandContext context) => OtherTyingJobs.BuildBackoffTree(
+        _inputs.Bind(context), context.Get(_minCount), context.Get(_tree), context.Get(_binary), context.Run);
 }

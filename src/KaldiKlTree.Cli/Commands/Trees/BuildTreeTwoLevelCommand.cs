@@ -1,14 +1,11 @@
-using KaldiKlTree.Core.Criteria;
-using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Core.Trees;
-using KaldiKlTree.Formats.IO;
-using KaldiKlTree.Formats.Kaldi;
+using KaldiKlTree.Pipeline.Trees;
 
 namespace KaldiKlTree.Cli.Commands.Trees;
 
 internal sealed class BuildTreeTwoLevelCommand : ToolCommand
 {
-    private readonly TreeInputs _inputs = new();
+    private readonly TreeFilesOptionSet _inputs = new();
     private readonly Argument<string> _tree = Argument.Required("tree-out", "Where to write the large tree.");
     private readonly Option<bool> _binary = Option.Binary();
 
@@ -35,22 +32,18 @@ internal sealed class BuildTreeTwoLevelCommand : ToolCommand
 
     public override void Run(CommandContext context)
     {
-        (TreeSetup setup, StatisticsTable statistics, Criterion criterion) = _inputs.Load(context);
         var fine = new TreeOptions
         {
             MaxLeaves = context.Get(_second),
             Threshold = 0,
             MergeThreshold = context.Get(_merge) ? -1 : 0,
             RoundLeaves = false,
-            Threads = context.Threads,
         };
-        var built = TwoLevelTree.Build(setup, statistics, criterion, context.Get(_first), fine, context.Warn);
-
-        using Output tree = Output.Create(context.Get(_tree), context.Io);
-        using Output mapping = Output.Create(context.Get(_mapping), context.Io);
-        KaldiWriter.WriteObject(tree, context.Get(_binary), writer => TreeWriter.Write(writer, built.Tree));
-        KaldiWriter.WriteObject(mapping, context.Get(_binary), writer => writer.WriteIntegerVector(built.CoarsePdfOf));
-        Output.CommitAll(mapping, tree);
-        context.Log.Info($"Wrote a tree of {built.Tree.PdfCount:N0} leaves below {built.CoarsePdfOf[^1] + 1:N0}.");
+        OtherTyingJobs.BuildTwoLevelTree(
+            _inputs.Bind(context),
+            context.Get(_first),
+            fine,
+            (context.Get(_tree), context.Get(_mapping), context.Get(_binary)),
+            context.Run);
     }
 }

@@ -1,15 +1,12 @@
-using KaldiKlTree.Core;
-using KaldiKlTree.Core.Criteria;
 using KaldiKlTree.Core.Hmm;
-using KaldiKlTree.Core.Questions;
-using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Formats.Kaldi;
+using KaldiKlTree.Pipeline.Trees;
 
 namespace KaldiKlTree.Cli.Commands.Trees;
 
 internal sealed class ClusterPhonesCommand : ToolCommand
 {
-    private readonly StatisticsInput _statistics = new();
+    private readonly StatisticsOptionSet _statistics = new();
     private readonly WindowOptionSet _window = new();
     private readonly PhoneNamesOption _names = new();
 
@@ -49,7 +46,7 @@ internal sealed class ClusterPhonesCommand : ToolCommand
 
     public override void Run(CommandContext context)
     {
-        string setsFile = context.Get(_sets), source = _statistics.Source(context);
+        string setsFile = context.Get(_sets);
         PhoneTable names = _names.Get(context, setsFile);
         List<int[]> sets = PhoneSetsFile.Read(setsFile, context.Io, names);
         Mode mode = context.Get(_mode);
@@ -62,16 +59,11 @@ internal sealed class ClusterPhonesCommand : ToolCommand
                 $"--mode=k-means needs --num-classes from 2 to {sets.Count}, the number of sets in {setsFile}");
         }
 
-        int central = context.Get(_window.CentralPosition);
-        int[] pdfClasses = context.Get(_pdfClasses);
-        (StatisticsTable statistics, Criterion criterion) = _statistics.Load(context, central, names);
-        statistics.PdfClassCounts(new ContextWindow(statistics.ContextWidth, central), source);
-        Blame.On(source, () => PhoneClusterer.CheckPdfClasses(statistics, pdfClasses, context.Warn));
-        GroupSums sums = PhoneClusterer.SumByPhone(statistics, central, pdfClasses);
-        var clusterer = Blame.On(setsFile, () => new PhoneClusterer(sums, sets, criterion, names, context.Warn));
-
-        List<int[]> clusters = mode == Mode.Questions ? clusterer.Questions() : clusterer.Classes(classes);
-        PhoneSetsFile.Write(context.Get(_clusters), context.Io, clusters);
-        context.Log.Info($"Wrote {clusters.Count} sets of phones, clustered by {Criterion.NameOf(criterion.Kind)}.");
+        var job = new ClusterPhonesJob(
+            _statistics.Bind(context), context.Get(_window.CentralPosition), context.Get(_pdfClasses), names)
+        {
+            ClassCount = mode == Mode.KMeans ? classes : null,
+        };
+        job.Run(sets, setsFile, context.Get(_clusters), context.Run);
     }
 }

@@ -1,15 +1,13 @@
-using KaldiKlTree.Core.Clustering;
-using KaldiKlTree.Core.Criteria;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Statistics;
-using KaldiKlTree.Formats.Csv;
-using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Pipeline.Statistics;
+using KaldiKlTree.Pipeline.Trees;
 
 namespace KaldiKlTree.Cli.Commands.Trees;
 
 internal sealed class ClusterStatesCommand : ToolCommand
 {
-    private readonly StatisticsInput _statistics = new();
+    private readonly StatisticsOptionSet _statistics = new();
     private readonly WindowOptionSet _window = new();
     private readonly PhoneNamesOption _names = new();
 
@@ -39,24 +37,16 @@ internal sealed class ClusterStatesCommand : ToolCommand
         if (context.Get(_clusters) is not int clusters)
             throw new UsageException("give the number of tied states, as in --num-clusters=2000");
         PhoneTable names = _names.Get(context);
-        int givenPosition = context.Get(_window.CentralPosition);
-        (StatisticsTable statistics, Criterion criterion) = _statistics.Load(context, givenPosition, names);
-        if (!criterion.HasCost)
+        StatisticsSource source = _statistics.Bind(context);
+        ScoredStatistics statistics = source.Load(context.Get(_window.CentralPosition), names, context.Run);
+        if (!statistics.Criterion.HasCost)
             throw new UsageException("overlap has no cost by which states could be merged; use --criterion=entropy");
 
-        ContextWindow window = _window.Options.Any(context.IsGiven) || statistics.CentralPosition is not int central
+        StatisticsTable table = statistics.Table;
+        ContextWindow window = _window.Options.Any(context.IsGiven) || table.CentralPosition is not int central
             ? _window.Get(context)
-            : new ContextWindow(statistics.ContextWidth, central);
-        statistics.PdfClassCounts(window, _statistics.Source(context));
-        var parallel = new ParallelOptions { MaxDegreeOfParallelism = context.Threads };
-        int[] clusterOf = StateClusterer.Cluster(statistics, window.CentralPosition, criterion, clusters, parallel);
-
-        ByteTextWriter.WriteFile(context.Get(_table), context.Io, text =>
-        {
-            using var table = new TiedStatesWriter(text, window, names);
-            for (int row = 0; row < statistics.Count; row++)
-                table.Write(statistics.ContextOf(row), clusterOf[row], statistics.FramesOf(row));
-        });
-        context.Log.Info($"Tied {statistics.Count:N0} contexts into {clusterOf.Max() + 1:N0} states.");
+            : new ContextWindow(table.ContextWidth, central);
+        table.RequireWindow(window, source.Name);
+        OtherTyingJobs.ClusterStates(statistics, window, clusters, (context.Get(_table), names), context.Run);
     }
 }

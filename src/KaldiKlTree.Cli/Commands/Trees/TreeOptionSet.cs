@@ -39,6 +39,5 @@ internal sealed class TreeOptionSet : IOptionSet
         MdlFactor = context.Get(_mdlFactor),
         MergeThreshold = context.Get(_mergeThreshold),
         RoundLeaves = context.Get(_round),
-        Threads = context.Threads,
     };
 }

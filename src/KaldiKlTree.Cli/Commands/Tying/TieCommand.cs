@@ -1,7 +1,7 @@
 using KaldiKlTree.Cli.Hosting;
-using KaldiKlTree.Cli.Launchers;
-using KaldiKlTree.Cli.Tie;
-using KaldiKlTree.Cli.Tie.Jobs;
+using KaldiKlTree.Pipeline.Launchers;
+using KaldiKlTree.Pipeline.Tie;
+using KaldiKlTree.Pipeline.Tie.Jobs;
 
 namespace KaldiKlTree.Cli.Commands.Tying;
 
@@ -15,7 +15,7 @@ internal sealed class TieCommand : ToolCommand
     private readonly Option<string?> _slurm = Option.FlagOrText(
         "--slurm", "OPTIONS", "Run the jobs as Slurm job arrays, with these options for sbatch.");
 
-    private readonly Option<int> _mostTasks = Option.Integer(
+    private readonly Option<int> _maxTasks = Option.Integer(
         "--max-tasks", 1000, "The most tasks in one launch; beyond it, each task does several jobs in turn.", min: 1);
 
     private readonly Option<Reuse> _reuse = Option.Choice(
@@ -33,26 +33,31 @@ internal sealed class TieCommand : ToolCommand
     {
         Remarks = "Posteriors, log-posteriors and logits are told apart by their values; --input=features gives "
             + "Kaldi's Gaussian tree. After a failure, the same command redoes only what is missing.";
-        Declare([.. _settings.Arguments, .. _settings.Options, _launcher, _slurm, _mostTasks, _reuse, _cleanup]);
+        Declare([.. _settings.Arguments, .. _settings.Options, _launcher, _slurm, _maxTasks, _reuse, _cleanup]);
     }
 
     public override void Run(CommandContext context)
     {
         ILauncher? launcher = LauncherOf(context);
-        new Pipeline(_settings.Bind(context), context.Io, context.Log)
+        if (Environment.GetEnvironmentVariable(Variables.PosteriorStatistics) is { Length: > 0 } unused)
+            context.Log.Info($"{Variables.PosteriorStatistics} is not read by tie; to score it, give stats:{unused}.");
+
+        ResourceLimits.OfProcess().LimitHeap();
+        var job = new TieJob(_settings.Bind(context), context.Run)
         {
             Cluster = launcher is null
                 ? null
-                : new Cluster(launcher, context.Get(_mostTasks), plan => TaskCommand(context, plan)),
+                : new Cluster(launcher, context.Get(_maxTasks), plan => TaskCommand(context, plan)),
             Reuse = context.Get(_reuse),
             CleansUp = context.Get(_cleanup),
-        }.Run();
+        };
+        context.Log.Summary(job.Run());
     }
 
     private ILauncher? LauncherOf(CommandContext context) => (context.Get(_launcher), context.Get(_slurm)) switch
     {
         (null, null) => null,
-        (null, string options) => new SlurmLauncher(WordSplitter.Split(options), context.Log),
+        (null, string options) => new SlurmLauncher(WordSplitter.Split(options)),
         (string path, null) when File.Exists(path) => new KaldiLauncher([Path.GetFullPath(path)]),
         (string command, null) => WordSplitter.Split(command) is [[_, ..], ..] words
             ? new KaldiLauncher(words)
@@ -64,7 +69,7 @@ internal sealed class TieCommand : ToolCommand
     [
         .. SelfCommand.Words,
         TieTaskCommand.CommandName,
-        .. context.Spell(_settings.Options),
+        .. context.Spell(_settings.OptionsInEffect(context)),
         .. context.Spell(context.Common.Verbose, context.Common.Threads, context.Common.AllowPipes),
         "--",
         .. _settings.Arguments.Select(context.Get),

@@ -1,4 +1,6 @@
-using KaldiKlTree.Cli.Tie;
+using KaldiKlTree.Cli.Hosting;
+using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Pipeline.Tie;
 
 namespace KaldiKlTree.Cli.Commands.Tying;
 
@@ -18,6 +20,9 @@ internal sealed class TieTaskCommand : ToolCommand
             "kltree tie-task data/lang exp/mono_ali ark:post.JOB.ark exp/kl_tree plan.json 1")
     {
         Hidden = true;
+
+        // The run has read the variables, and passes their values on as options.
+        ReadsVariables = false;
         Declare([.. _settings.Arguments, _plan, _task, .. _settings.Options]);
     }
 
@@ -26,6 +31,12 @@ internal sealed class TieTaskCommand : ToolCommand
         if (!int.TryParse(context.Get(_task), out int task))
             throw new UsageException(
                 $"expected a task's number, found '{context.Get(_task)}'; a launcher must replace JOB with it");
-        new Pipeline(_settings.Bind(context), context.Io, context.Log).RunTask(context.Get(_plan), task);
+        ResourceLimits.OfProcess().LimitHeap();
+        new TieJob(_settings.Bind(context), context.Run).RunTask(context.Get(_plan), task, onWithdrawn: reason =>
+        {
+            context.Log.Fail(reason);
+            Cleanup.AbortAll();
+            Environment.Exit(Failure.Failed);
+        });
     }
 }

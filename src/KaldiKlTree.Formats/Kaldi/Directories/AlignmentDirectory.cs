@@ -11,11 +11,12 @@ namespace KaldiKlTree.Formats.Kaldi.Directories;
 internal sealed partial class AlignmentDirectory : InputDirectory
 {
     public const string ModelFile = "final.mdl", TreeFile = "tree", JobCountFile = "num_jobs";
+    public const string SubsamplingFile = "frame_subsampling_factor";
 
     /// <summary>In an rspecifier, it stands for the number of a job.</summary>
     public const string JobMark = "JOB";
 
-    private const int MostJobs = 1_000_000;
+    private const int MaxJobs = 1_000_000;
     private const string Cure =
         "make it with a Kaldi step such as steps/align_si.sh, or with kltree htk-to-kaldi ali-dir";
 
@@ -49,11 +50,10 @@ internal sealed partial class AlignmentDirectory : InputDirectory
         rspecifier.Replace(JobMark, job.ToString(CultureInfo.InvariantCulture), StringComparison.Ordinal);
 
     /// <summary>
-    /// The paths of the alignments and feature settings in a directory, which a new set must not be mixed with.
+    /// The names of the alignments and feature settings in a directory, which a new set must not be mixed with.
     /// </summary>
     public static IEnumerable<string> ReplaceableFilesIn(string directory) =>
-        NamesIn(directory).Where(name => IsFeatureSetting(name) || Archive().IsMatch(name))
-            .Select(name => Path.Join(directory, name));
+        NamesIn(directory).Where(name => IsFeatureSetting(name) || Archive().IsMatch(name));
 
     public string ArchiveOf(int job) =>
         Require(ArchiveName(job), $"{JobCountFile} says {JobCount}, so align that job again");
@@ -106,7 +106,7 @@ internal sealed partial class AlignmentDirectory : InputDirectory
 
         using var reader = LineReader.Open(Require(name, Cure), _io, "a number");
         return reader.TryReadLine(out string? line)
-            ? reader.ParseInt32(line, "a number", 1, MostJobs)
+            ? reader.ParseInt32(line, "a number", 1, MaxJobs)
             : throw reader.WrongKind();
     }
 

@@ -1,3 +1,4 @@
+using KaldiKlTree.Core;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Trees;
 using KaldiKlTree.Formats.IO;
@@ -32,7 +33,7 @@ internal sealed class LangDirectory : InputDirectory
 
     /// <summary>The phones that clustering never parts.</summary>
     public List<int[]> ReadSets() =>
-        PhoneSetsFile.Read(Require(SetsFile, $"{Cure}, or give --questions"), _io, Phones);
+        PhoneSetsFile.Read(Require(SetsFile, $"{Cure}, or give {Setting.Questions.Name}"), _io, Phones);
 
     /// <summary>
     /// The questions that are asked beside the clustered ones, such as those of stress and word position.
@@ -41,5 +42,6 @@ internal sealed class LangDirectory : InputDirectory
         PhoneSetsFile.Read(Require("phones/extra_questions.int", $"{Cure}, or leave it empty"), _io, Phones);
 
     public int[] ReadContextIndependentPhones() =>
-        ColonList.Read(Require("phones/context_indep.csl", $"{Cure}, or give --ci-phones"), _io);
+        ColonList.Read(
+            Require("phones/context_indep.csl", $"{Cure}, or give {Setting.ContextIndependentPhones.Name}"), _io);
 }

@@ -1,0 +1,30 @@
+using KaldiKlTree.Core.Statistics;
+
+namespace KaldiKlTree.Core.Accumulation;
+
+/// <summary>Sums each run ahead of its turn, which leaves one addition a run for the step that is serial.</summary>
+internal abstract class RunAccumulator(ContextRuns runs, StatisticsLayout layout) : FrameAccumulator(runs)
+{
+    private readonly List<ContextSums> _sums = [];
+
+    protected StatisticsLayout Layout { get; } = layout;
+
+    public override void Prepare(UtteranceFrames frames)
+    {
+        for (int run = 0; run < Runs.Count; run++)
+        {
+            if (run == _sums.Count)
+                _sums.Add(new ContextSums(Layout));
+            _sums[run].Clear();
+            for ((int frame, int end) = Runs.FramesOf(run); frame < end; frame++)
+                AddFrame(frames, frame, _sums[run]);
+        }
+    }
+
+    /// <summary>Adds a frame and counts it. Frames come in ascending order.</summary>
+    protected abstract void AddFrame(in UtteranceFrames frames, int frame, ContextSums sums);
+
+    protected sealed override bool HasFrames(int run) => _sums[run].Frames > 0;
+
+    protected sealed override void AddRun(int run, GrowingTable table, int row) => table.Add(row, _sums[run].View());
+}

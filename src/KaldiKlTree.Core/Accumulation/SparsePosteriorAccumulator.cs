@@ -1,0 +1,75 @@
+using System.Numerics.Tensors;
+using KaldiKlTree.Core.Numerics;
+using KaldiKlTree.Core.Statistics;
+
+namespace KaldiKlTree.Core.Accumulation;
+
+/// <summary>
+/// Σ (log z − log floor) and Σ z over the classes that a frame lists. The weights of a class that is listed twice are
+/// added. A frame with no weight, such as silence that a recipe has weighted down to nothing, does not count.
+/// </summary>
+internal sealed class SparsePosteriorAccumulator(ContextRuns runs, StatisticsLayout layout)
+    : RunAccumulator(runs, layout)
+{
+    private readonly PosteriorNormalizer _normalizer = new(InputKind.SparsePosteriors);
+    private readonly ContextSums _frame = new(layout);
+    private float[] _weights = [];
+
+    public override void Prepare(UtteranceFrames frames)
+    {
+        // All frames count here, so that passes over different phones agree on the number of classes.
+        int limit = Layout.Dimension > 0 ? Layout.Dimension : Limits.Dimension;
+        for (int frame = 0; frame < frames.Sparse!.Frames; frame++)
+        {
+            foreach (int found in frames.Sparse.ClassesOf(frame))
+            {
+                ClassesSeen = (uint)found < limit ? Math.Max(ClassesSeen, found + 1) : throw new KlTreeException(
+                    $"frame {frame}: expected classes from 0 to {limit - 1}, found {found}; " +
+                    $"check {Setting.Classes.Name}, and that the table holds a network's posteriors");
+            }
+        }
+
+        base.Prepare(frames);
+    }
+
+    protected override void AddFrame(in UtteranceFrames frames, int frame, ContextSums sums)
+    {
+        ISparseFrames sparse = frames.Sparse!;
+        if (!sparse.WeightsOf(frame).ContainsAnyExcept(0))
+            return;
+
+        ReadOnlySpan<float> weights = Combine(sparse.ClassesOf(frame), sparse.WeightsOf(frame), frame);
+        _normalizer.Normalize(weights, frame, _frame.First, _frame.Second);
+        TensorPrimitives.Subtract(_frame.First, _normalizer.LogFloor, _frame.First);
+        _frame.Frames = 1;
+        sums.Add(_frame.View());
+    }
+
+    /// <summary>Gives the frame's sums its classes, ascending and each once, and returns their weights.</summary>
+    private ReadOnlySpan<float> Combine(ReadOnlySpan<int> listed, ReadOnlySpan<float> listedWeights, int frame)
+    {
+        if (Magnitudes.IndexOfAbove(listedWeights, float.MaxValue) is >= 0 and int broken)
+            throw FrameErrors.NotFinite(Math.Abs(listedWeights[broken]), frame, listed[broken]);
+        if (_weights.Length < listed.Length)
+            _weights = new float[2 * listed.Length];
+
+        _frame.Resize(listed.Length);
+        Span<int> classes = _frame.Classes;
+        Span<float> weights = _weights.AsSpan(0, listed.Length);
+        listed.CopyTo(classes);
+        listedWeights.CopyTo(weights);
+        classes.Sort(weights);
+
+        int last = 0;
+        for (int i = 1; i < classes.Length; i++)
+        {
+            if (classes[i] == classes[last])
+                weights[last] += weights[i];
+            else
+                (classes[++last], weights[last]) = (classes[i], weights[i]);
+        }
+
+        _frame.Resize(last + 1);
+        return weights[..(last + 1)];
+    }
+}

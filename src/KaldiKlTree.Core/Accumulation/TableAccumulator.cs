@@ -1,0 +1,87 @@
+using System.Diagnostics;
+using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Statistics;
+
+namespace KaldiKlTree.Core.Accumulation;
+
+/// <summary>
+/// Sums frames of one kind and dimension by context, into a table for each fold. Its memory follows the number of
+/// contexts. Each utterance under way needs a <see cref="FrameAccumulator"/> of its own.
+/// </summary>
+internal sealed class TableAccumulator
+{
+    private readonly AccumulationOptions _options;
+    private readonly StatisticsLayout _layout;
+    private readonly CodebookScorer? _scorer;
+    private readonly GrowingTable[] _folds;
+    private int _classesSeen;
+
+    /// <param name="options">What to sum.</param>
+    /// <param name="kind">What the frames hold.</param>
+    /// <param name="dimension">Values in a frame; 0 for sparse frames, and where there are no frames.</param>
+    /// <exception cref="KlTreeException">
+    /// The frames do not fit the codebook. The caller adds the file and the key.
+    /// </exception>
+    public TableAccumulator(AccumulationOptions options, InputKind kind, int dimension)
+    {
+        if (options.Codebook is { } codebook && dimension > 0 && dimension != codebook.Dimension)
+        {
+            throw new KlTreeException(
+                $"expected features of dimension {codebook.Dimension}, as the codebook has, found {dimension}; give " +
+                "the kind of features that it was trained on");
+        }
+
+        _options = options;
+        _layout = options.LayoutFor(kind, dimension);
+        Kind = kind;
+        Dimension = dimension;
+        options.OnLayout?.Invoke(_layout);
+        _scorer = options.Codebook is null ? null : new CodebookScorer(options.Codebook);
+        _folds = [.. Enumerable.Range(0, options.Folds).Select(_ => new GrowingTable(_layout, options.Window))];
+    }
+
+    public InputKind Kind { get; }
+
+    public int Dimension { get; }
+
+    /// <summary>Judges by the first utterance, whose values must bear out a kind that the options state.</summary>
+    /// <exception cref="KlTreeException">They do not. The caller adds the file and the key.</exception>
+    public static TableAccumulator For(AccumulationOptions options, UtteranceFrames first)
+    {
+        if (options.Input is InputKind.Posteriors or InputKind.LogPosteriors or InputKind.Logits)
+            InputKinds.Check(options.Input.Value, first.Values.Span, first.Dimension);
+        return new(options, options.Input ?? InputKinds.Detect(first.Values.Span, first.Dimension), first.Dimension);
+    }
+
+    /// <summary>Returns frames that have the dimension of the first.</summary>
+    /// <exception cref="KlTreeException">They have another. The caller adds the file and the key.</exception>
+    public UtteranceFrames Checked(UtteranceFrames frames) => frames.Dimension == Dimension
+        ? frames
+        : throw new KlTreeException(
+            $"expected frames of dimension {Dimension}, as in the utterances before, found {frames.Dimension}; make " +
+            "the whole table in one way");
+
+    public FrameAccumulator CreateFrameAccumulator(TransitionModel model)
+    {
+        var runs = new ContextRuns(model, _options);
+        return _scorer is not null ? new CodebookAccumulator(runs, _layout, _scorer) : Kind switch
+        {
+            InputKind.Features => new FeatureAccumulator(runs),
+            InputKind.SparsePosteriors => new SparsePosteriorAccumulator(runs, _layout),
+            InputKind.Posteriors or InputKind.LogPosteriors or InputKind.Logits =>
+                new PosteriorAccumulator(runs, _layout, Kind),
+            _ => throw new UnreachableException(),
+        };
+    }
+
+    /// <summary>Adds the utterance that a accumulator has prepared. Only one thread may do so at a time.</summary>
+    public void Add(string key, FrameAccumulator accumulator)
+    {
+        accumulator.AddTo(_folds[_options.FoldOf(key)]);
+        _classesSeen = Math.Max(_classesSeen, accumulator.ClassesSeen);
+    }
+
+    /// <summary>The table of each fold, in Kaldi's order of contexts. Nothing can be added afterwards.</summary>
+    public StatisticsTable[] Finish() =>
+        [.. _folds.Select(fold => fold.ToTable(Math.Max(_layout.Dimension, _classesSeen)))];
+}

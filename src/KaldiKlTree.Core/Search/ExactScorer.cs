@@ -1,0 +1,129 @@
+using KaldiKlTree.Core.Clustering;
+using KaldiKlTree.Core.Criteria;
+using KaldiKlTree.Core.Numerics;
+using KaldiKlTree.Core.Questions;
+
+namespace KaldiKlTree.Core.Search;
+
+/// <summary>
+/// Decides among candidates whose gains are too close to call. Under the Gaussian criterion it scores them again with
+/// Kaldi's order of sums and Kaldi's rounding. Under the others they are equal, and the first wins.
+/// </summary>
+internal sealed class ExactScorer(Criterion criterion, double minFrames)
+{
+    /// <summary>Kaldi rounds three objectives, a sum and a difference to float32, each by at most 2⁻²⁴ of it.</summary>
+    private const double Float32Error = 4.0 / (1 << 24);
+
+    private readonly double[] _total = new double[criterion.Layout.RowLength];
+    private readonly double[] _fewer = new double[criterion.Layout.RowLength];
+    private readonly double[] _more = new double[criterion.Layout.RowLength];
+
+    /// <summary>The error of the best proposal so far.</summary>
+    private double _error;
+
+    /// <summary>How far a fast gain may lie from the one that decides, at the node with these sums.</summary>
+    public (double Relative, double Absolute) ErrorOfScores(ReadOnlySpan<double> total) =>
+        criterion.Formula is GaussianCriterion gaussian
+            ? (Float32Error, gaussian.SummationError(total))
+            : (criterion.Noise(1), criterion.Noise(total[^1]));
+
+    public bool HasEnoughFrames(double yes, double no) => minFrames <= 0 || (yes >= minFrames && no >= minFrames);
+
+    /// <summary>The best proposal of a key, if it beats that of the lower keys.</summary>
+    /// <param name="best">The best of the lower keys.</param>
+    /// <param name="key">The node's sums for this key.</param>
+    /// <param name="candidates">The key's candidates.</param>
+    /// <param name="certain">A gain that some question of some key reaches.</param>
+    public SplitProposal? Better(SplitProposal? best, ValueSums key, List<Candidate> candidates, double certain)
+    {
+        // Refinement can lift any key's best question above all others.
+        KeyQuestions questions = key.Plan.Questions;
+        bool refine = questions.RefineIterations > 0 && criterion.HasCost;
+        double bar = refine ? 0 : certain;
+        candidates.RemoveAll(candidate => candidate.Gain + candidate.Error < bar);
+        if (candidates.Count == 0 && !refine)
+            return best;
+
+        key.Total(_total);
+        Candidate winner = Choose(key, candidates);
+        int[] yesValues = winner.Question < 0 ? [] : [.. questions.Sets[winner.Question].Distinct()];
+        double yesFrames = winner.YesFrames, noFrames = _total[^1] - yesFrames;
+        var proposal = new SplitProposal(questions.Key, winner.Question, yesValues, winner.Gain, yesFrames, noFrames);
+        if (refine)
+            proposal = Refine(proposal, key);
+
+        bool gainsMore = proposal.Gain > (best is null ? winner.Error : best.Gain + _error);
+        if (!gainsMore || !HasEnoughFrames(proposal.YesFrames, proposal.NoFrames))
+            return best;
+        _error = winner.Error;
+        return proposal;
+    }
+
+    /// <summary>The first of the best candidates, or question −1 if none gains.</summary>
+    private Candidate Choose(ValueSums key, List<Candidate> candidates)
+    {
+        candidates.Sort((a, b) => a.Question - b.Question);
+        var winner = new Candidate(Question: -1, Gain: 0, Error: 0, YesFrames: 0);
+        foreach (Candidate candidate in candidates)
+        {
+            Candidate settled = criterion.FollowsKaldi
+                ? candidate with { Gain = KaldiGain(key, key.Plan.Questions.Sets[candidate.Question]), Error = 0 }
+                : candidate;
+            if (settled.Gain > winner.Gain + settled.Error)
+                winner = settled;
+        }
+
+        return winner;
+    }
+
+    /// <summary>
+    /// The gain as Kaldi's <c>ComputeInitialSplit</c> has it: values are summed in ascending order, and the side with
+    /// more of them is what is left of the total when the others are taken away one by one.
+    /// </summary>
+    private double KaldiGain(ValueSums key, int[] yesValues)
+    {
+        bool IsYes(int value) => yesValues.AsSpan().Contains(value);
+        int surplus = 2 * key.Present.Count(IsYes) - key.Present.Count;
+
+        Array.Clear(_fewer);
+        if (surplus == 0)
+            Array.Clear(_more);
+        else
+            _total.CopyTo(_more, 0);
+        foreach (int value in key.Present)
+        {
+            bool isFewer = IsYes(value) == surplus < 0;
+            if (isFewer)
+                Rows.Add(_fewer, key[value], _fewer);
+            if (isFewer && surplus != 0)
+                Rows.Subtract(_more, key[value], _more);
+            if (!isFewer && surplus == 0)
+                Rows.Add(_more, key[value], _more);
+        }
+
+        double childrenCost = criterion.Round(criterion.Cost(_fewer) + criterion.Cost(_more));
+        return criterion.Round(criterion.Cost(_total) - childrenCost);
+    }
+
+    /// <summary>Moves single values to the other side while that gains.</summary>
+    private SplitProposal Refine(SplitProposal start, ValueSums key)
+    {
+        // Kaldi tries every value up to the node's largest, seen or not, and forgets those above it. The other criteria
+        // leave each unseen value where the question had it.
+        int[] values = criterion.FollowsKaldi ? [.. Enumerable.Range(0, key.Present[^1] + 1)] : [.. key.Present];
+        double[] zeros = new double[_total.Length];
+        double[][] points = [.. values.Select(value => key[value] is { IsEmpty: false } sums ? sums.ToArray() : zeros)];
+        int SideOf(int value) => start.YesValues.Contains(value) ? 1 : 0;
+        var sides = new Grouping(criterion, points, 2, values.Select(SideOf).Index());
+        double gain = sides.Refine(key.Plan.Questions.RefineIterations, minFrames);
+
+        IEnumerable<int> unseen = criterion.FollowsKaldi ? [] : start.YesValues.Except(values);
+        return start with
+        {
+            YesValues = [.. values.Where((_, i) => sides.ClusterOf[i] == 1).Concat(unseen).Order()],
+            Gain = criterion.Round(start.Gain + gain),
+            YesFrames = sides.SumsOf(1)[^1],
+            NoFrames = sides.SumsOf(0)[^1],
+        };
+    }
+}

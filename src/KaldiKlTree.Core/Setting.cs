@@ -1,0 +1,46 @@
+namespace KaldiKlTree.Core;
+
+/// <summary>
+/// A setting that a message advises changing. It is written between backticks, as <c>`MinCount`</c> or
+/// <c>`MinCount=100`</c>, so that a program can replace it with the spelling of its own option.
+/// </summary>
+internal enum Setting
+{
+    AllowPipes,
+    CacheSize,
+    CentralPosition,
+    Classes,
+    Codebook,
+    ContextIndependentPhones,
+    ContextWidth,
+    Criterion,
+    Input,
+    Launcher,
+    MaxLeaves,
+    MergeThreshold,
+    MinCount,
+    Models,
+    PdfClasses,
+    Period,
+    PhoneMap,
+    Questions,
+    RoundLeaves,
+    Slurm,
+    SubsamplingFactor,
+    Top,
+    Utt2Spk,
+    VarianceFloor,
+}
+
+/// <summary>Writes settings into messages.</summary>
+internal static class SettingText
+{
+    extension(Setting setting)
+    {
+        /// <summary>The setting alone: <c>`MinCount`</c>.</summary>
+        public string Name => $"`{setting}`";
+
+        /// <summary>The setting with a value: <c>`MinCount=100`</c>.</summary>
+        public string Is<T>(T value) => $"`{setting}={value}`";
+    }
+}

@@ -1,0 +1,209 @@
+using KaldiKlTree.Core.Search;
+
+namespace KaldiKlTree.Core.Trees;
+
+/// <summary>
+/// Grows best first: of all leaves, it splits the one with the largest gain. Ties go as in Kaldi, to the later root
+/// and, within a root, to the leaf that is first when yes comes before no.
+/// </summary>
+/// <remarks>
+/// To <em>expand</em> a node is to divide its rows and search both children, which is nearly all the work. Threads
+/// expand the most promising nodes ahead of need, while splits are recorded in the strict order, so the number of
+/// threads changes only how much is expanded in vain. A thread goes on down from a large node at once, whatever its
+/// gain, since its rows are then still in the cache.
+/// </remarks>
+internal sealed class TreeGrower
+{
+    private readonly RowPartition _partition;
+    private readonly double[] _thresholds;
+    private readonly int _maxSplits;
+    private readonly Action<int> _progress;
+    private readonly object _gate = new();
+    private readonly List<Split> _splits = [];
+
+    /// <summary>The leaves of the tree so far that are worth splitting.</summary>
+    private readonly PriorityQueue<Node, Node> _leaves = new();
+
+    /// <summary>The nodes worth splitting that no thread has taken, whether or not the tree has reached them.</summary>
+    private readonly PriorityQueue<Node, Node> _unexpanded = new();
+
+    private (double Least, double Most) _depthFirstRows;
+    private int _nextRoot, _rootsSearched;
+    private bool _hasFailed;
+
+    /// <param name="partition">The rows of each root.</param>
+    /// <param name="thresholds">For each root, the gain that a split must exceed.</param>
+    /// <param name="maxLeaves">Where to stop.</param>
+    /// <param name="progress">Told the number of splits so far.</param>
+    public TreeGrower(RowPartition partition, double[] thresholds, int maxLeaves, Action<int> progress)
+    {
+        (_partition, _thresholds, _progress) = (partition, thresholds, progress);
+        _maxSplits = maxLeaves - Roots;
+    }
+
+    private int Roots => _thresholds.Length;
+
+    private bool AllRootsSearched => _rootsSearched == Roots;
+
+    private bool IsOver => _hasFailed || _splits.Count >= _maxSplits || (AllRootsSearched && _leaves.Count == 0);
+
+    public List<Split> Run(Func<SplitSearch> newSearch, ParallelOptions parallel)
+    {
+        // A node with several times the rows of an average final leaf is all but sure to be split. The upper limit
+        // keeps any one thread from taking on too much alone.
+        double rows = _partition.Count;
+        _depthFirstRows = (2 * rows / Math.Max(1, _maxSplits), rows / (4 * parallel.MaxDegreeOfParallelism));
+        Workers.Run(parallel.MaxDegreeOfParallelism, () =>
+        {
+            try
+            {
+                Work(newSearch(), parallel.CancellationToken);
+            }
+            catch
+            {
+                Update(() => _hasFailed = true);
+                throw;
+            }
+        });
+        return _splits;
+    }
+
+    private void Work(SplitSearch search, CancellationToken cancellation)
+    {
+        var own = new Stack<Node>();
+        while (_maxSplits > 0)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (own.Count == 0 && TakeRoot() is int root)
+                SearchRoot(root, search, own);
+            else if (TakeNode(own) is { } node)
+                Expand(node, search, own);
+            else
+                return;
+        }
+    }
+
+    private int? TakeRoot()
+    {
+        int root = _nextRoot < Roots ? Interlocked.Increment(ref _nextRoot) - 1 : Roots;
+        return root < Roots ? root : null;
+    }
+
+    private void SearchRoot(int root, SplitSearch search, Stack<Node> own)
+    {
+        Node? node = Search(search, _partition.Leaves[root], root, parent: null, isYes: false);
+        Update(() =>
+        {
+            _rootsSearched++;
+            Schedule(node, own);
+            Admit(node, leaf: root);
+        });
+    }
+
+    private void Expand(Node node, SplitSearch search, Stack<Node> own)
+    {
+        (Range yesRows, Range noRows) = _partition.Divide(node.Rows, node.Best.Key, node.Best.YesValues);
+        Node? yes = Search(search, yesRows, node.Root, node, isYes: true);
+        Node? no = Search(search, noRows, node.Root, node, isYes: false);
+        Update(() =>
+        {
+            node.Children = (yes, no);
+            Schedule(yes, own);
+            Schedule(no, own);
+        });
+    }
+
+    /// <summary>A node for these rows, or null if they are not worth splitting.</summary>
+    private Node? Search(SplitSearch search, Range rows, int root, Node? parent, bool isYes)
+    {
+        double threshold = _thresholds[root];
+        SplitProposal? best = threshold < double.PositiveInfinity ? search.FindBest(_partition[rows]) : null;
+        return best is not null && best.Gain > threshold ? new Node(rows, best, root, parent, isYes) : null;
+    }
+
+    private void Schedule(Node? node, Stack<Node> own)
+    {
+        if (node is null)
+            return;
+        int rows = _partition[node.Rows].Length;
+        if (rows >= _depthFirstRows.Least && rows <= _depthFirstRows.Most)
+            own.Push(node);
+        else
+            _unexpanded.Enqueue(node, node);
+    }
+
+    private Node? TakeNode(Stack<Node> own)
+    {
+        lock (_gate)
+        {
+            while (!IsOver && own.Count == 0 && _unexpanded.Count == 0)
+                Monitor.Wait(_gate);
+            return IsOver ? null : own.Count > 0 ? own.Pop() : _unexpanded.Dequeue();
+        }
+    }
+
+    /// <summary>Changes the shared state, then records each expanded node whose turn has come.</summary>
+    private void Update(Action change)
+    {
+        lock (_gate)
+        {
+            change();
+            while (AllRootsSearched && !IsOver && _leaves.Peek() is { Children: var (yes, no) } node)
+            {
+                _leaves.Dequeue();
+                Admit(yes, node.Leaf);
+                Admit(no, Roots + _splits.Count);
+                _splits.Add(node.ToSplit());
+                _progress(_splits.Count);
+            }
+
+            Monitor.PulseAll(_gate);
+        }
+    }
+
+    private void Admit(Node? node, int leaf)
+    {
+        if (node is null)
+            return;
+        node.Leaf = leaf;
+        _leaves.Enqueue(node, node);
+    }
+
+    /// <summary>A node with a split worth making. Of two nodes, the lesser is split first.</summary>
+    private sealed class Node(Range rows, SplitProposal best, int root, Node? parent, bool isYes) : IComparable<Node>
+    {
+        private readonly Node? _parent = parent;
+        private readonly bool _isYes = isYes;
+        private readonly int _depth = parent is null ? 0 : parent._depth + 1;
+
+        public Range Rows => rows;
+
+        public SplitProposal Best => best;
+
+        public int Root => root;
+
+        /// <summary>The node's number, once the tree has reached it.</summary>
+        public int Leaf { get; set; }
+
+        /// <summary>Set once the node is expanded.</summary>
+        public (Node? Yes, Node? No)? Children { get; set; }
+
+        public Split ToSplit() =>
+            new(root, Leaf, best.Key, best.Question, best.YesValues, best.Gain, best.YesFrames, best.NoFrames);
+
+        public int CompareTo(Node? other)
+        {
+            ArgumentNullException.ThrowIfNull(other);
+            if (Best.Gain != other.Best.Gain)
+                return Best.Gain > other.Best.Gain ? -1 : 1;
+            if (Root != other.Root)
+                return other.Root - Root;
+
+            // No queue holds a node together with its ancestor, so the two paths part somewhere.
+            Node a = this, b = other;
+            while (a._parent != b._parent)
+                (a, b) = a._depth >= b._depth ? (a._parent!, b) : (a, b._parent!);
+            return b._isYes.CompareTo(a._isYes);
+        }
+    }
+}

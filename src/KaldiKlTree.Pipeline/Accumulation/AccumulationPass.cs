@@ -1,0 +1,159 @@
+using KaldiKlTree.Core;
+using KaldiKlTree.Core.Accumulation;
+using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Statistics;
+using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Kaldi.Tables;
+
+namespace KaldiKlTree.Pipeline.Accumulation;
+
+/// <summary>
+/// The outcome of a pass. It is for the caller to judge the counts: see <see cref="UtteranceCounts.Check"/>.
+/// </summary>
+/// <param name="Folds">A table for each fold, in Kaldi's order of contexts.</param>
+/// <param name="Kind">What the frames hold; null if that was to be detected and no utterance was usable.</param>
+/// <param name="Counts">What became of the utterances.</param>
+/// <param name="Shape">What the values of the first utterances look like.</param>
+internal sealed record AccumulationResult(
+    StatisticsTable[] Folds, InputKind? Kind, UtteranceCounts Counts, ValueShape Shape);
+
+/// <summary>
+/// One pass over a table of frames and their alignments. While one thread reads, others decode and prepare, and
+/// utterances are added in the table's order, so the sums are the same bits with any number of threads.
+/// </summary>
+internal sealed class AccumulationPass
+{
+    /// <summary>
+    /// Past this, the serial stages are the limit unless there is a codebook, and buffers only cost memory.
+    /// </summary>
+    private const int MaxUsefulThreads = 16;
+
+    private readonly TransitionModel _model;
+    private readonly AccumulationOptions _options;
+    private readonly TableReader _frames;
+    private readonly AlignmentLookup _alignments;
+    private readonly UtteranceCounts _counts = new();
+    private TableAccumulator? _accumulator;
+    private ValueProfile? _profile;
+
+    private AccumulationPass(
+        TransitionModel model, AccumulationOptions options, TableReader frames, AlignmentLookup alignments) =>
+        (_model, _options, _frames, _alignments) = (model, options, frames, alignments);
+
+    /// <param name="model">The model of the alignments.</param>
+    /// <param name="frames">The rspecifier of the features or posteriors.</param>
+    /// <param name="alignments">The rspecifier of the alignments.</param>
+    /// <param name="options">What to sum.</param>
+    /// <param name="io">How to open the tables.</param>
+    /// <param name="threads">The most threads to use.</param>
+    /// <param name="onUtterance">Called after each utterance that is used, on any thread.</param>
+    public static AccumulationResult Run(
+        TransitionModel model,
+        string frames,
+        string alignments,
+        AccumulationOptions options,
+        IoOptions io,
+        int threads = 1,
+        Action? onUtterance = null)
+    {
+        using var frameTable = TableReader.Open(frames, io);
+        using var lookup = new AlignmentLookup(alignments, io);
+        var pass = new AccumulationPass(model, options, frameTable, lookup);
+        new OrderedPipeline<Utterance>
+        {
+            Create = () => new Utterance(options.Input == InputKind.SparsePosteriors),
+            Read = pass.ReadNextAligned,
+            Work = pass.Prepare,
+            Finish = utterance => pass.Add(utterance, onUtterance),
+        }.Run(options.Codebook is null ? Math.Min(threads, MaxUsefulThreads) : threads);
+
+        pass._counts.AlignedKey = lookup.Finish();
+        TableAccumulator accumulator =
+            pass._accumulator ?? new(options, options.Input ?? InputKind.Logits, dimension: 0);
+        ValueShape shape = pass._profile?.Shape ?? ValueShape.Unclear;
+        return new(accumulator.Finish(), pass._accumulator?.Kind ?? options.Input, pass._counts, shape);
+    }
+
+    private bool ReadNextAligned(Utterance utterance)
+    {
+        while (_frames.TryRead(utterance.Record, out string? key))
+        {
+            if (_alignments.Find(key) is not { } alignment)
+            {
+                _counts.Missing = _counts.Missing.With(new(key, utterance.Length, 0));
+            }
+            else if (alignment.Values.Length != utterance.Length)
+            {
+                _counts.WrongLength = _counts.WrongLength.With(new(key, utterance.Length, alignment.Values.Length));
+            }
+            else
+            {
+                (utterance.Key, utterance.Alignment) = (key, alignment);
+                if (utterance.Length > 0)
+                    _accumulator ??= StartWith(utterance);
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private TableAccumulator StartWith(Utterance first) =>
+        ErrorContext.At(_frames.PlaceOf(first.Key), () => TableAccumulator.For(_options, first.Decode()));
+
+    private void Prepare(Utterance utterance)
+    {
+        utterance.IsUsable = false;
+        if (utterance.Length == 0)
+            return;
+
+        FrameAccumulator accumulator = utterance.FrameAccumulator ??= _accumulator!.CreateFrameAccumulator(_model);
+        utterance.IsUsable =
+            ErrorContext.At(
+                _alignments.PlaceOf(utterance.Key), () => accumulator.Runs.TryFind(utterance.Alignment!.Values));
+        if (utterance.IsUsable)
+            ErrorContext.At(
+                _frames.PlaceOf(utterance.Key), () => accumulator.Prepare(_accumulator!.Checked(utterance.Decode())));
+    }
+
+    private void Add(Utterance utterance, Action? onUtterance)
+    {
+        if (!utterance.IsUsable)
+        {
+            _counts.Incomplete = _counts.Incomplete.With(new(utterance.Key, utterance.Length, utterance.Length));
+            return;
+        }
+
+        _accumulator!.Add(utterance.Key, utterance.FrameAccumulator!);
+        if (_accumulator.Dimension > 0 && _profile is not { HasSeenEnough: true })
+            (_profile ??= new ValueProfile(_accumulator.Dimension)).AddFrames(utterance.Decode().Values.Span);
+        _counts.Used++;
+        _counts.Frames += utterance.Length;
+        onUtterance?.Invoke();
+    }
+
+    private sealed class Utterance(bool isSparse)
+    {
+        private readonly MatrixRecord _matrix = new();
+        private readonly PosteriorRecord _sparse = new();
+        private float[] _values = [];
+
+        public string Key { get; set; } = "";
+
+        public ITableRecord Record => isSparse ? _sparse : _matrix;
+
+        public int Length => isSparse ? _sparse.Frames : _matrix.Rows;
+
+        public IntegerVectorRecord? Alignment { get; set; }
+
+        public FrameAccumulator? FrameAccumulator { get; set; }
+
+        public bool IsUsable { get; set; }
+
+        public UtteranceFrames Decode()
+        {
+            int length = _matrix.Decode(ref _values).Length;
+            return new(_values.AsMemory(0, length), _matrix.Columns, isSparse ? _sparse : null);
+        }
+    }
+}

@@ -1,0 +1,47 @@
+using System.Diagnostics;
+using System.Globalization;
+using System.Runtime.InteropServices;
+using KaldiKlTree.Formats.IO;
+
+namespace KaldiKlTree.Pipeline.Launchers;
+
+/// <summary>
+/// Ends a launcher and all that it started. <see cref="Process.Kill(bool)"/> would give <c>slurm.pl</c> no chance to
+/// cancel its jobs, and a signal to the launcher alone would leave those of <c>run.pl</c> running.
+/// </summary>
+internal static partial class ProcessTree
+{
+    private const int Sigkill = 9, Sigterm = 15;
+
+    /// <summary>Sends SIGTERM to a process and its descendants, and SIGKILL to those that outlast the grace.</summary>
+    public static void End(int root, TimeSpan grace)
+    {
+        ILookup<int?, int> childrenOf = AllProcesses().ToLookup(ParentOf);
+        List<int> family = [root];
+        for (int i = 0; i < family.Count; i++)
+            family.AddRange(childrenOf[family[i]]);
+        family.ForEach(id => _ = Kill(id, Sigterm));
+
+        for (var clock = Stopwatch.StartNew(); family.Count > 0 && clock.Elapsed < grace; Thread.Sleep(20))
+            family.RemoveAll(id => ParentOf(id) is null);
+        family.ForEach(id => _ = Kill(id, Sigkill));
+    }
+
+    private static IEnumerable<int> AllProcesses() =>
+        (OperatingSystem.IsLinux() ? Directory.EnumerateDirectories("/proc") : [])
+        .Select(folder => int.TryParse(Path.GetFileName(folder), out int id) ? id : 0)
+        .Where(id => id > 0);
+
+    /// <summary>Reads <c>id (name) state parent …</c>. Null for a process that has ended.</summary>
+    private static int? ParentOf(int id)
+    {
+        string status = "";
+        IoErrors.Ignore(() => status = File.ReadAllText($"/proc/{id}/stat"));
+        return status[(status.LastIndexOf(')') + 1)..].Split(' ') is [_, not "Z", string parent, ..]
+            ? int.Parse(parent, CultureInfo.InvariantCulture)
+            : null;
+    }
+
+    [LibraryImport("libc", EntryPoint = "kill")]
+    private static partial int Kill(int process, int signal);
+}

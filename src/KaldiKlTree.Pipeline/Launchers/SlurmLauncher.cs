@@ -1,0 +1,91 @@
+using System.Diagnostics;
+using KaldiKlTree.Core;
+using KaldiKlTree.Formats.IO;
+
+namespace KaldiKlTree.Pipeline.Launchers;
+
+/// <summary>Submits the tasks as one job array, and follows it with <c>squeue</c>.</summary>
+/// <param name="options">The user's options for <c>sbatch</c>.</param>
+internal sealed class SlurmLauncher(IReadOnlyList<string> options) : ILauncher
+{
+    private static readonly string Cure = $"{Setting.Slurm.Name} needs Slurm's client programs on PATH";
+
+    private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(15);
+
+    /// <summary>A busy or restarting controller does not answer for minutes, while its jobs run on.</summary>
+    private static readonly TimeSpan LongestSilence = TimeSpan.FromMinutes(15);
+
+    public string? Run(TaskArray tasks, RunContext context)
+    {
+        using var folder = PlainPath.To(tasks.Folder, mayBeRelative: false);
+        (SlurmJob job, IDisposable cancelling) = Cleanup.Uninterrupted(() =>
+        {
+            SlurmJob submitted = Submit(tasks, folder.Name);
+            return (submitted, Cleanup.Register(() => Cancel(submitted)));
+        });
+
+        using (cancelling)
+        {
+            context.Info($"{tasks.Name} is Slurm job {job.Id}, an array of {tasks.Count}");
+            string? complaint = Follow(job, context.Cancellation);
+            if (complaint is not null || context.Cancellation.IsCancellationRequested)
+                Cancel(job);
+            context.Cancellation.ThrowIfCancellationRequested();
+            return complaint;
+        }
+    }
+
+    private static void Cancel(SlurmJob job) => ExternalProgram.Run(["scancel", .. job.ClusterOption, job.Id], Cure);
+
+    private SlurmJob Submit(TaskArray tasks, string folder)
+    {
+        string logs = Path.Combine(folder, tasks.LogOf("%a"));
+
+        // Of two values of an option, the later holds: the user may rename the job, but not move its logs.
+        ProgramResult result = ExternalProgram.Run(
+            [
+                "sbatch",
+                $"--job-name={tasks.Name}",
+                .. options,
+                "--parsable",
+                $"--array=1-{tasks.Count}",
+                $"--output={logs}",
+                $"--error={logs}",
+                $"--wrap=exec /bin/sh {Path.Combine(folder, tasks.Script)} $SLURM_ARRAY_TASK_ID",
+            ],
+            Cure);
+        return (result.Succeeded ? SlurmJob.From(result.Output) : null)
+            ?? throw new KlTreeException($"no job was submitted; check the options in {Setting.Slurm.Name}. {result}");
+    }
+
+    private static string? Follow(SlurmJob job, CancellationToken cancellation)
+    {
+        Stopwatch running = Stopwatch.StartNew(), silence = Stopwatch.StartNew();
+        while (true)
+        {
+            // The pause grows with the time so far: a short job is noticed soon, and a long one is seldom polled.
+            long pause = Math.Clamp(running.Elapsed.Ticks / 10, ShortestPause.Ticks, LongestPause.Ticks);
+            if (cancellation.WaitHandle.WaitOne(TimeSpan.FromTicks(pause)))
+                return null;
+
+            ProgramResult queue = ExternalProgram.Run(
+                ["squeue", .. job.ClusterOption, $"--jobs={job.Id}", "--noheader", "--format=%F"], Cure);
+            if (queue.Succeeded && queue.Output.Split('\n', StringSplitOptions.TrimEntries).Contains(job.Id))
+                silence.Restart();
+            else if (queue.Succeeded || queue.Error.Contains("Invalid job id", StringComparison.Ordinal))
+                return null;
+            else if (silence.Elapsed > LongestSilence)
+                return queue.ToString();
+        }
+    }
+
+    private sealed record SlurmJob(string Id, string[] ClusterOption)
+    {
+        /// <summary>Reads <c>id</c> or <c>id;cluster</c>, which a site's wrapper may have put remarks before.</summary>
+        public static SlurmJob? From(string answer) =>
+            answer.TrimEnd().Split('\n')[^1].Split(';') is [[_, ..] id, .. var cluster] && id.All(char.IsAsciiDigit)
+                ? new SlurmJob(id, [.. cluster.Select(name => $"--clusters={name}")])
+                : null;
+    }
+}

@@ -1,0 +1,52 @@
+using KaldiKlTree.Core;
+using KaldiKlTree.Core.Accumulation;
+using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Kaldi;
+using KaldiKlTree.Formats.Statistics;
+using KaldiKlTree.Pipeline.Accumulation;
+
+namespace KaldiKlTree.Pipeline.Statistics;
+
+/// <summary>What <c>acc-tree-stats</c> and <c>sum-tree-stats</c> do. Files are given by their extended names.</summary>
+internal static class StatisticsJobs
+{
+    /// <param name="inputs">The model, and the rspecifiers of the frames and the alignments.</param>
+    /// <param name="options">What to sum.</param>
+    /// <param name="file">Where to write the sums.</param>
+    /// <param name="binary">Whether to write the binary form.</param>
+    /// <param name="context">The caller.</param>
+    public static void Accumulate(
+        (string Model, string Frames, string Alignments) inputs,
+        AccumulationOptions options,
+        string file,
+        bool binary,
+        RunContext context)
+    {
+        TransitionModel model = TransitionModelReader.Read(inputs.Model, context.Io);
+        using var output = Output.Create(file, context.Io);
+
+        AccumulationResult result;
+        using (ProgressScope progress = context.StartProgress("Utterances"))
+        {
+            result = AccumulationPass.Run(
+                model, inputs.Frames, inputs.Alignments, options, context.Io, context.Threads, progress.Advance);
+        }
+
+        result.Counts.Check(inputs.Frames, context.Warn);
+        StatisticsFile.Write(output, result.Folds[0], binary, threads: context.Threads);
+        output.Commit();
+        context.Info($"{result.Counts}.");
+        context.Info($"Wrote the statistics of {result.Folds[0].Count} contexts.");
+    }
+
+    public static void Sum(IReadOnlyList<string> inputs, string file, bool binary, RunContext context)
+    {
+        using var output = Output.Create(file, context.Io);
+        int contexts = StatisticsSum.Write(inputs, output, context.Io, binary, context.Threads);
+        if (contexts == 0)
+            throw new KlTreeException($"{inputs[0]}: no input holds any context; see the logs of acc-tree-stats");
+        output.Commit();
+        context.Info($"Wrote the statistics of {contexts} contexts, from {inputs.Count} inputs.");
+    }
+}

@@ -1,0 +1,121 @@
+using KaldiKlTree.Core;
+using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Kaldi.Tables;
+using KaldiKlTree.Pipeline.Launchers;
+using KaldiKlTree.Pipeline.Tie.Work;
+
+namespace KaldiKlTree.Pipeline.Tie.Inputs;
+
+/// <summary>How far a table's content can be known without reading it, from best to worst.</summary>
+internal enum Traceability
+{
+    Files,
+
+    /// <summary>A command can be run again, but may depend on more than the files that it names.</summary>
+    Commands,
+
+    /// <summary>Standard input or a FIFO: it can be read once, and only by this process.</summary>
+    Stream,
+}
+
+/// <summary>
+/// The files behind a table: its archive, those that its scp file lists, and those that its commands name.
+/// </summary>
+internal sealed class TableOrigin
+{
+    private const string Operators = "|&;<>()";
+
+    private readonly HashSet<string> _words = [], _scripts = [];
+    private readonly SortedSet<string> _files = new(StringComparer.Ordinal);
+
+    public TableOrigin(string rspecifier)
+    {
+        Add(NameOf(rspecifier), isScript: TableSpecifier.ForReading(rspecifier).Script is not null);
+        Stamp = Traceability == Traceability.Stream
+            ? $"{Guid.NewGuid()}"
+            : Fingerprint.Of([.. _files.Select(Fingerprint.OfStamp), .. _scripts.Order().Select(Fingerprint.OfFile)]);
+    }
+
+    public Traceability Traceability { get; private set; }
+
+    /// <summary>A fingerprint that changes when one of the files does.</summary>
+    public string Stamp { get; }
+
+    public static ExtendedName NameOf(string rspecifier)
+    {
+        TableSpecifier table = TableSpecifier.ForReading(rspecifier);
+        return ExtendedName.ForReading(table.Archive ?? table.Script!);
+    }
+
+    private void Add(ExtendedName name, bool isScript)
+    {
+        if (name.Kind == NameKind.Pipe)
+            AddCommand(name.Target);
+        else if (_files.Contains(name.Target))
+            return;
+        else if (name.IsStream())
+            Traceability = Traceability.Stream;
+        else if (!isScript)
+            _files.Add(name.Target);
+        else if (_scripts.Add(name.Target))
+            AddEntries(name.Target);
+    }
+
+    private void AddEntries(string script)
+    {
+        using LineReader lines = ScriptEntry.OpenFile(script, IoOptions.Default);
+        while (ScriptEntry.TryRead(lines, out ScriptEntry entry))
+            Add(ExtendedName.ForReading(MatrixRange.SplitOff(entry.Location).Name), isScript: false);
+    }
+
+    private void AddCommand(string command)
+    {
+        Traceability = (Traceability)Math.Max((int)Traceability, (int)Traceability.Commands);
+        List<string> words = WordSplitter.Split(command, Operators);
+
+        // What a command writes to, such as its log, changes with every run.
+        foreach (string word in words.Where((_, i) => i == 0 || words[i - 1] != ">"))
+            AddWord(word);
+    }
+
+    /// <summary>
+    /// A word may be a file, a pattern, an option or a table around one of those, or a command in quotes.
+    /// </summary>
+    private void AddWord(string word)
+    {
+        if (!_words.Add(word))
+            return;
+
+        bool isScript = word.EndsWith(".scp", StringComparison.Ordinal);
+        if (word.StartsWith("--", StringComparison.Ordinal) && word.Split('=', 2) is [_, string value])
+            AddWord(value);
+        else if (ExtendedName.LooksLikeTable(word))
+            AddWord(word.Split(':', 2)[1]);
+        else if (Matches(word) is [_, ..] files)
+            Array.ForEach(files, file => AddNamedFile(file, isScript));
+        else if (WordSplitter.Split(word, Operators).Count > 1)
+            AddCommand(word);
+    }
+
+    private void AddNamedFile(string path, bool isScript)
+    {
+        var name = new ExtendedName(NameKind.File, path);
+        try
+        {
+            if (!name.IsStream())
+                Add(name, isScript);
+        }
+        catch (KlTreeException)
+        {
+            // The file is not the scp file that it seemed to be, which is for the command to report.
+        }
+    }
+
+    private static string[] Matches(string word)
+    {
+        string[] files = [];
+        if (word.AsSpan().ContainsAny('*', '?') && Path.GetDirectoryName(word) is { } folder)
+            IoErrors.Ignore(() => files = Directory.GetFiles(folder is "" ? "." : folder, Path.GetFileName(word)));
+        return File.Exists(word) ? [word] : files;
+    }
+}

@@ -1,0 +1,60 @@
+using KaldiKlTree.Core;
+using KaldiKlTree.Pipeline.Tie.Work;
+
+namespace KaldiKlTree.Pipeline.Tie.Jobs;
+
+/// <summary>
+/// What the tasks of one launch are to do. The file lies in the folder of its run, and removing it cancels the tasks.
+/// That works through any launcher, and even after the process that launched them has been killed.
+/// </summary>
+/// <param name="Program">The <see cref="Build.Id"/> of the program that wrote it.</param>
+/// <param name="Stage">The stage's name.</param>
+/// <param name="Tasks">The jobs of each task.</param>
+/// <param name="Fingerprints">The <see cref="ResultStore.Fingerprints"/> of the run.</param>
+internal sealed record TaskPlan(string Program, string Stage, int[][] Tasks, Dictionary<string, string[]> Fingerprints)
+{
+    private const string Withdrawn = "the run that launched this task has been stopped, or replaced by a later one";
+
+    private static readonly TimeSpan PollInterval = TimeSpan.FromSeconds(2);
+
+    /// <summary>Does the jobs of one task in this process.</summary>
+    /// <param name="path">The plan's file.</param>
+    /// <param name="task">The task's number, from 1.</param>
+    /// <param name="onWithdrawn">Called with the reason, on another thread, if the plan is removed meanwhile.</param>
+    /// <param name="stages">Makes the stages, for the results of the run.</param>
+    /// <param name="context">The caller.</param>
+    public static void RunTask(
+        string path, int task, Action<string> onWithdrawn, Func<ResultStore, Stage[]> stages, RunContext context)
+    {
+        TaskPlan plan = WorkFile.TryRead<TaskPlan>(path) ?? throw new KlTreeException(
+            $"{path}: no plan here; either {Withdrawn}, or this machine does not see the output directory");
+        if (plan.Program != Build.Id)
+        {
+            throw new KlTreeException(
+                $"{path}: written by another build of kltree; it was replaced during the run, or differs from node "
+                + "to node, so install one build everywhere and run the command again");
+        }
+
+        if (task < 1 || task > plan.Tasks.Length)
+        {
+            throw new KlTreeException(
+                $"expected a task from 1 to {plan.Tasks.Length}, found {task}; check the launcher");
+        }
+
+        using var watch = new Timer(CheckPlan, state: null, PollInterval, PollInterval);
+        var results = new ResultStore(Path.GetDirectoryName(path)!, plan.Fingerprints);
+        Stage stage = stages(results).Single(stage => stage.Name == plan.Stage);
+        int jobCount = plan.Fingerprints[stage.Name].Length;
+        foreach (int job in plan.Tasks[task - 1])
+        {
+            context.Info($"{stage.Name} job {job} of {jobCount}, on {Environment.MachineName}");
+            results.Make(stage.Name, job, folder => stage.Run(job, folder));
+        }
+
+        void CheckPlan(object? _)
+        {
+            if (!File.Exists(path))
+                onWithdrawn(Withdrawn);
+        }
+    }
+}

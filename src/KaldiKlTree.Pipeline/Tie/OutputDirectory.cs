@@ -1,0 +1,133 @@
+using KaldiKlTree.Core;
+using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Kaldi.Directories;
+using KaldiKlTree.Pipeline.Alignments;
+using KaldiKlTree.Pipeline.Tie.Stages;
+using KaldiKlTree.Pipeline.Tie.Work;
+
+namespace KaldiKlTree.Pipeline.Tie;
+
+/// <summary>The alignment directory that a run makes, or for a sweep the one for each size.</summary>
+internal static class OutputDirectory
+{
+    private const string SubsamplingFile = AlignmentDirectory.SubsamplingFile;
+
+    /// <summary>What a run overwrites, beside <see cref="AlignmentDirectory.ReplaceableFilesIn"/>.</summary>
+    private static readonly string[] FixedNames =
+    [
+        AlignmentDirectory.ModelFile, AlignmentDirectory.TreeFile, AlignmentDirectory.JobCountFile,
+        LangDirectory.PhonesFile, .. FinishStage.OwnFiles,
+    ];
+
+    /// <summary>The absolute path of the output, once it is clear that writing there harms no input.</summary>
+    public static string Locate(TieSettings settings)
+    {
+        if (settings.Output is "" or "-" || ExtendedName.LooksLikeTable(settings.Output))
+            throw new KlTreeException(
+                $"expected a directory to write to, found '{settings.Output}'; check the order of the arguments");
+
+        string root = Resolve(settings.Output);
+        if (File.Exists(root))
+            throw new KlTreeException($"{settings.Output}: expected a directory to write to, found a file");
+
+        if (settings.StopsAtStatistics)
+            return root;
+
+        string[] subfolders = settings.Sizes.IsSweep ? [.. settings.Sizes.Sizes.Select(size => $"{size}")] : [""];
+        foreach (string subfolder in subfolders)
+        {
+            if (Resolve(Path.Join(root, subfolder)) == Resolve(settings.Alignments))
+            {
+                throw new KlTreeException(
+                    $"{settings.Alignments}: the new model and alignments would replace those that they are made "
+                    + "from; choose another output directory");
+            }
+
+            RefuseOthersFiles(Path.Join(settings.Output, subfolder), root);
+        }
+
+        return root;
+
+        static string Resolve(string path) => Path.TrimEndingDirectorySeparator(PhysicalPath.Resolve(path));
+    }
+
+    /// <summary>Copies the results of a run into place, all or none.</summary>
+    public static void Publish(TieRun run, string root)
+    {
+        using var files = new OutputFolder(root);
+        TreeSummary[] trees = FinishStage.ResultOf(run);
+        foreach (TreeSummary tree in trees)
+            Add(files, run, tree);
+
+        using Output? splits = run.Settings.Splits is { } name ? Output.Create(name, run.Io) : null;
+        if (splits is not null)
+        {
+            Files.AsCopyOf(FinishStage.PathOf(run, trees[^1], FinishStage.SplitsFile))(splits);
+            splits.Finish();
+        }
+
+        files.Commit();
+        splits?.Commit();
+    }
+
+    /// <summary>Fails if a run would replace or remove a file that no run has written.</summary>
+    private static void RefuseOthersFiles(string target, string root)
+    {
+        if (!Directory.Exists(PhysicalPath.ForOpening(target)))
+            return;
+
+        AlignmentOutput.RefuseTrainedModel(target);
+        bool Has(string name) => File.Exists(PhysicalPath.ForOpening(Path.Join(target, name)));
+        bool HasContent(string name) =>
+            Has(name) && !new ExtendedName(NameKind.File, Path.Join(target, name)).IsStream();
+
+        // The recipe step of the first release wrote its directory itself, with these two files and no tables.
+        bool isOurs = (Has(FinishStage.LeavesFile) && Has(FinishStage.TiedStatesFile))
+            || (Has(FinishStage.SplitsFile) && Has("posterior.stats"))
+            || (!Has(AlignmentDirectory.TreeFile) && WorkDirectory.HasResultsOf(root, ConvertStage.Id));
+        string[] atRisk = [.. FixedNames.Concat(AlignmentDirectory.ReplaceableFilesIn(target)).Where(HasContent)];
+        if (!isOurs && atRisk is [_, ..])
+        {
+            string names = string.Join(", ", atRisk.Take(4)) + (atRisk.Length > 4 ? " and more" : "");
+            throw new KlTreeException(
+                $"{target} holds files that tie did not write and would replace: {names}; "
+                + "choose another output directory, or move them away");
+        }
+    }
+
+    private static void Add(OutputFolder files, TieRun run, TreeSummary tree)
+    {
+        string target = files.PathOf(tree.Folder);
+        OutputFolder.Create(target);
+        foreach (string name in AlignmentDirectory.ReplaceableFilesIn(target).Concat(FinishStage.OwnFiles))
+            files.Remove(Path.Join(tree.Folder, name));
+
+        // A run that was killed at this step has left these.
+        Array.ForEach(Directory.GetFiles(target, ".kltree-*.tmp"), File.Delete);
+
+        AlignmentDirectory alignments = run.Inputs.Alignments;
+        int factor = run.Settings.RepeatFrames ? 1 : run.Inputs.Source.Conversion.SubsamplingFactor;
+        foreach (string name in alignments.FeatureSettings.Where(name => factor == 1 || name != SubsamplingFile))
+            Copy(alignments.PathOf(name), name);
+        if (factor > 1)
+            WriteNumber(SubsamplingFile, factor * alignments.ReadNumber(SubsamplingFile, absent: 1));
+
+        foreach (int job in alignments.Jobs)
+            Copy(ConvertStage.ArchiveOf(run, job, tree), AlignmentDirectory.ArchiveName(job));
+        WriteNumber(AlignmentDirectory.JobCountFile, alignments.JobCount);
+        Copy(run.Inputs.Lang.PathOf(LangDirectory.PhonesFile), LangDirectory.PhonesFile);
+        Copy(QuestionsStage.PathIn(run), QuestionsStage.QuestionsFile);
+
+        string made = FinishStage.PathOf(run, tree);
+        string[] markers = [AlignmentDirectory.ModelFile, AlignmentDirectory.TreeFile];
+        foreach (string name in new DirectoryInfo(made).GetFiles().Select(file => file.Name).Except(markers))
+            Copy(Path.Combine(made, name), name);
+        foreach (string name in markers)
+            files.WriteMarker(Path.Join(tree.Folder, name), Files.AsCopyOf(Path.Combine(made, name)));
+
+        void Copy(string source, string name) => files.Write(Path.Join(tree.Folder, name), Files.AsCopyOf(source));
+
+        void WriteNumber(string name, int value) =>
+            files.WriteText(Path.Join(tree.Folder, name), text => text.WriteLine(value));
+    }
+}

@@ -1,0 +1,151 @@
+using KaldiKlTree.Core.Accumulation;
+using KaldiKlTree.Core.Statistics;
+using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Statistics;
+using KaldiKlTree.Pipeline.Accumulation;
+using KaldiKlTree.Pipeline.Tie.Inputs;
+using KaldiKlTree.Pipeline.Tie.Jobs;
+using KaldiKlTree.Pipeline.Tie.Work;
+
+namespace KaldiKlTree.Pipeline.Tie.Stages;
+
+/// <summary>
+/// Sums the frames of each job by context, into a file for each shard and fold. A job whose contexts would take more
+/// room than a shard reads its table several times, for a few shards each time. Every context is still summed in one
+/// pass and in the order of its frames, so the sums are the same bits.
+/// </summary>
+internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", JobSize.WholeMachine)
+{
+    public const string Id = "accumulate";
+
+    /// <summary>Sums up to this size are not worth another pass, however small the shards are.</summary>
+    private const long TrivialBytes = 128 << 20;
+
+    /// <summary>A guess at a sparse row, whose length is not known beforehand.</summary>
+    private const int SparseRowBytes = 4096;
+
+    private TieInputs Inputs => run.Inputs;
+
+    /// <summary>A job in another process could not read standard input or a FIFO.</summary>
+    public override JobSize JobSize =>
+        Origins.All(origin => origin.Traceability == Traceability.Stream) ? JobSize.InProcess : base.JobSize;
+
+    public override bool ShowsProgress => true;
+
+    private TableOrigin[] Origins =>
+        field ??= [.. Inputs.Frames.Jobs.Select(job => new TableOrigin(SurveyStage.FramesOf(run, job)))];
+
+    public static string PartOf(TieRun run, int job, int shard, int fold) =>
+        run.Results.PathOf(Id, job, PartFile(shard, fold));
+
+    public override string[] Fingerprints()
+    {
+        string[] alignments = Inputs.Source.Fingerprints(Inputs.Lang);
+        string common = Fingerprint.Of(
+            Fingerprint.Of(Inputs.Accumulation),
+            $"{Inputs.Shards}",
+            Fingerprint.OfValues<int>(SurveyStage.ResultOf(run).Sharding.ShardOfPhone));
+        return
+        [
+            .. Inputs.Frames.Jobs.Select(job => Fingerprint.Of(
+            [
+                common,
+                Inputs.Frames.NameOf(job),
+                Origins[job - 1].Stamp,
+                Fingerprint.OfFile(SurveyStage.UtterancesOf(run, job)),
+                .. Inputs.Frames.AlignmentJobs[job - 1].Select(covered => alignments[covered - 1]),
+            ])),
+        ];
+    }
+
+    public override void Run(int job, string folder)
+    {
+        Survey survey = SurveyStage.ResultOf(run);
+        string scratch = Path.Combine(folder, "alignments.ark");
+        string alignments = Inputs.Source.TableOf(Inputs.Frames.AlignmentJobs[job - 1], scratch, run.Io);
+        for (int shard = 1; shard <= Inputs.Shards;)
+        {
+            shard = 1 + Pass(job, survey, alignments, shard, folder);
+
+            // Frees this pass's sums, so that the next pass reuses their memory.
+            GC.Collect();
+        }
+
+        File.Delete(scratch);
+    }
+
+    private static string PartFile(int shard, int fold) => $"shard{shard}.fold{fold}.stats";
+
+    private static int LastThatFits(int job, Survey survey, int first, StatisticsLayout layout)
+    {
+        long rowBytes = layout.IsSparse ? SparseRowBytes : layout.RowLength * sizeof(double);
+        long heapBytes = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        long bytes = Math.Min(Math.Max(TrivialBytes, survey.Sharding.LargestShard * rowBytes), heapBytes / 3);
+        long room = bytes / rowBytes;
+        long[] rows = survey.Rows[job - 1];
+        int last = first;
+        for (long taken = rows[first - 1]; last < rows.Length && taken + rows[last] <= room; last++)
+            taken += rows[last];
+        return last;
+    }
+
+    /// <summary>Writes the contexts of one shard, into a file for each fold.</summary>
+    public static void WriteParts(StatisticsTable[] folds, Sharding sharding, int shard, string folder)
+    {
+        foreach ((int fold, StatisticsTable table) in folds.Index())
+        {
+            Files.Write(
+                Path.Combine(folder, PartFile(shard, fold)),
+                part => StatisticsFile.Write(part, table, binary: true, phone => sharding.ShardOf(phone) == shard));
+        }
+    }
+
+    /// <summary>Accumulates as many shards as fit, and returns the last of them.</summary>
+    private int Pass(int job, Survey survey, string alignments, int first, string folder)
+    {
+        Dictionary<string, int> foldOf = ReadUtterances(job);
+        HashSet<string> unused = [.. foldOf.Keys];
+        string frames = SurveyStage.FramesOf(run, job);
+        int last = Inputs.Shards;
+        AccumulationOptions options = Inputs.Accumulation with
+        {
+            OnLayout = TableOrigin.NameOf(frames).IsStream()
+                ? null
+                : layout => last = LastThatFits(job, survey, first, layout),
+            KeepsPhone = phone => survey.Sharding.ShardOf(phone) is int shard && shard >= first && shard <= last,
+            FoldOf = key =>
+            {
+                unused.Remove(key);
+                return foldOf[key];
+            },
+        };
+
+        string label = $"{Activity} job {job} of {Inputs.Frames.AlignmentJobs.Length}, utterances";
+        using ProgressScope progress = run.Context.StartProgress(label, foldOf.Count);
+        AccumulationResult result = AccumulationPass.Run(
+            Inputs.Source.Model, frames, alignments, options, run.Io, run.Threads, progress.Advance);
+        run.Context.Debug($"job {job}, shards {first} to {last}: {result.Counts}");
+
+        // As in Kaldi, a job that can use nothing fails: its table is wrong, or a command in a pipe has died unseen.
+        // Only its share of a common table may rightly lack all its utterances.
+        bool mayBeEmpty =
+            foldOf.Count == 0 || (Inputs.Frames.SharedScript is not null && result.Counts.WrongLength.Count == 0);
+        if (result.Counts.Used == 0 && !mayBeEmpty)
+            result.Counts.Check(Inputs.Frames.NameOf(job), run.Io.Warn);
+        var counts = InputCounts.Of(result, foldOf.Keys.Where(unused.Contains));
+        CountStage.Report(folder, counts, isRepeated: first > 1);
+
+        for (int shard = first; shard <= last; shard++)
+            WriteParts(result.Folds, survey.Sharding, shard, folder);
+        return last;
+    }
+
+    private Dictionary<string, int> ReadUtterances(int job)
+    {
+        Dictionary<string, int> foldOf = [];
+        using var lines = LineReader.Open(SurveyStage.UtterancesOf(run, job), run.Io);
+        while (lines.TryReadFields(out string[]? fields))
+            foldOf[fields[0]] = lines.ParseInt32(fields[^1], "a fold");
+        return foldOf;
+    }
+}

@@ -1,0 +1,128 @@
+using System.Diagnostics;
+using KaldiKlTree.Core.Criteria;
+using KaldiKlTree.Core.Questions;
+using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Pipeline.Tie.Inputs;
+using KaldiKlTree.Pipeline.Tie.Jobs;
+using KaldiKlTree.Pipeline.Tie.Stages;
+using KaldiKlTree.Pipeline.Tie.Work;
+
+namespace KaldiKlTree.Pipeline.Tie;
+
+/// <summary>Which results of earlier runs a run may take over.</summary>
+internal enum Reuse
+{
+    /// <summary>
+    /// Those whose inputs are unchanged. What a command gave is trusted only to finish an unfinished run.
+    /// </summary>
+    Checked,
+
+    /// <summary>Also what a command gave, as long as the files that it names are unchanged.</summary>
+    All,
+
+    None,
+}
+
+/// <summary>The stages of <c>tie</c> in their order, the same on one machine as on a cluster.</summary>
+internal sealed class TieJob(TieSettings settings, RunContext context)
+{
+    /// <summary>Null to run all jobs in this process.</summary>
+    public Cluster? Cluster { get; init; }
+
+    public Reuse Reuse { get; init; }
+
+    /// <summary>Whether each job's statistics are removed at the end. Their sums stay.</summary>
+    public bool CleansUp { get; init; } = true;
+
+    /// <summary>Results that another build has made are not taken over.</summary>
+    public string BuildId { get; init; } = Build.Id;
+
+    /// <summary>Leads a run from the checks to the finished directory.</summary>
+    /// <returns>The figures of the run.</returns>
+    public (string Name, string Value)[] Run()
+    {
+        var inputs = new TieInputs(settings, context.Io);
+        string output = OutputDirectory.Locate(settings);
+        inputs.Check(context.Warn);
+        var questionBuilder = new QuestionBuilder(settings, inputs, context.Io);
+        var folds = new Folds(settings.Folds, settings.Utt2Spk ?? inputs.Alignments.Utt2Spk, context.Io);
+        if (inputs.Shards < settings.Shards)
+            context.Info($"A root cannot be divided, so there are {inputs.Shards} shards and not {settings.Shards}.");
+
+        using var work = new WorkDirectory(output);
+        var run = new TieRun(settings, inputs, new ResultStore(work.RunFolder, []), context);
+        ClusterRunner? cluster = Cluster is null ? null : new ClusterRunner(Cluster, work, run.Results, context);
+        var runner = new StageRunner(run.Results, cluster, BuildId, context);
+        work.Begin(afresh: StartsAfresh(work, inputs));
+
+        runner.Complete(new SurveyStage(run, folds));
+        var summary = new TieSummary(run, SumStatistics(run, runner));
+        if (settings.StatisticsOutput is { } file)
+            SumStage.WriteTotal(run, file);
+        if (!settings.StopsAtStatistics)
+            MakeTrees(run, runner, questionBuilder, summary, output);
+
+        if (CleansUp)
+            Files.RemoveFolders(run.Results.FolderOf(AccumulateStage.Id));
+        work.Finish();
+        return [.. summary.Closing(settings.StopsAtStatistics ? [] : FinishStage.ResultOf(run))];
+    }
+
+    /// <summary>Does one task of a launch, for the run that wrote the plan.</summary>
+    /// <inheritdoc cref="TaskPlan.RunTask" path="/param"/>
+    public void RunTask(string path, int task, Action<string> onWithdrawn) =>
+        TaskPlan.RunTask(path, task, onWithdrawn, LaunchedStages, context);
+
+    private static Stage AccumulationOf(TieRun run) =>
+        run.Inputs.Frames.StatisticsFile is { } file ? new ImportStage(run, file) : new AccumulateStage(run);
+
+    private Stage[] LaunchedStages(ResultStore results)
+    {
+        var run = new TieRun(settings, new TieInputs(settings, context.Io), results, context);
+        return [AccumulationOf(run), new SumStage(run), new GrowStage(run), new PoolStage(run), new ConvertStage(run)];
+    }
+
+    private bool StartsAfresh(WorkDirectory work, TieInputs inputs) => Reuse switch
+    {
+        Reuse.Checked => work.LastRunFinished && inputs.Frames.UsesCommands(),
+        Reuse.All => false,
+        Reuse.None => true,
+        _ => throw new UnreachableException(),
+    };
+
+    private InputCounts SumStatistics(TieRun run, StageRunner runner)
+    {
+        Stage accumulate = AccumulationOf(run);
+        var count = new CountStage(run);
+        var sum = new SumStage(run);
+        runner.Expect(accumulate);
+        if (runner.IsComplete(count) && runner.IsComplete(sum))
+            context.Info("The statistics of an earlier run still hold.");
+        else
+            runner.Complete(accumulate);
+
+        runner.Complete(count);
+        InputCounts counts = CountStage.ResultOf(run);
+        if (run.Inputs.Frames.StatisticsFile is null)
+            counts.Check(settings.Frames, context.Warn);
+        if (GaussianContent.IsTakenForLogits(counts.Layout.Kind, run.Inputs.Criterion))
+            GaussianContent.RequireLogits(counts.Shape, run.Inputs.Criterion, settings.Frames, context.Warn);
+        if (settings.Accumulation.Input is null)
+            context.Info($"Found {TieSummary.InputOf(counts)}.");
+        runner.Complete(sum);
+        return counts;
+    }
+
+    private void MakeTrees(TieRun run, StageRunner runner, QuestionBuilder questions, TieSummary summary, string output)
+    {
+        var factory = new TreeFactory(run);
+        MonophoneSums monophones = SumStage.MonophonesOf(run, factory.Layout);
+        runner.Complete(new QuestionsStage(questions.Build(monophones, factory.Criterion)));
+        runner.Complete(new GrowStage(run));
+        runner.Complete(new PoolStage(run));
+        runner.Complete(new FinishStage(run, summary.Facts()));
+        runner.Complete(new ConvertStage(run));
+        context.Debug($"publish: copying the results to {settings.Output}");
+        OutputDirectory.Publish(run, output);
+    }
+}

@@ -1,0 +1,44 @@
+using KaldiKlTree.Core.Criteria;
+using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Questions;
+using KaldiKlTree.Core.Statistics;
+using KaldiKlTree.Core.Trees;
+using KaldiKlTree.Formats.Kaldi;
+using KaldiKlTree.Pipeline.Statistics;
+
+namespace KaldiKlTree.Pipeline.Trees;
+
+/// <summary>The files that a single command makes a tree from.</summary>
+/// <param name="Statistics">The sums, and their criterion.</param>
+/// <param name="Roots">The roots file.</param>
+/// <param name="Questions">The compiled questions; null if none are asked.</param>
+/// <param name="Topology">The topology.</param>
+/// <param name="Window">The contexts that all of them must be for.</param>
+/// <param name="Names">The names of the phones.</param>
+internal sealed record TreeFiles(
+    StatisticsSource Statistics,
+    string Roots,
+    string? Questions,
+    string Topology,
+    ContextWindow Window,
+    PhoneTable Names)
+{
+    /// <summary>Reads and checks the small files before it loads the statistics.</summary>
+    public (TreeSetup Setup, StatisticsTable Table, Criterion Criterion) Load(RunContext context)
+    {
+        var setup = new TreeSetup(
+            Window,
+            RootsFile.Read(Roots, context.Io, Names),
+            TopologyReader.Read(Topology, context.Io).PdfClassCounts(),
+            Questions is null ? new QuestionSet([]) : QuestionsReader.Read(Questions, context.Io))
+        {
+            Names = Names,
+            Sources = (Roots, Topology, Questions ?? "", Statistics.Name),
+        };
+        setup.Check(context.Warn);
+
+        (StatisticsTable table, Criterion criterion) = Statistics.Load(Window.CentralPosition, Names, context);
+        setup.WarnOfUnseen(setup.Check(table), context.Warn);
+        return (setup, table, criterion);
+    }
+}
