@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds a tree from the posteriors of an nnet3 network. The forward pass is piped into the accumulator, so the
+# Builds a tree from the posteriors of an nnet3 network. The forward pass is piped into kltree tie, so the
 # posteriors never reach the disk. Run it from a Kaldi recipe directory, with kltree on PATH.
 
 cmd=run.pl
@@ -39,7 +39,7 @@ Options:
   --use-gpu <true|false>              For the forward pass [$use_gpu]
   --num-threads <n>                   For growing the tree [$num_threads]
   --cmd <launcher>                    [$cmd]
-  --stage <n>                         0 monophone model, 1 statistics, 2 questions, 3 tree, 4 alignments [$stage]"
+  --stage <n>                         0 or 1 statistics, 2 questions, 3 tree, 4 alignments [$stage]"
 
 echo "$0 $*"
 # shellcheck source=/dev/null
@@ -81,24 +81,23 @@ if [ -z "$alignment_subsampling_factor" ]; then
 fi
 
 jobs=$(<"$ali_dir/num_jobs")
-alignments="ark:gunzip -c $ali_dir/ali.JOB.gz |"
 stats=$dir/posterior.stats
 read -ra window <<<"$context_opts"
 mkdir -p "$dir/log"
 
-# The alignments are carried over to this model first, which puts them in the new topology and frame rate.
-make_monophone_model() {
-  launch "$dir/log/init_mono.log" \
-    gmm-init-mono --shared-phones="$lang/phones/sets.int" "$lang/topo" 1 "$dir/mono.mdl" "$dir/mono.tree"
+# run_tie <launcher> <frames> [option...]
+run_tie() {
+  kltree tie --cmd="$1" --frame-subsampling-factor="$alignment_subsampling_factor" "${window[@]}" "${@:3}" \
+    "$lang" "$ali_dir" "$2" "$dir"
 }
 
-accumulate() {
-  local split=$data/split$jobs split_opts=() queue_opts=() compute_opts=(--use-gpu=no) model=$network
-  local feats converted options parts
+# Prints the rspecifier of the network's output for job JOB.
+forward_pass() {
+  local split=$data/split$jobs split_opts=() compute_opts=(--use-gpu=no) model=$network feats
   if [ -f "$ali_dir/per_utt" ]; then split+=utt split_opts=(--per-utt); fi
-  utils/split_data.sh "${split_opts[@]}" "$data" "$jobs"
+  utils/split_data.sh "${split_opts[@]}" "$data" "$jobs" >&2 || return
 
-  if $use_gpu; then queue_opts=(--gpu 1) compute_opts=(--use-gpu=wait); fi
+  if $use_gpu; then compute_opts=(--use-gpu=wait); fi
   if [ -n "$online_ivector_dir" ]; then
     require_files "$online_ivector_dir"/{ivector_online.scp,ivector_period}
     compute_opts+=("--online-ivectors=scp:$online_ivector_dir/ivector_online.scp"
@@ -107,70 +106,73 @@ accumulate() {
   if [ "$output_node" != output ]; then
     model=$dir/network.raw
     printf '%s\n' "remove-output-nodes name=output" "rename-node old-name=$output_node new-name=output" >"$dir/edits"
-    launch "$dir/log/choose_output.log" nnet3-copy --edits-config="$dir/edits" "$network" "$model"
+    launch "$dir/log/choose_output.log" nnet3-copy --edits-config="$dir/edits" "$network" "$model" >&2 || return
   fi
 
   feats="ark,s,cs:apply-cmvn $(setting "$nnet_dir/cmvn_opts" '') --utt2spk=ark:$split/JOB/utt2spk"
   feats+=" scp:$split/JOB/cmvn.scp scp:$split/JOB/feats.scp ark:- |"
-  converted="ark,s,cs:gunzip -c $ali_dir/ali.JOB.gz |"
-  converted+=" kltree convert-ali --frame-subsampling-factor=$alignment_subsampling_factor"
-  converted+=" $ali_dir/final.mdl $dir/mono.mdl $dir/mono.tree ark:- ark:- |"
-  read -ra options <<<"$tree_stats_opts"
-  # Log-posteriors are logits too, and a chain model's output is not normalised.
-  launch "${queue_opts[@]}" "JOB=1:$jobs" "$dir/log/acc_tree.JOB.log" set -o pipefail '&&' \
-    nnet3-compute "${compute_opts[@]}" --frame-subsampling-factor="$frame_subsampling_factor" \
-    "$model" "$feats" ark:- \| \
-    kltree acc-tree-stats --input=logits --num-threads=1 "${window[@]}" "${options[@]}" \
-    --ci-phones="$(<"$lang/phones/context_indep.csl")" "$dir/mono.mdl" ark:- "$converted" "$dir/JOB.stats"
-  mapfile -t parts < <(seq -f "$dir/%g.stats" "$jobs")
-  launch "$dir/log/sum_tree_stats.log" kltree sum-tree-stats --num-threads=1 "$stats" "${parts[@]}"
-  rm -f "${parts[@]}" "$dir"/{edits,network.raw}
+  echo "ark:nnet3-compute ${compute_opts[*]} --frame-subsampling-factor=$frame_subsampling_factor" \
+    "$model '$feats' ark:- |"
 }
 
-make_questions() {
+accumulate() {
+  local launcher=$cmd outputs options
+  if $use_gpu; then launcher+=" --gpu 1"; fi
+  outputs=$(forward_pass)
+  read -ra options <<<"$tree_stats_opts"
+  # Log-posteriors are logits too, and a chain model's output is not normalised.
+  run_tie "$launcher" "$outputs" --stats-only --write-stats="$stats" --criterion=kl \
+    --input=logits --num-threads=1 "${options[@]}"
+  rm -f "$dir"/{edits,network.raw}
+}
+
+# tie clusters phones itself, but only cluster-phones knows all of that program's options.
+cluster_phones() {
   local options
   read -ra options <<<"$cluster_phones_opts"
   launch "$dir/log/questions.log" kltree cluster-phones --criterion="$criterion" --num-threads=1 \
     "${window[@]}" "${options[@]}" "$stats" "$lang/phones/sets.int" "$dir/questions.int"
   cat "$lang/phones/extra_questions.int" >>"$dir/questions.int"
-  launch "$dir/log/compile_questions.log" \
-    kltree compile-questions "${window[@]}" "$lang/topo" "$dir/questions.int" "$dir/questions.qst"
 }
 
-grow_tree() {
-  local options
+make_tree() {
+  local options questions=(--pdf-class-list=1)
+  if [ "$stage" -ge 3 ]; then
+    questions=(--questions="$dir/questions.qst")
+  elif [ -n "$cluster_phones_opts" ]; then
+    cluster_phones
+    questions=(--questions="$dir/questions.int")
+  fi
   read -ra options <<<"$build_tree_opts"
-  launch --num-threads "$num_threads" "$dir/log/build_tree.log" \
-    kltree build-tree --criterion="$criterion" --max-leaves="$num_leaves" --num-threads="$num_threads" \
-    --splits="$dir/splits.tsv" "${window[@]}" "${options[@]}" \
-    "$stats" "$lang/phones/roots.int" "$dir/questions.qst" "$lang/topo" "$dir/tree"
+  run_tie "$cmd --num-threads $num_threads" "stats:$stats" --criterion="$criterion" --max-leaves="$num_leaves" \
+    --num-threads="$num_threads" --repeat-frames="$repeat_frames" "${questions[@]}" "${options[@]}"
 }
 
-write_alignment_dir() {
-  local file
+# For a tree that is there already, which tie would grow again.
+convert_alignments() {
   launch "$dir/log/transition_model.log" kltree make-transition-model "$dir/tree" "$lang/topo" "$dir/final.mdl"
   launch "JOB=1:$jobs" "$dir/log/convert.JOB.log" \
     kltree convert-ali --repeat-frames="$repeat_frames" --frame-subsampling-factor="$alignment_subsampling_factor" \
-    "$ali_dir/final.mdl" "$dir/final.mdl" "$dir/tree" "$alignments" "ark:| gzip -c >$dir/ali.JOB.gz"
+    "$ali_dir/final.mdl" "$dir/final.mdl" "$dir/tree" "ark:$ali_dir/ali.JOB.gz" "ark:| gzip -c >$dir/ali.JOB.gz"
   for file in "$lang/phones.txt" "$ali_dir"/{num_jobs,per_utt,{cmvn,splice,delta}_opts,final.mat,full.mat,trans.*}; do
     if [ -f "$file" ]; then cp "$file" "$dir"; fi
   done
-  rm -f "$dir/frame_subsampling_factor"
-  if ((frame_subsampling_factor > 1)) && ! $repeat_frames; then
-    echo "$frame_subsampling_factor" >"$dir/frame_subsampling_factor"
-  fi
 }
 
 # Left set, this would stand in for the statistics made here.
 unset KLTREE_POSTERIOR_STATS
 
-if [ "$stage" -le 0 ]; then make_monophone_model; fi
 if [ "$stage" -le 1 ]; then accumulate; fi
 if $stats_only; then
   echo "$0: wrote $stats"
   exit
 fi
-if [ "$stage" -le 2 ]; then make_questions; fi
-if [ "$stage" -le 3 ]; then grow_tree; fi
-if [ "$stage" -le 4 ]; then write_alignment_dir; fi
+if [ "$stage" -le 3 ]; then make_tree; fi
+if [ "$stage" -eq 4 ]; then convert_alignments; fi
+
+# tie goes by the file of this name in <ali-dir>, which --alignment-subsampling-factor may overrule.
+rm -f "$dir/frame_subsampling_factor"
+if ((frame_subsampling_factor > 1)) && ! $repeat_frames; then
+  echo "$frame_subsampling_factor" >"$dir/frame_subsampling_factor"
+fi
 echo "$0: wrote $dir/tree, with $(count_pdfs "$dir/tree") leaves"

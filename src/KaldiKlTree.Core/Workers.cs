@@ -5,28 +5,23 @@ namespace KaldiKlTree.Core;
 /// <summary>Runs work on several threads, the caller's among them, and rethrows the first error unwrapped.</summary>
 internal static class Workers
 {
-    /// <summary>Hands out the indices one at a time, in order, so that uneven work still ends together.</summary>
+    /// <summary>
+    /// <see cref="Parallel.For(int, int, ParallelOptions, Action{int})"/>, without its wrapping of errors.
+    /// </summary>
     public static void For(int count, ParallelOptions options, Action<int> work)
     {
-        int next = -1;
-        Run(Math.Min(count, options.MaxDegreeOfParallelism), () =>
+        try
         {
-            try
-            {
-                for (int index; (index = Interlocked.Increment(ref next)) < count;)
-                {
-                    options.CancellationToken.ThrowIfCancellationRequested();
-                    work(index);
-                }
-            }
-            finally
-            {
-                Interlocked.Exchange(ref next, count);
-            }
-        });
+            Parallel.For(0, count, options, work);
+        }
+        catch (AggregateException errors)
+        {
+            ExceptionDispatchInfo.Throw(errors.InnerExceptions[0]);
+        }
     }
 
     /// <summary>Runs one loop on each of so many threads, and waits for all.</summary>
+    /// <remarks>The loops may wait for each other, so each has a thread of its own and none is the pool's.</remarks>
     public static void Run(int threads, Action loop)
     {
         ExceptionDispatchInfo? failure = null;

@@ -2,7 +2,7 @@ using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Formats.Kaldi;
 
-/// <summary>Lines of <c>old-phone new-phone</c>, for <c>--phone-map</c>.</summary>
+/// <summary>Lines of <c>old-phone new-phone</c>.</summary>
 internal static class PhoneMapFile
 {
     public static int[] Read(string name, IoOptions options)

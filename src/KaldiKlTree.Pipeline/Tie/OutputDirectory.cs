@@ -16,7 +16,7 @@ internal static class OutputDirectory
     private static readonly string[] FixedNames =
     [
         AlignmentDirectory.ModelFile, AlignmentDirectory.TreeFile, AlignmentDirectory.JobCountFile,
-        LangDirectory.PhonesFile, .. FinishStage.OwnFiles,
+        LangDirectory.PhonesFile, QuestionsStage.QuestionsFile, .. FinishStage.OwnFiles,
     ];
 
     /// <summary>The absolute path of the output, once it is clear that writing there harms no input.</summary>
@@ -30,6 +30,7 @@ internal static class OutputDirectory
         if (File.Exists(root))
             throw new KlTreeException($"{settings.Output}: expected a directory to write to, found a file");
 
+        // Statistics alone replace nothing, and may well be kept beside a model or its alignments.
         if (settings.StopsAtStatistics)
             return root;
 
@@ -43,7 +44,7 @@ internal static class OutputDirectory
                     + "from; choose another output directory");
             }
 
-            RefuseOthersFiles(Path.Join(settings.Output, subfolder), root);
+            RefuseOthersFiles(Path.Join(settings.Output, subfolder), root, settings.Questions);
         }
 
         return root;
@@ -71,7 +72,7 @@ internal static class OutputDirectory
     }
 
     /// <summary>Fails if a run would replace or remove a file that no run has written.</summary>
-    private static void RefuseOthersFiles(string target, string root)
+    private static void RefuseOthersFiles(string target, string root, string? questions)
     {
         if (!Directory.Exists(PhysicalPath.ForOpening(target)))
             return;
@@ -86,6 +87,11 @@ internal static class OutputDirectory
             || (Has(FinishStage.SplitsFile) && Has("posterior.stats"))
             || (!Has(AlignmentDirectory.TreeFile) && WorkDirectory.HasResultsOf(root, ConvertStage.Id));
         string[] atRisk = [.. FixedNames.Concat(AlignmentDirectory.ReplaceableFilesIn(target)).Where(HasContent)];
+
+        // Compiled questions that the run is given come back with the same content.
+        string compiled = Path.Join(target, QuestionsStage.QuestionsFile);
+        if (questions is not null && PhysicalPath.Resolve(questions) == PhysicalPath.Resolve(compiled))
+            atRisk = [.. atRisk.Except([QuestionsStage.QuestionsFile])];
         if (!isOurs && atRisk is [_, ..])
         {
             string names = string.Join(", ", atRisk.Take(4)) + (atRisk.Length > 4 ? " and more" : "");

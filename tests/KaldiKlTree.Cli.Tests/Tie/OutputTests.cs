@@ -129,19 +129,47 @@ internal sealed class OutputTests
         AssertSameBytes(tie.Output("cross-validation.csv"), tie["out/cross-validation.csv"]);
     }
 
-    [Test]
-    public void Folds_by_speaker_give_the_known_held_out_costs_of_AN4()
+    [TestCase("feats", "--input=features", "--max-leaves=250")]
+    [TestCase("feats", "--input=features", "--max-leaves=auto")]
+    [TestCase("feats", "--input=features", "--context-width=5", "--central-position=2", "--max-leaves=200")]
+    [TestCase("log-post", "--criterion=symmetric-kl", "--max-leaves=auto")]
+    public void With_a_shard_for_each_root_every_output_equals_that_of_one_shard(string frames, params string[] options)
     {
-        using var temp = new TempFolder();
-        string an4 = TestPaths.Reference("an4");
-        KlTree.Run(
-            "tie", $"--utt2spk={an4}/utt2spk", $"--questions={an4}/expected/tri.qst",
-            $"{an4}/lang", $"{an4}/ali", $"ark:{an4}/log-post/JOB.ark", temp.Root).Succeeded();
+        using var tie = new TieCase(frames);
+        tie.Tie(options).Succeeded();
+        Directory.Move(tie.Out, tie["one"]);
 
-        Dictionary<int, string[]> curve = Rows(temp["cross-validation.csv"], ',').ToDictionary(row => Integer(row[0]));
-        Assert.That(Real(curve[100][1]), Is.EqualTo(0.5515).Within(5e-5));
-        Assert.That(Real(curve[300][1]), Is.EqualTo(0.5388).Within(5e-5));
-        Assert.That(curve.Single(point => point.Value[2] == "1").Key, Is.InRange(150, 400));
+        tie.Tie([.. options, "--shards=1000"]).Succeeded();
+
+        string[] names = [.. new DirectoryInfo(tie["one"]).GetFiles().Select(file => file.Name)];
+        Assert.That(Directory.GetFiles(tie.Out).Select(Path.GetFileName), Is.EquivalentTo(names));
+        foreach (string name in names)
+            AssertSameBytes(tie.Output(name), tie[$"one/{name}"]);
+    }
+
+    [Test]
+    public void Written_statistics_are_those_of_the_single_commands_and_give_the_same_tree_again()
+    {
+        using var tie = new TieCase();
+        foreach (int job in (int[])[1, 2])
+        {
+            KlTree.Run(
+                "acc-tree-stats", "--input=log-posteriors", "--ci-phones=1:2:3:4:5", tie["ali/final.mdl"],
+                $"ark:{tie[$"frames/{job}.ark"]}", $"ark:{tie[$"ali/ali.{job}.gz"]}", tie[$"{job}.stats"]).Succeeded();
+        }
+
+        KlTree.Run("sum-tree-stats", tie["sum.stats"], tie["1.stats"], tie["2.stats"]).Succeeded();
+        tie.Tie($"--write-stats={tie["tie.stats"]}", "--stats-only", "--shards=3").Succeeded();
+        tie.AssertNothingWritten();
+        AssertSameBytes(tie["tie.stats"], tie["sum.stats"]);
+
+        string[] options = ["--max-leaves=200", "--criterion=reverse-kl"];
+        tie.Tie(options).Succeeded();
+        (tie.Table, tie.Out) = ($"stats:{tie["tie.stats"]}", tie["from-stats"]);
+        tie.Tie([.. options, "--shards=2"]).Succeeded();
+        AssertSame(tie.Out, tie["out"]);
+        Assert.That(tie.Tie().Failed(), Does.Contain("no folds").And.Contain("--max-leaves=N"));
+        Assert.That(tie.Tie([.. options, "--context-width=2"]).Failed(), Does.Contain("--context-width=3"));
     }
 
     [Test]

@@ -72,7 +72,33 @@ public class CriterionTests
         double[][] frames = [[0.9, 0.1], [0.5, 0.5]];
         Assert.That(Frames.Centroid(CriterionKind.Kl, frames), Is.EqualTo([0.75, 0.25]).Within(1e-14));
         Assert.That(Frames.Centroid(CriterionKind.ReverseKl, frames), Is.EqualTo([0.7, 0.3]).Within(1e-14));
-        Assert.That(Frames.Centroid(CriterionKind.SymmetricKl, frames)[0], Is.InRange(0.71, 0.74));
+    }
+
+    [Test]
+    public void The_symmetric_centroid_of_two_frames_is_where_the_slope_of_their_divergence_is_zero()
+    {
+        // For y = (p, 1 − p) and the mean a = 0.7, the slope of Σ KL(y‖z) + KL(z‖y) over each frame is
+        // logit p − mean logit z + (p − a) / (p (1 − p)). It rises with p, so bisection finds its zero.
+        static double Logit(double p) => Math.Log(p / (1 - p));
+        static double Slope(double p) => Logit(p) - ((Logit(0.9) + Logit(0.5)) / 2) + ((p - 0.7) / (p * (1 - p)));
+        double low = 0.01, high = 0.99;
+        while (high - low > 1e-14)
+        {
+            double middle = (low + high) / 2;
+            (low, high) = Slope(middle) < 0 ? (middle, high) : (low, middle);
+        }
+
+        double[] centroid = Frames.Centroid(CriterionKind.SymmetricKl, [[0.9, 0.1], [0.5, 0.5]]);
+        Assert.That(centroid, Is.EqualTo([low, 1 - low]).Within(1e-10));
+    }
+
+    [Test]
+    public void Every_criterion_is_described_and_no_other_runs()
+    {
+        Assert.That(CriterionInfo.All.Select(info => info.Kind), Is.EqualTo(Enum.GetValues<CriterionKind>()));
+        Assert.That(
+            () => Criterion.Create((CriterionKind)99, Frames.LayoutFor(CriterionKind.Kl, 3)),
+            Throws.TypeOf<ArgumentOutOfRangeException>());
     }
 
     [Test]

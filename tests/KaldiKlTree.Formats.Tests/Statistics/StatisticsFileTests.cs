@@ -73,6 +73,18 @@ internal sealed class StatisticsFileTests
     }
 
     [Test]
+    public void Version_2_stays_readable_with_the_signature_of_its_codebook()
+    {
+        string path = TestPaths.TestData("versions/codebook-2.stats.txt");
+        StatisticsTable table = StatisticsFile.Load(path, IoOptions.Default);
+
+        Assert.That(
+            table.Layout,
+            Is.EqualTo(SampleStatistics.Codebook with { Dimension = 4, Top = 2, CodebookSignature = -0.625 }));
+        table.AssertHolds(new() { ["0 2 3 0"] = [0, 0.25, 0, 0.75, 1] });
+    }
+
+    [Test]
     public void A_table_reads_back_the_same_by_every_route(
         [ValueSource(typeof(SampleStatistics), nameof(Layouts))] StatisticsLayout layout)
     {
@@ -143,7 +155,7 @@ internal sealed class StatisticsFileTests
     [Test]
     public void A_flipped_byte_gives_the_same_outcome_in_bulk_as_streamed([Range(0, 1)] int layout)
     {
-        static string TreeSummary(Func<StatisticsTable> load)
+        static string Outcome(Func<StatisticsTable> load)
         {
             try
             {
@@ -161,8 +173,8 @@ internal sealed class StatisticsFileTests
             byte[] bytes = [.. sound];
             bytes[place] ^= (byte)(place % 2 == 0 ? 0xFF : 0x01);
             Assert.That(
-                TreeSummary(() => Load(bytes)),
-                Is.EqualTo(TreeSummary(() => LoadStreamed(bytes))),
+                Outcome(() => Load(bytes)),
+                Is.EqualTo(Outcome(() => LoadStreamed(bytes))),
                 $"at byte {place}");
         }
     }
