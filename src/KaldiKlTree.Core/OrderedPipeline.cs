@@ -122,7 +122,8 @@ internal sealed class OrderedPipeline<T>
             }
             catch (Exception error)
             {
-                (Failure, _isSound) = (ExceptionDispatchInfo.Capture(error), false);
+                Failure = ExceptionDispatchInfo.Capture(error);
+                _isSound = false;
             }
         }
     }

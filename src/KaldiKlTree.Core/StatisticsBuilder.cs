@@ -19,7 +19,8 @@ public sealed class StatisticsBuilder
         window.ThrowIfInvalid();
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(dimension);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(dimension, Limits.Dimension);
-        (_window, _layout) = (window, new AccumulationOptions().LayoutFor(kind, dimension));
+        _window = window;
+        _layout = new AccumulationOptions().LayoutFor(kind, dimension);
         _normalizer = kind == InputKind.Features ? null : new PosteriorNormalizer(kind);
         _table = new GrowingTable(_layout, window);
     }
@@ -78,7 +79,8 @@ public sealed class StatisticsBuilder
     public StatisticsTable ToTable()
     {
         StatisticsTable table = _table.ToTable(_layout.Dimension);
-        (_table, _frames) = (new GrowingTable(_layout, _window), 0);
+        _table = new GrowingTable(_layout, _window);
+        _frames = 0;
         return table;
     }
 }

@@ -92,7 +92,8 @@ internal sealed class Help(CommandTree tree, TextWriter output)
             if (full || line.Length + 1 + word.Length > Width)
             {
                 output.WriteLine(line.TrimEnd());
-                (line, full) = ("", false);
+                line = "";
+                full = false;
             }
 
             line = line.Length <= indent ? line.PadRight(indent) + word : $"{line} {word}";

@@ -32,7 +32,8 @@ internal sealed class CodebookScorer
             for (int k = 0; k < dimension; k++)
             {
                 double precision = Precision(j, k), mean = Mean(j, k) - _centre[k];
-                (_columns[k, j], _columns[dimension + k, j]) = ((float)(mean * precision), (float)(-0.5 * precision));
+                _columns[k, j] = (float)(mean * precision);
+                _columns[dimension + k, j] = (float)(-0.5 * precision);
                 constant += 0.5 * (Math.Log(precision) - (mean * mean * precision));
             }
 

@@ -26,7 +26,8 @@ internal sealed class FeatureAccumulator(ContextRuns runs) : FrameAccumulator(ru
                 square += Vector512.WidenLower((x * x).ToVector512Unsafe());
             }
 
-            (sums[i], squares[i]) = (sum, square);
+            sums[i] = sum;
+            squares[i] = square;
         }
 
         AddFramesScalar(frames, row, firstColumn: sums.Length * Lanes.Count);

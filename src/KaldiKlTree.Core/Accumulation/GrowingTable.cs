@@ -68,7 +68,10 @@ internal sealed class GrowingTable(StatisticsLayout layout, ContextWindow window
 
         var rows = new SparseRow[order.Length];
         for (int i = 0; i < rows.Length; i++)
-            (rows[i], _sparse[order[i]]) = (_sparse[order[i]]!.View().ToSparseRow(layout.Moments), null);
+        {
+            rows[i] = _sparse[order[i]]!.View().ToSparseRow(layout.Moments);
+            _sparse[order[i]] = null;
+        }
         return new(layout with { Dimension = dimension }, window.Width, contexts, rows)
         {
             CentralPosition = window.CentralPosition,

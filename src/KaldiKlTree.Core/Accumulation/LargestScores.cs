@@ -28,7 +28,10 @@ internal static class LargestScores
             if (count > places.Length)
                 low = MathF.BitIncrement(middle);
             else
-                (high, above) = (middle, count);
+            {
+                high = middle;
+                above = count;
+            }
         }
 
         Collect(scores, high, ties: places.Length - above, places);

@@ -46,7 +46,10 @@ internal sealed class PosteriorNormalizer(InputKind kind, double floor = Statist
     {
         int padded = Lanes.VectorsFor(frame.Length) * Lanes.Count;
         if (_weights.Count < padded)
-            (_weights, _logWeights) = (Rows.AllocateAligned(2 * padded), Rows.AllocateAligned(2 * padded));
+        {
+            _weights = Rows.AllocateAligned(2 * padded);
+            _logWeights = Rows.AllocateAligned(2 * padded);
+        }
 
         Span<double> weights = _weights.AsSpan(0, padded), logWeights = _logWeights.AsSpan(0, padded);
         double shift = 0;

@@ -32,7 +32,9 @@ internal sealed class TreeComparison
     /// <exception cref="KlTreeException">The other tree looks further than the first.</exception>
     private TreeComparison(DecisionTree tree, DecisionTree other, string basis)
     {
-        (_tree, Other, Basis) = (tree, other, basis);
+        _tree = tree;
+        Other = other;
+        Basis = basis;
         _otherContext = new int[other.Window.Width + 1];
         Shift = tree.Window.CentralPosition - other.Window.CentralPosition;
         if (Shift < 0 || Shift + other.Window.Width > tree.Window.Width)
@@ -133,7 +135,8 @@ internal sealed class TreeComparison
 
     private void Add(ReadOnlySpan<int> context, double weight)
     {
-        (int phone, int pdf) = (context[_tree.Window.CentralPosition + 1], _tree.PdfOf(context));
+        int phone = context[_tree.Window.CentralPosition + 1];
+        int pdf = _tree.PdfOf(context);
         if (pdf < 0 || weight <= 0)
             return;
 
@@ -148,7 +151,10 @@ internal sealed class TreeComparison
             _cells[(phone, pdf, otherPdf)] = cell = new Cell(pdf, otherPdf);
         cell.Weight += weight;
         if (weight > cell.ExampleWeight)
-            (cell.Example, cell.ExampleWeight) = (context.ToArray(), weight);
+        {
+            cell.Example = context.ToArray();
+            cell.ExampleWeight = weight;
+        }
     }
 
     /// <summary>The contexts that have one pair of pdfs, and the weightiest of them.</summary>

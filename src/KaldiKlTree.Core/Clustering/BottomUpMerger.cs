@@ -110,7 +110,8 @@ internal sealed class BottomUpMerger
         group.Merge(pair.Later, pair.Earlier);
         for (ushort other = 0; other < group.Count; other++)
         {
-            (ushort later, ushort earlier) = (Math.Max(other, pair.Later), Math.Min(other, pair.Later));
+            ushort later = Math.Max(other, pair.Later);
+            ushort earlier = Math.Min(other, pair.Later);
             if (later != earlier && group[other] is not null)
                 rescored(new Pair(group.Loss(later, earlier), pair.Group, later, earlier));
         }

@@ -32,7 +32,8 @@ internal sealed class Grouping
         int clusters,
         IEnumerable<(int Point, int Cluster)> members)
     {
-        (_criterion, _points) = (criterion, points);
+        _criterion = criterion;
+        _points = points;
         _trial = new double[criterion.Layout.RowLength];
         _sums = [.. Enumerable.Range(0, clusters).Select(_ => new double[_trial.Length])];
         _changedAt = new int[clusters];
@@ -126,7 +127,8 @@ internal sealed class Grouping
 
             Rows.Subtract(_sums[from], _points[point], _sums[from]);
             Rows.Add(_sums[to], _points[point], _sums[to]);
-            (_costs[from], _costs[to]) = (_criterion.Cost(_sums[from]), _criterion.Cost(_sums[to]));
+            _costs[from] = _criterion.Cost(_sums[from]);
+            _costs[to] = _criterion.Cost(_sums[to]);
             _changedAt[from] = _changedAt[to] = ++_moves;
             ClusterOf[point] = to;
             return gain;

@@ -64,7 +64,9 @@ internal sealed class MergeGroup
     {
         double[] merged = new double[_criterion.Layout.RowLength], scratch = new double[merged.Length];
         Rows.Add(_sums[later], _sums[earlier], merged);
-        (_sums[later], _sums[earlier], _mergedInto[earlier]) = (merged, null, later);
+        _sums[later] = merged;
+        _sums[earlier] = null;
+        _mergedInto[earlier] = later;
         _costs[later] = _criterion.Cost(merged);
         TotalLoss += Loss(later, earlier);
         Clusters--;

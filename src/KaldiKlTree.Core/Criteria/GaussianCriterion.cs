@@ -25,7 +25,8 @@ internal readonly struct GaussianCriterion : ICriterion
     public GaussianCriterion(StatisticsLayout layout)
     {
         // Kaldi's files hold the floor as a double, but it passes through a float on the way to every sum.
-        (_dimension, _floor) = (layout.Dimension, (float)layout.VarianceFloor);
+        _dimension = layout.Dimension;
+        _floor = (float)layout.VarianceFloor;
         _inverseFloor = _floor > 0 ? 1 / _floor : 0;
 
         // Unused lanes get a variance above the floor, whose logarithm the constant takes out again.
@@ -81,7 +82,10 @@ internal readonly struct GaussianCriterion : ICriterion
             halfRatios += 0.5 * variance / floored;
             product *= floored;
             if (product is < 1e-10 or > 1e10)
-                (logs, product) = (logs + Math.Log(product), 1);
+            {
+                logs = logs + Math.Log(product);
+                product = 1;
+            }
         }
 
         double perFrame = halfRatios + 0.5 * (logs + Math.Log(product) + Log2Pi * _dimension);

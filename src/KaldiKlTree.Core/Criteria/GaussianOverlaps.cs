@@ -15,7 +15,8 @@ internal sealed class GaussianOverlaps
 
     public GaussianOverlaps(Codebook codebook)
     {
-        (_dimension, Count) = (codebook.Dimension, codebook.Count);
+        _dimension = codebook.Dimension;
+        Count = codebook.Count;
         _variances = [.. codebook.InverseVariances.Select(inverse => 1.0 / inverse)];
         _means = [.. codebook.MeansOverVariances.Zip(_variances, (ratio, variance) => ratio * variance)];
         _inverseDeviations = [.. _variances.Select(variance => 1 / Math.Sqrt(2 * variance))];

@@ -33,7 +33,9 @@ internal sealed class OverlapScorer : ISplitScorer
 
     public OverlapScorer(GaussianOverlaps overlaps, StatisticsLayout layout)
     {
-        (_overlaps, _layout, _top) = (overlaps, layout, WeightsKept(layout));
+        _overlaps = overlaps;
+        _layout = layout;
+        _top = WeightsKept(layout);
         _capacity = Math.Min(overlaps.Count, Math.Max(2048, 2 * _top));
         _matrix = GC.AllocateUninitializedArray<double>(_capacity * _capacity);
         _slotOf = [.. Enumerable.Repeat(-1, overlaps.Count)];
@@ -101,7 +103,8 @@ internal sealed class OverlapScorer : ISplitScorer
     /// <summary>The lower Gaussian goes first, so a value does not depend on which way round it was needed.</summary>
     private double Learn(int a, int b)
     {
-        (int i, int j) = (_gaussianIn[a], _gaussianIn[b]);
+        int i = _gaussianIn[a];
+        int j = _gaussianIn[b];
         return RowOf(a)[b] = RowOf(b)[a] = Math.Max(_overlaps.Between(Math.Min(i, j), Math.Max(i, j)), 1e-200);
     }
 

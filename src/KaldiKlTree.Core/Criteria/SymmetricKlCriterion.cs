@@ -120,7 +120,8 @@ internal readonly struct SymmetricKlCriterion(StatisticsLayout layout) : ICriter
             Vector512<double> t = k.T + k.Slope * step, omega = VectorMath.Exp(t), slope = one / (one + omega);
             Vector512<double> correction = (k.U + Vector512.Create(c) - omega - t) * slope;
             Vector512<double> y = k.P / omega * (one - correction);
-            (k.T, k.Slope) = (t + correction, slope);
+            k.T = t + correction;
+            k.Slope = slope;
             total += y;
             descent += y * slope;
             largest = Vector512.MaxNative(largest, Vector512.Abs(correction));

@@ -38,7 +38,9 @@ internal sealed class AlignmentConverter
 
     public AlignmentConverter(TransitionModel from, TiedHmms to, ConversionOptions? options = null)
     {
-        (_from, _to, _options) = (from, to, options ?? new ConversionOptions());
+        _from = from;
+        _to = to;
+        _options = options ?? new ConversionOptions();
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(_options.SubsamplingFactor);
 
         _keepsHmm = new bool[from.Topology.Phones[^1] + 1];
@@ -59,7 +61,8 @@ internal sealed class AlignmentConverter
     public bool TryConvert(
         ReadOnlySpan<int> alignment, [NotNullWhen(true)] out int[]? converted, [NotNullWhen(false)] out string? reason)
     {
-        (converted, reason) = (null, null);
+        converted = null;
+        reason = null;
         var segments = new List<PhoneSegment>();
         if (!Alignment.SplitIntoPhones(_from, alignment, segments))
         {
@@ -92,7 +95,8 @@ internal sealed class AlignmentConverter
         [NotNullWhen(true)] out int[]? converted,
         [NotNullWhen(false)] out string? reason)
     {
-        (converted, reason) = (null, null);
+        converted = null;
+        reason = null;
         Topology topology = _to.Model.Topology;
         PhoneSegment[] phones = [.. segments.Select(segment => segment with { Phone = NewPhone(segment.Phone) })];
         if (!PhoneDurations.TrySubsample(phones, topology, _options.SubsamplingFactor, offset))
@@ -135,7 +139,10 @@ internal sealed class AlignmentConverter
         {
             ref readonly TransitionInfo transition = ref _from[old[frame]];
             if (transition.HmmState != hmmState)
-                (hmmState, state) = (transition.HmmState, _to.StateOf(window, transition.HmmState));
+            {
+                hmmState = transition.HmmState;
+                state = _to.StateOf(window, transition.HmmState);
+            }
             ids[frame] = _to.Model.TransitionId(state, transition.Index);
         }
     }

@@ -27,7 +27,8 @@ internal static class PhoneDurations
             {
                 if (lengths[i] >= least[i])
                     continue;
-                (int left, int right) = (Lender(i, -1, out int toLeft), Lender(i, +1, out int toRight));
+                int left = Lender(i, -1, out int toLeft);
+                int right = Lender(i, +1, out int toRight);
                 lengths[toRight < toLeft ? right : left]--;
                 lengths[i]++;
                 borrowed = true;

@@ -36,7 +36,10 @@ internal sealed class RandomPaths(TiedHmms hmms, int seed)
             (int to, int index) = Choose();
             ids[frame] = hmms.Model.TransitionId(state, index);
             if (to != from && to != hmm.FinalState)
-                (from, state) = (to, hmms.StateOf(window, to));
+            {
+                from = to;
+                state = hmms.StateOf(window, to);
+            }
         }
 
         return true;

@@ -21,7 +21,8 @@ internal sealed class TiedHmms
         if (model.PdfCount > tree.PdfCount || (model.PdfCount < tree.PdfCount && model.PdfCount != ReachablePdfs()))
             throw new KlTreeException($"the model has {model.PdfCount} pdfs, but the tree has {tree.PdfCount}; {Cure}");
 
-        (Model, Tree) = (model, tree);
+        Model = model;
+        Tree = tree;
         foreach (TransitionState state in model.States)
             _indexOfState.Add(state, _indexOfState.Count);
     }

@@ -21,7 +21,8 @@ internal sealed class TransitionModel
     /// <exception cref="KlTreeException">The three do not fit each other.</exception>
     public TransitionModel(Topology topology, TransitionState[] states, float[]? logProbabilities = null)
     {
-        (Topology, _states) = (topology, states);
+        Topology = topology;
+        _states = states;
         _firstIds = NumberTransitions();
         if (logProbabilities is not null && logProbabilities.Length != _firstIds[^1])
         {

@@ -44,7 +44,9 @@ internal sealed class ModelList
                 $"HTK has no non-emitting states inside a model, as these have: {names.Describe(silent)}");
         }
 
-        (Tree, _topology, Alphabet) = (tree, topology, HtkAlphabet.ForWriting(names, topology.Phones));
+        Tree = tree;
+        _topology = topology;
+        Alphabet = HtkAlphabet.ForWriting(names, topology.Phones);
         _contextIndependent = [.. contextIndependent, .. contextFree];
         _neighbours = [.. Alphabet.Ids.Except(contextFree)];
         NameCount = topology.Phones.Sum(phone => (long)Neighbours(phone, -1).Length * Neighbours(phone, +1).Length);
@@ -99,7 +101,9 @@ internal sealed class ModelList
                 string start = ModelName.Prefix(nameOf[left]) + nameOf[phone];
                 foreach (int right in Neighbours(phone, +1))
                 {
-                    (context[leftAt], context[centreAt], context[centreAt + 1]) = (left, phone, right);
+                    context[leftAt] = left;
+                    context[centreAt] = phone;
+                    context[centreAt + 1] = right;
                     for (int state = 0; state < classes.Length; state++)
                     {
                         context[Context.PdfClassKey + 1] = classes[state];

@@ -79,7 +79,8 @@ internal sealed class QuestionExporter(HtkAlphabet alphabet)
             if ((bytes += size) > MaxPatternBytes && end > start)
             {
                 yield return phones[start..end];
-                (start, bytes) = (end, size);
+                start = end;
+                bytes = size;
             }
         }
 

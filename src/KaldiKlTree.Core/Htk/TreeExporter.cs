@@ -12,7 +12,11 @@ internal sealed class TreeExporter
     private readonly ModelList _models;
     private readonly QuestionExporter _questions;
 
-    private TreeExporter(ModelList models) => (_models, _questions) = (models, new QuestionExporter(models.Alphabet));
+    private TreeExporter(ModelList models)
+    {
+        _models = models;
+        _questions = new QuestionExporter(models.Alphabet);
+    }
 
     private int Centre => _models.Tree.Window.CentralPosition;
 

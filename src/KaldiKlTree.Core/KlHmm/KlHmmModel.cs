@@ -18,7 +18,9 @@ internal sealed class KlHmmModel
     {
         ArgumentOutOfRangeException.ThrowIfZero(frames.Length);
         ArgumentOutOfRangeException.ThrowIfNotEqual(distributions.Length % frames.Length, 0);
-        (Cost, _frames, _distributions) = (cost, frames, distributions);
+        Cost = cost;
+        _frames = frames;
+        _distributions = distributions;
         for (int pdf = 0; pdf < PdfCount; pdf++)
         {
             ReadOnlySpan<double> y = DistributionOf(pdf);

@@ -19,14 +19,16 @@ internal sealed class KlHmmScorer
 
     public KlHmmScorer(KlHmmModel model)
     {
-        (_model, _costs) = (model, new StateCosts(model));
+        _model = model;
+        _costs = new StateCosts(model);
         int terms = _costs.TermCount;
         _weights = new PackedMatrix(terms + 2, model.PdfCount);
         for (int pdf = 0; pdf < model.PdfCount; pdf++)
         {
             for (int k = 0; k < terms; k++)
                 _weights[k, pdf] = (float)_costs.WeightsOf(pdf)[k];
-            (_weights[terms, pdf], _weights[terms + 1, pdf]) = ((float)-_costs.StateTerm(pdf), -1);
+            _weights[terms, pdf] = (float)-_costs.StateTerm(pdf);
+            _weights[terms + 1, pdf] = -1;
         }
     }
 
@@ -71,7 +73,8 @@ internal sealed class KlHmmScorer
             {
                 Span<float> x = work.Block.AsSpan(t * _weights.Rows, _weights.Rows);
                 TensorPrimitives.ConvertTruncating(work.Rows[t][_costs.Terms], x);
-                (x[^2], x[^1]) = (1, (float)_costs.FrameTerm(work.Rows.NegativeEntropy(t)));
+                x[^2] = 1;
+                x[^1] = (float)_costs.FrameTerm(work.Rows.NegativeEntropy(t));
             }
 
             _weights.Multiply(

@@ -89,13 +89,19 @@ internal sealed class Resegmenter(TiedHmms hmms, int maxShift)
     {
         arrive.Fill(double.PositiveInfinity);
         foreach (int entry in hmm.EntryStates)
-            (arrive[entry], sources[entry]) = (start, PhoneStart);
+        {
+            arrive[entry] = start;
+            sources[entry] = PhoneStart;
+        }
         for (short from = 0; from < stay.Length; from++)
         {
             foreach ((int to, _) in hmm.StepsFrom(from))
             {
                 if (to != from && stay[from] < arrive[to])
-                    (arrive[to], sources[to]) = (stay[from], from);
+                {
+                    arrive[to] = stay[from];
+                    sources[to] = from;
+                }
             }
         }
     }

@@ -19,7 +19,8 @@ internal sealed class QuestionPlan
         static bool CanOccur(int value) => value is >= 0 and <= Limits.PhoneId;
         int[][] sets = [.. questions.Sets.Select(set => set.Where(CanOccur).Distinct().ToArray())];
         values = Math.Max(values, sets.SelectMany(set => set).DefaultIfEmpty().Max() + 1);
-        (Questions, Values) = (questions, values);
+        Questions = questions;
+        Values = values;
         int[] order = [.. Enumerable.Range(0, sets.Length).Where(q => sets[q].Length > 0).OrderBy(q => sets[q].Length)];
         bool[] uncovered = new bool[values];
         Predicate<int> isUncovered = value => uncovered[value];

@@ -26,7 +26,9 @@ internal sealed class ValueSums
 
     public ValueSums(QuestionPlan plan, int rowLength)
     {
-        (Plan, _rowLength, _stride) = (plan, rowLength, Lanes.VectorsFor(rowLength) * Lanes.Count);
+        Plan = plan;
+        _rowLength = rowLength;
+        _stride = Lanes.VectorsFor(rowLength) * Lanes.Count;
         _rowOf = [.. Enumerable.Repeat(None, plan.Values + plan.Steps.Length)];
     }
 
@@ -46,7 +48,8 @@ internal sealed class ValueSums
         foreach (int value in _present)
             _rowOf[value] = None;
         _present.Clear();
-        (_rows, Fingerprint) = (0, 0);
+        _rows = 0;
+        Fingerprint = 0;
     }
 
     /// <summary>Adds rows of a table to the sums of their values.</summary>

@@ -54,6 +54,7 @@ internal sealed class ContextList(int width)
         var wider = new List<int>();
         for (int index = 0; index < Count; index++)
             Append(wider, this[index], width);
-        (_values, Width) = (wider, width);
+        _values = wider;
+        Width = width;
     }
 }

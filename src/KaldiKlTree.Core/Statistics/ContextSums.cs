@@ -101,7 +101,8 @@ internal sealed class ContextSums(StatisticsLayout layout)
             Shift(Classes, classes[i]);
             Shift(First, 0);
             Shift(Second, 0);
-            (end, missing) = (start, isNew ? missing - 1 : missing);
+            end = start;
+            missing = isNew ? missing - 1 : missing;
 
             void Shift<T>(Span<T> values, T inserted)
             {

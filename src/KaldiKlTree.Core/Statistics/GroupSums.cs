@@ -6,8 +6,12 @@ internal sealed class GroupSums
     private readonly double[]?[] _rows;
     private readonly int[] _contexts;
 
-    public GroupSums(StatisticsLayout layout, int groups) =>
-        (Layout, _rows, _contexts) = (layout, new double[groups][], new int[groups]);
+    public GroupSums(StatisticsLayout layout, int groups)
+    {
+        Layout = layout;
+        _rows = new double[groups][];
+        _contexts = new int[groups];
+    }
 
     public StatisticsLayout Layout { get; }
 

@@ -26,7 +26,8 @@ internal sealed class RowStore
     private RowStore(int rowLength, int blockValues, int capacity)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(rowLength);
-        (RowLength, _capacity) = (rowLength, capacity);
+        RowLength = rowLength;
+        _capacity = capacity;
         _shift = BitOperations.Log2((uint)Math.Max(1, blockValues / rowLength));
     }
 

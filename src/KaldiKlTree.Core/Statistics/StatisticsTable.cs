@@ -26,7 +26,10 @@ public sealed class StatisticsTable
     private StatisticsTable(StatisticsLayout layout, int contextWidth, int[] contexts, int count)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(contexts.Length, count * (contextWidth + 1));
-        (Layout, ContextWidth, _contexts, Count) = (layout, contextWidth, contexts, count);
+        Layout = layout;
+        ContextWidth = contextWidth;
+        _contexts = contexts;
+        Count = count;
     }
 
     /// <summary>The number of contexts.</summary>

@@ -7,7 +7,8 @@ public sealed class DecisionTree
 {
     internal DecisionTree(ContextWindow window, TreeNode top)
     {
-        (Window, Top) = (window, top);
+        Window = window;
+        Top = top;
         PdfCount = top.SelfAndDescendants().OfType<LeafNode>().Select(leaf => leaf.Pdf + 1).DefaultIfEmpty().Max();
     }
 

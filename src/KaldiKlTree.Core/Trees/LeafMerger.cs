@@ -20,7 +20,9 @@ internal sealed class LeafMerger
 
     public LeafMerger(Growth growth, GroupSums leafSums, Criterion criterion, ParallelOptions parallel)
     {
-        (_growth, _sums, _followsKaldi) = (growth, leafSums, criterion.FollowsKaldi);
+        _growth = growth;
+        _sums = leafSums;
+        _followsKaldi = criterion.FollowsKaldi;
         ILookup<int, int> seen = Enumerable.Range(0, growth.Leaves)
             .Where(leaf => leafSums[leaf] is not null)
             .ToLookup(growth.RootOf);

@@ -80,7 +80,8 @@ internal sealed class RowPartition
         {
             int answer = isYes[Math.Min((uint)Context.ValueOf(_statistics.ContextOf(row), key), (uint)values)];
             rows[yes] = others[no] = row;
-            (yes, no) = (yes + answer, no + 1 - answer);
+            yes = yes + answer;
+            no = no + 1 - answer;
         }
 
         others[..no].CopyTo(rows[yes..]);

@@ -37,7 +37,9 @@ internal sealed class TreeGrower
     /// <param name="progress">Told the number of splits so far.</param>
     public TreeGrower(RowPartition partition, double[] thresholds, int maxLeaves, Action<int> progress)
     {
-        (_partition, _thresholds, _progress) = (partition, thresholds, progress);
+        _partition = partition;
+        _thresholds = thresholds;
+        _progress = progress;
         _maxSplits = maxLeaves - Roots;
     }
 

@@ -21,7 +21,9 @@ internal sealed class TiedStatesWriter : IDisposable
     /// <summary>Writes the header. Disposing leaves the output open.</summary>
     public TiedStatesWriter(TextWriter output, ContextWindow window, PhoneTable names, bool withFrames = true)
     {
-        (_window, _names, _lastPhones) = (window, names, new int[window.Width]);
+        _window = window;
+        _names = names;
+        _lastPhones = new int[window.Width];
         string[] columns =
             [.. Enumerable.Range(0, window.Width).Select(i => $"phone_{i}"), "pdf_class", "pdf_id", "name", "frames"];
         _table = CsvTableWriter.Csv(output, withFrames ? columns : columns[..^1]);

@@ -119,7 +119,8 @@ internal static class FeatureReader
         if (!header.Kind.IsCompressed)
             return null;
 
-        (float[] scales, float[] offsets) = (ReadFloats(file, header, count), ReadFloats(file, header, count));
+        float[] scales = ReadFloats(file, header, count);
+        float[] offsets = ReadFloats(file, header, count);
         return scales.Contains(0) || !scales.Concat(offsets).All(float.IsFinite)
             ? throw file.Error(
                 FeatureHeader.Size, "a scale or offset of the compression is 0 or not finite; the file is damaged")

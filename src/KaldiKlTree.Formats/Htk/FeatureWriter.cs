@@ -56,7 +56,10 @@ internal sealed record FeatureWriter(ParameterKind Kind, int Period, bool Little
         {
             float least = values.IsEmpty ? 0 : values[column], most = least;
             for (int i = column; i < values.Length; i += scales.Length)
-                (least, most) = (Math.Min(least, values[i]), Math.Max(most, values[i]));
+            {
+                least = Math.Min(least, values[i]);
+                most = Math.Max(most, values[i]);
+            }
 
             float width = most - least;
             float scale = (float)(2 * Full / width), offset = (float)((most + least) * Full / width);

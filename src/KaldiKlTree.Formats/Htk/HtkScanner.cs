@@ -29,7 +29,8 @@ internal sealed class HtkScanner(LineReader lines)
     /// <summary>Drops the rest of the present line, and tells whether there is another.</summary>
     public bool NextLine()
     {
-        (_line, _position) = (lines.TryReadLine(out string? line) ? ByteText.Encode(line) : [], 0);
+        _line = lines.TryReadLine(out string? line) ? ByteText.Encode(line) : [];
+        _position = 0;
         return !AtLineEnd;
     }
 

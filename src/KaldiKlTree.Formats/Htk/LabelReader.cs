@@ -110,7 +110,8 @@ internal sealed class LabelReader(Action<string> warn)
             {
                 if (!_warnedOfAlternatives)
                     warn($"{scanner.Place}: of alternative transcriptions (///), only the first is used");
-                (first, _warnedOfAlternatives) = (false, true);
+                first = false;
+                _warnedOfAlternatives = true;
             }
             else if (ReadLabel(scanner) is var label && first)
             {

@@ -166,7 +166,8 @@ internal sealed class ModelSetReader
 
         if (_scanner.TrySkip("<RCLASS>"))
             _scanner.ReadCount("a regression class", 0);
-        (double[] mean, double[] variance) = (ReadVector("~u"), ReadVector("~v"));
+        double[] mean = ReadVector("~u");
+        double[] variance = ReadVector("~v");
         RequireLength(variance.Length, mean.Length);
         if (variance.Min() is <= 0 and double least)
             throw _scanner.Error($"expected variances above 0, found {least}");

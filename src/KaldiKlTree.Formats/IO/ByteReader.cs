@@ -25,7 +25,9 @@ internal class ByteReader : IDisposable
     /// <param name="name">The name for messages.</param>
     public ByteReader(Stream stream, string name)
     {
-        (_source, _stream, Name) = (stream, stream, name);
+        _source = stream;
+        _stream = stream;
+        Name = name;
         _bufferOffset = (stream as Input)?.Offset ?? 0;
         _linesBeforeBuffer = _bufferOffset == 0 ? 0 : null;
     }
@@ -149,7 +151,10 @@ internal class ByteReader : IDisposable
 
         if (_stream is not Input input || (input.Size is null && offset < input.Offset))
             return false;
-        (_position, _end, _ended, _linesBeforeBuffer) = (0, 0, false, null);
+        _position = 0;
+        _end = 0;
+        _ended = false;
+        _linesBeforeBuffer = null;
         try
         {
             input.MoveTo(offset);
@@ -179,7 +184,9 @@ internal class ByteReader : IDisposable
             {
                 var rest = new PrefixedStream(Peek(0).ToArray(), _stream);
                 _stream = Encoding.CreateTranscodingStream(rest, encoding, Encoding.UTF8);
-                (_position, _end, _ended) = (0, 0, false);
+                _position = 0;
+                _end = 0;
+                _ended = false;
             }
 
             return;

@@ -17,7 +17,11 @@ internal sealed class ByteTextWriter : TextWriter
     private int _count;
 
     public ByteTextWriter(Stream stream)
-        : base(CultureInfo.InvariantCulture) => (_stream, NewLine) = (stream, "\n");
+        : base(CultureInfo.InvariantCulture)
+    {
+        _stream = stream;
+        NewLine = "\n";
+    }
 
     public override Encoding Encoding => Encoding.UTF8;
 

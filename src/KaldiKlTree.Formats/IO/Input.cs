@@ -17,7 +17,12 @@ internal sealed class Input : ForwardStream
     private long _offset;
 
     private Input(string name, Stream source, IDisposable? owner)
-        : base(FileAccess.Read) => (Name, _source, _owner) = (name, source, owner);
+        : base(FileAccess.Read)
+    {
+        Name = name;
+        _source = source;
+        _owner = owner;
+    }
 
     /// <summary>The name for messages.</summary>
     public string Name { get; }
@@ -160,7 +165,8 @@ internal sealed class Input : ForwardStream
         _gzipped = Gzip.Signature.SequenceEqual(start);
         if (!_gzipped && _owner is FileStream { CanSeek: true, Length: > 0 } file)
         {
-            (file.Position, Size) = (0, file.Length);
+            file.Position = 0;
+            Size = file.Length;
             return file;
         }
 

@@ -19,7 +19,9 @@ internal sealed class Output : ForwardStream
     private Output(string name, Stream destination, IDisposable? owner, bool gzip)
         : base(FileAccess.Write)
     {
-        (Name, _destination, _owner) = (name, destination, owner);
+        Name = name;
+        _destination = destination;
+        _owner = owner;
         _gzip = gzip ? Gzip.Compress(destination) : null;
     }
 

@@ -16,7 +16,8 @@ internal sealed class ShellCommand : IDisposable
         ProcessStartInfo start = OperatingSystem.IsWindows()
             ? new("cmd.exe", $"/s /c \"{command}\"")
             : new("/bin/sh", ["-c", command]);
-        (start.RedirectStandardOutput, start.RedirectStandardInput) = (reading, !reading);
+        start.RedirectStandardOutput = reading;
+        start.RedirectStandardInput = !reading;
         _command = command;
         _process = Process.Start(start)!;
         _cleanup = Cleanup.Register(Kill);

@@ -123,7 +123,10 @@ internal static class KaldiArrays
             if (found > 0 && rows > 0 && found != columns)
                 throw reader.Error($"expected {columns} values in row {rows + 1}, as in those before, found {found}");
             if (found > 0)
-                (rows, columns) = (rows + 1, found);
+            {
+                rows = rows + 1;
+                columns = found;
+            }
             reader.Advance(1);
             if (next == ']')
                 return (rows, columns);

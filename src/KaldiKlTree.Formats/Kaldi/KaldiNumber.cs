@@ -34,7 +34,10 @@ internal static class KaldiNumber
 
         (long significand, int exponent) = Round(Math.Abs(value), digits);
         if (significand == (long)PowersOfTen[digits])
-            (significand, exponent) = (significand / 10, exponent + 1);
+        {
+            significand = significand / 10;
+            exponent = exponent + 1;
+        }
         Span<byte> figures = stackalloc byte[digits];
         significand.TryFormat(figures, out _, default, CultureInfo.InvariantCulture);
 
@@ -64,7 +67,9 @@ internal static class KaldiNumber
         const uint MaxDigits = 1 << 24;
         bool real = typeof(T) == typeof(float) || typeof(T) == typeof(double);
         int start = real && text is [(byte)'-', ..] ? 1 : 0;
-        (int end, int point, uint digits) = (start, -1, 0);
+        int end = start;
+        int point = -1;
+        uint digits = 0;
         for (; end < text.Length && digits < MaxDigits; end++)
         {
             if (char.IsAsciiDigit((char)text[end]))

@@ -31,8 +31,11 @@ internal sealed class BulkLoader
     private BulkLoader(StatisticsReader reader, StatisticsLayout layout, int threads)
     {
         StatisticsHeader header = reader.Header;
-        (_records, _extent, _layout) = (reader.Records!, reader.Extent!.Value, layout);
-        (_stride, _next) = (header.ContextWidth + 1, (_extent.Start, 0));
+        _records = reader.Records!;
+        _extent = reader.Extent!.Value;
+        _layout = layout;
+        _stride = header.ContextWidth + 1;
+        _next = (_extent.Start, 0);
         _contexts = HugePages.AllocateUninitialized<int>(header.Count * _stride);
         _rows = RowStore.Uninitialized(layout.RowLength, header.Count, threads);
     }

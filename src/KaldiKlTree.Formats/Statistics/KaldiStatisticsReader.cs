@@ -140,7 +140,8 @@ internal sealed class KaldiStatisticsReader : StatisticsReader
             int place = Input.ReadInt32("a key", least, Limits.ContextWidth - 1) + 1;
             _context[place] =
                 Input.ReadInt32(place == 0 ? "a pdf class" : "a phone", 0, BinaryRecords.MaxValueAt(place));
-            (least, _width) = (place, Math.Max(_width, place));
+            least = place;
+            _width = Math.Max(_width, place);
         }
     }
 }

@@ -18,7 +18,9 @@ internal sealed class PosteriorStatisticsReader : StatisticsReader
     private PosteriorStatisticsReader(KaldiReader input, StatisticsHeader header)
         : base(input)
     {
-        (Header, _context, _sums) = (header, new int[header.ContextWidth + 1], new ContextSums(header.Layout));
+        Header = header;
+        _context = new int[header.ContextWidth + 1];
+        _sums = new ContextSums(header.Layout);
         Records = input.Binary && !header.Layout.IsSparse ? new DenseRecords(header) : null;
     }
 

@@ -23,7 +23,8 @@ internal abstract class StatisticsWriter
         header.Output.Flush();
         header.MoveTo(stream);
 
-        (int count, bool ended) = (0, false);
+        int count = 0;
+        bool ended = false;
         new OrderedPipeline<Chunk>
         {
             // Kaldi's text has seven digits; ours reads back to the same values.

@@ -41,7 +41,8 @@ internal sealed class ExternalProgram : IDisposable
         }
 
         _process.StandardInput.Close();
-        (_output, _error) = (_process.StandardOutput.ReadToEndAsync(), _process.StandardError.ReadToEndAsync());
+        _output = _process.StandardOutput.ReadToEndAsync();
+        _error = _process.StandardError.ReadToEndAsync();
     }
 
     /// <summary>Runs a program that ends soon by itself.</summary>

@@ -18,8 +18,12 @@ internal sealed class PlainPath : IDisposable
     private readonly string? _link;
     private readonly IDisposable? _cleanup;
 
-    private PlainPath(string name, string? link = null) =>
-        (Name, _link, _cleanup) = (name, link, link is null ? null : Cleanup.Register(Unlink));
+    private PlainPath(string name, string? link = null)
+    {
+        Name = name;
+        _link = link;
+        _cleanup = link is null ? null : Cleanup.Register(Unlink);
+    }
 
     public string Name { get; }
 

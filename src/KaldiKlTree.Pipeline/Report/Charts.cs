@@ -74,8 +74,12 @@ internal static class Charts
     private static PlotModel Chart(Axis across, string unit, RectangleBarSeries? counts = null)
     {
         LinearAxis up = Styled(new LinearAxis { MajorGridlineStyle = LineStyle.Solid, MaximumPadding = 0.06 }, unit);
-        (up.Position, up.AxislineStyle, up.TickStyle) = (AxisPosition.Left, LineStyle.None, TickStyle.None);
-        (up.MinimumPadding, up.IntervalLength, up.AxisTitleDistance) = (0, 36, 16);
+        up.Position = AxisPosition.Left;
+        up.AxislineStyle = LineStyle.None;
+        up.TickStyle = TickStyle.None;
+        up.MinimumPadding = 0;
+        up.IntervalLength = 36;
+        up.AxisTitleDistance = 16;
         var chart = new PlotModel { PlotAreaBorderThickness = new(0), Padding = new(4, 8, 18, 4) };
         chart.Axes.Add(across);
         chart.Axes.Add(up);
@@ -91,9 +95,15 @@ internal static class Charts
     private static T Styled<T>(T axis, string? title)
         where T : Axis
     {
-        (axis.Position, axis.Title, axis.AxisTitleDistance) = (AxisPosition.Bottom, title, 6);
-        (axis.AxislineStyle, axis.AxislineColor, axis.TicklineColor) = (LineStyle.Solid, Rule, Rule);
-        (axis.MajorGridlineColor, axis.MajorTickSize, axis.MinorTickSize) = (Grid, 4, 0);
+        axis.Position = AxisPosition.Bottom;
+        axis.Title = title;
+        axis.AxisTitleDistance = 6;
+        axis.AxislineStyle = LineStyle.Solid;
+        axis.AxislineColor = Rule;
+        axis.TicklineColor = Rule;
+        axis.MajorGridlineColor = Grid;
+        axis.MajorTickSize = 4;
+        axis.MinorTickSize = 0;
         return axis;
     }
 

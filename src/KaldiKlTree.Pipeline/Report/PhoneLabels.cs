@@ -12,7 +12,8 @@ internal sealed class PhoneLabels
 
     public PhoneLabels(PhoneTable names, Topology topology, ContextWindow window)
     {
-        (_names, _window) = (names, window);
+        _names = names;
+        _window = window;
         Families = topology.Phones.ToLookup(FamilyOf);
     }
 

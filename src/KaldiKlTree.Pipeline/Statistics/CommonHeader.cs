@@ -42,7 +42,10 @@ internal sealed class CommonHeader
         if (header.CentralPosition is int centre)
             IncludeWindow(header.ContextWidth, centre, name);
         if (_header is null || layout.Dimension > _header.Layout.Dimension)
-            (_header, _name) = (header, name);
+        {
+            _header = header;
+            _name = name;
+        }
     }
 
     /// <summary>Includes what a file, or its contexts, showed of the window.</summary>

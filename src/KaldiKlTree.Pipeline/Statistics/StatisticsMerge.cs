@@ -22,7 +22,9 @@ internal sealed class StatisticsMerge : IStatisticsSource
     /// <param name="header">What they hold between them.</param>
     public StatisticsMerge(IReadOnlyList<StatisticsReader> inputs, StatisticsHeader header)
     {
-        (_inputs, Header, _sums) = (inputs, header with { Count = 0 }, new ContextSums(header.Layout));
+        _inputs = inputs;
+        Header = header with { Count = 0 };
+        _sums = new ContextSums(header.Layout);
         _waiting = new(Comparer<int>.Create((a, b) =>
             Compare(inputs[a].Context, inputs[b].Context) is not 0 and int sign ? sign : a - b));
         for (int index = 0; index < inputs.Count; index++)
@@ -50,7 +52,8 @@ internal sealed class StatisticsMerge : IStatisticsSource
 
         StatisticsReader first = _inputs[index];
         first.Context.CopyTo(_context);
-        (_contextLength, VarianceFloor) = (first.Context.Length, first.VarianceFloor);
+        _contextLength = first.Context.Length;
+        VarianceFloor = first.VarianceFloor;
         _sums.CopyFrom(first.Sums);
         for (Advance(index); _waiting.TryPeek(out index, out _); Advance(index))
         {

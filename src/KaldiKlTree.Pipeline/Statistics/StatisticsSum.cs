@@ -24,8 +24,12 @@ internal sealed class StatisticsSum : IDisposable
     // The files of the present merge, each of which can be read again, and their names for messages.
     private readonly List<(ExtendedName File, string Name)> _group = [];
 
-    private StatisticsSum(IoOptions io, int threads, string? scratchParent) =>
-        (_io, _threads, _scratch) = (io, threads, new ScratchFolder(scratchParent));
+    private StatisticsSum(IoOptions io, int threads, string? scratchParent)
+    {
+        _io = io;
+        _threads = threads;
+        _scratch = new ScratchFolder(scratchParent);
+    }
 
     /// <summary>Writes the sum, and returns the number of its contexts. The caller commits the output.</summary>
     /// <param name="inputs">Extended file names; at least one.</param>

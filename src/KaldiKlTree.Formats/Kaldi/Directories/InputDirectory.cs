@@ -13,7 +13,8 @@ internal abstract class InputDirectory
     /// <exception cref="KlTreeException">There is no such directory.</exception>
     protected InputDirectory(string path, string kind)
     {
-        (Root, _kind) = (path, kind);
+        Root = path;
+        _kind = kind;
         if (path.Length > 0 && Directory.Exists(PhysicalPath.ForOpening(path)))
             return;
 

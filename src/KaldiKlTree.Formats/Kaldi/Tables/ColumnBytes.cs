@@ -65,9 +65,12 @@ internal readonly ref struct ColumnBytes(MatrixLayout layout, ReadOnlySpan<byte>
     {
         ReadOnlySpan<Vector512<uint>> codes = MemoryMarshal.Cast<uint, Vector512<uint>>(words);
         ReadOnlySpan<Vector512<float>> p = MemoryMarshal.Cast<float, Vector512<float>>(scales);
-        (Vector512<float> p0, Vector512<float> p25, Vector512<float> p75) = (p[0], p[1], p[2]);
-        (Vector512<float> lowWidth, Vector512<float> middleWidth, Vector512<float> highWidth) =
-            (p25 - p0, p75 - p25, p[3] - p75);
+        Vector512<float> p0 = p[0];
+        Vector512<float> p25 = p[1];
+        Vector512<float> p75 = p[2];
+        Vector512<float> lowWidth = p25 - p0;
+        Vector512<float> middleWidth = p75 - p25;
+        Vector512<float> highWidth = p[3] - p75;
         (Vector512<double> p75Lower, Vector512<double> p75Upper) = Vector512.Widen(p75);
         Vector512<uint> word = default;
         for (int row = 0; row < height; row++)

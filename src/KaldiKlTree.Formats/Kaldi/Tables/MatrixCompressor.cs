@@ -88,7 +88,8 @@ internal static class MatrixCompressor
 
     private static (float Minimum, float Range) RangeOf(ReadOnlySpan<float> values)
     {
-        (float minimum, float maximum) = (TensorPrimitives.Min(values), TensorPrimitives.Max(values));
+        float minimum = TensorPrimitives.Min(values);
+        float maximum = TensorPrimitives.Max(values);
 
         // Of 0 and −0, Kaldi keeps the one that it meets first.
         if (minimum == 0)
@@ -103,7 +104,8 @@ internal static class MatrixCompressor
 
     private static void WriteColumns(KaldiWriter writer, ReadOnlySpan<float> values, MatrixLayout layout)
     {
-        (int rows, int columns) = (layout.Rows, layout.Columns);
+        int rows = layout.Rows;
+        int columns = layout.Columns;
         var scales = new ColumnScale[columns];
         ushort[] codes = new ushort[rows];
         for (int column = 0; column < columns; column++)

@@ -89,7 +89,8 @@ internal readonly record struct MatrixLayout(
 
     private static MatrixLayout ReadCompressed(KaldiReader reader, MatrixEncoding encoding)
     {
-        (float minimum, float range) = (reader.ReadRaw<float>(), reader.ReadRaw<float>());
+        float minimum = reader.ReadRaw<float>();
+        float range = reader.ReadRaw<float>();
         long start = reader.Offset;
         int rows = reader.InRange(reader.ReadRaw<int>(), start, "a row count", 0, Limits.FramesInUtterance);
         int columns = reader.InRange(reader.ReadRaw<int>(), start + sizeof(int), "a column count", 0, Limits.Dimension);

@@ -101,9 +101,15 @@ internal class MatrixRecord : ITableRecord
         }
 
         if (range.Rows is var (firstRow, lastRow))
-            (_firstRow, Rows) = (_firstRow + firstRow, Math.Min(lastRow + 1, Rows) - firstRow);
+        {
+            _firstRow = _firstRow + firstRow;
+            Rows = Math.Min(lastRow + 1, Rows) - firstRow;
+        }
         if (range.Columns is var (firstColumn, lastColumn))
-            (_firstColumn, Columns) = (_firstColumn + firstColumn, lastColumn + 1 - firstColumn);
+        {
+            _firstColumn = _firstColumn + firstColumn;
+            Columns = lastColumn + 1 - firstColumn;
+        }
     }
 
     /// <summary>All values, row after row, in a new array.</summary>
@@ -151,8 +157,14 @@ internal class MatrixRecord : ITableRecord
         }
     }
 
-    private void SelectAll(MatrixLayout layout) =>
-        (_stored, _firstRow, _firstColumn, Rows, Columns) = (layout, 0, 0, layout.Rows, layout.Columns);
+    private void SelectAll(MatrixLayout layout)
+    {
+        _stored = layout;
+        _firstRow = 0;
+        _firstColumn = 0;
+        Rows = layout.Rows;
+        Columns = layout.Columns;
+    }
 
     private void DecodeRun(int start, Span<float> values)
     {

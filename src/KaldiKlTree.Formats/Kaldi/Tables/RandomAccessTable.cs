@@ -40,7 +40,8 @@ internal sealed class RandomAccessTable<T> : IDisposable
             throw;
         }
 
-        (Count, FirstKey) = (_index?.Count ?? 0, _index?.Keys.FirstOrDefault());
+        Count = _index?.Count ?? 0;
+        FirstKey = _index?.Keys.FirstOrDefault();
     }
 
     /// <summary>The name for messages.</summary>
@@ -108,7 +109,9 @@ internal sealed class RandomAccessTable<T> : IDisposable
             throw new KlTreeException(TableReader.Unsorted(Name, _lastRead!, key));
         if (key == _lastRead || _held.ContainsKey(key))
             throw Error(key, "it occurs twice, so its value is ambiguous; remove one");
-        (_lastRead, FirstKey, Count) = (key, FirstKey ?? key, Count + 1);
+        _lastRead = key;
+        FirstKey = FirstKey ?? key;
+        Count = Count + 1;
         return true;
     }
 

@@ -17,8 +17,12 @@ internal sealed class TableWriter : IDisposable
     private KaldiWriter? _script;
     private Dictionary<string, ScriptEntry>? _destinations;
 
-    private TableWriter(TableSpecifier table, IoOptions options, bool exactText) =>
-        (_table, _options, _exactText) = (table, options, exactText);
+    private TableWriter(TableSpecifier table, IoOptions options, bool exactText)
+    {
+        _table = table;
+        _options = options;
+        _exactText = exactText;
+    }
 
     /// <param name="wspecifier">The table.</param>
     /// <param name="options">What may be done to write it.</param>
