@@ -1,6 +1,8 @@
 namespace KaldiKlTree.Core;
 
-/// <summary>Core knows no files, so its callers say which input a refusal is about.</summary>
+/// <summary>
+/// Adds the name of an input to error messages. Core does no I/O, so only its callers know that name.
+/// </summary>
 internal static class ErrorContext
 {
     /// <summary>

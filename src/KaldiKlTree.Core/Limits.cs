@@ -21,7 +21,10 @@ internal static class Limits
 
     public const int TreeDepth = 250_000;
 
-    /// <summary>Rounding can keep a value moving to and fro, and then every pass that is asked for is made.</summary>
+    /// <summary>
+    /// Rounding can make refinement move a value back and forth for ever, in which case all the requested passes are
+    /// run.
+    /// </summary>
     public const int RefinePasses = 10_000;
 
     public const int KeyBytes = 1 << 16;

@@ -7,7 +7,7 @@ namespace KaldiKlTree.Core;
 /// and <em>finish</em>, one at a time in the order read. A thread carries its item from stage to stage, so the data
 /// stays in its cache. The outcome, and the error if there is one, are those of a plain loop.
 /// </summary>
-/// <typeparam name="T">The buffers of one item. A few are made, and used again and again.</typeparam>
+/// <typeparam name="T">The buffers of one item. Only a few are created, and they are reused.</typeparam>
 internal sealed class OrderedPipeline<T>
 {
     private readonly Lock _reading = new();
@@ -61,7 +61,10 @@ internal sealed class OrderedPipeline<T>
         }
     }
 
-    /// <summary>No thread waits for its turn: it leaves its item to whichever thread finishes the one before.</summary>
+    /// <summary>
+    /// Finishes the items that are ready, oldest first. A thread never waits for its turn: if an earlier item is not
+    /// finished yet, the thread that finishes that one also finishes this one.
+    /// </summary>
     private void FinishInOrder(Slot worked)
     {
         Slot? next;
@@ -91,7 +94,9 @@ internal sealed class OrderedPipeline<T>
         return oldest;
     }
 
-    /// <summary>An item, with any error that it met. The error waits for the item's turn.</summary>
+    /// <summary>
+    /// An item, with any exception that it caused. The exception is thrown only after all earlier items are finished.
+    /// </summary>
     private sealed class Slot(T item)
     {
         private bool _isSound;

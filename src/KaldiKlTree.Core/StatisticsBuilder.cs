@@ -5,7 +5,7 @@ using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core;
 
-/// <summary>Sums frames by context, into the table that <see cref="Tying"/> takes. It serves one thread.</summary>
+/// <summary>Sums frames by context, into the table that <see cref="Tying"/> takes. Not thread-safe.</summary>
 public sealed class StatisticsBuilder
 {
     private readonly ContextWindow _window;
@@ -29,7 +29,7 @@ public sealed class StatisticsBuilder
     public static StatisticsBuilder ForPosteriors(ContextWindow window, int classes) =>
         new(window, InputKind.Posteriors, classes);
 
-    /// <summary>For the same as logarithms, or as a network's outputs before its softmax.</summary>
+    /// <summary>For log-posteriors, or for a network's outputs before its softmax.</summary>
     public static StatisticsBuilder ForLogits(ContextWindow window, int classes) =>
         new(window, InputKind.Logits, classes);
 

@@ -15,7 +15,7 @@ public static class Tying
     /// <param name="roots">Every phone, in the groups that growth starts from.</param>
     /// <param name="questions">Sets of phones, each of which may be asked about at every position.</param>
     /// <param name="options">The size and the criterion, which may be any but overlap.</param>
-    /// <param name="warn">Told of what is odd but can be worked with.</param>
+    /// <param name="warn">Receives warnings about input that is unusual but usable.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="ArgumentException">The window, a group or an option is out of range.</exception>
     /// <exception cref="KlTreeException">The statistics, roots, questions and criterion do not agree.</exception>
@@ -53,7 +53,7 @@ public static class Tying
     /// <summary>Makes questions as <c>cluster-phones</c> does: nested sets of phones that sound alike.</summary>
     /// <param name="statistics">From a <see cref="StatisticsBuilder"/>, or from a file.</param>
     /// <param name="window">The contexts that the statistics were summed by.</param>
-    /// <param name="phoneSets">Every phone, in sets that no question parts.</param>
+    /// <param name="phoneSets">Every phone, in sets that no question may separate.</param>
     /// <param name="pdfClass">The state by which phones are compared.</param>
     /// <param name="criterion">By default, the one that goes with the statistics.</param>
     /// <exception cref="ArgumentException">The window or a phone is out of range.</exception>

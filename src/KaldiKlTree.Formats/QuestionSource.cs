@@ -56,7 +56,7 @@ internal sealed class QuestionSource
         if (all.Length > MaxBytes)
             throw file.WrongKind($"{Content}, in at most {MaxBytes} bytes");
 
-        // SH is a phone as well as a command of HHEd, so the first word would not tell.
+        // The first word cannot identify a script, since SH is both a phone and an HHEd command.
         bool isScript = all.IndexOf("QS"u8) is >= 0 and int command && all[command..].Contains((byte)'{');
         using var lines = new LineReader(file, Content);
         return isScript ? new(file.Name) { Patterns = QuestionScriptReader.Read(lines) }
@@ -66,8 +66,10 @@ internal sealed class QuestionSource
 
     /// <summary>The questions about the two neighbours, as HTK asks them.</summary>
     /// <param name="names">The phones.</param>
-    /// <param name="centralPosition">The owner's place in the window that compiled questions were made for.</param>
-    /// <param name="warn">Told of questions that are left out.</param>
+    /// <param name="centralPosition">
+    /// The position of the central phone in the window that compiled questions were made for.
+    /// </param>
+    /// <param name="warn">Receives warnings about questions that are left out.</param>
     public IReadOnlyList<HtkQuestion> ToHtk(PhoneTable names, int centralPosition, Action<string> warn) =>
         Patterns ?? (Compiled is not null
             ? QuestionExporter.Export(Compiled, centralPosition, names, warn)

@@ -4,7 +4,7 @@ using KaldiKlTree.Pipeline;
 
 namespace KaldiKlTree.Cli.CommandLine;
 
-/// <summary>All that a running command has of its call and of the process.</summary>
+/// <summary>Gives a running command its arguments, its options, the log and the standard streams.</summary>
 internal sealed class CommandContext(KaldiCall call, ParseResult parsed, CommonOptions common)
 {
     public required Log Log { get; init; }

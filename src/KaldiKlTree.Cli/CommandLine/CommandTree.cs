@@ -1,6 +1,9 @@
 namespace KaldiKlTree.Cli.CommandLine;
 
-/// <summary>The root of all commands. It is no <see cref="RootCommand"/>, which would bring directives along.</summary>
+/// <summary>
+/// The root of all commands. It does not derive from <see cref="RootCommand"/>, which would enable System.CommandLine's
+/// directives.
+/// </summary>
 internal sealed class CommandTree : Command
 {
     public CommandTree(IReadOnlyList<CommandGroup> groups)

@@ -3,10 +3,10 @@ using KaldiKlTree.Pipeline.Launchers;
 namespace KaldiKlTree.Cli.CommandLine;
 
 /// <summary>
-/// The words of a call, read by Kaldi's rules and respelt so that System.CommandLine cannot take them otherwise: each
-/// option once, as <c>--name=value</c>, and all positional arguments after <c>--</c>.
-/// This is the one place where options get their values: from the environment, from config files, which override it,
-/// and from the command line, which overrides both.
+/// A command line, parsed by Kaldi's rules and rewritten so that System.CommandLine cannot misread it: each option
+/// once, as <c>--name=value</c>, and all positional arguments after <c>--</c>. This is the one place where options get
+/// their values: from the environment, from config files, which override it, and from the command line, which overrides
+/// both.
 /// </summary>
 /// <remarks>
 /// System.CommandLine alone would refuse a repeated option, take the argument after a bare flag for its value, and
@@ -57,7 +57,8 @@ internal sealed class KaldiCall
         ParseResult result = _tree.Parse(
             [
                 .. CommandTree.PathOf(_command).Split(' ').Skip(1),
-                // The parser would take an empty value for none, so it gets a blank, which the option trims.
+                // The parser would treat an empty value as missing, so it is padded to one space, which the option
+                // trims.
                 .. _values.Select(entry => $"{entry.Key.Name}={entry.Value,1}"),
                 "--",
                 .. _positionals,
@@ -111,7 +112,10 @@ internal sealed class KaldiCall
         }
     }
 
-    /// <summary>An option that is given wins, so an empty one turns its variable off.</summary>
+    /// <summary>
+    /// Reads the options that were not given from their environment variables. Giving an option an empty value
+    /// therefore disables its variable.
+    /// </summary>
     private void SetFromVariables()
     {
         foreach (Option option in _command.Options.Where(option => !_values.ContainsKey(option)))

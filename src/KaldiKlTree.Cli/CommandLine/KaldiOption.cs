@@ -50,7 +50,7 @@ internal sealed class KaldiOption<T> : Option<T>, IKaldiOption
         return _parse(text) is bool flag ? (flag ? "true" : "false") : text;
     }
 
-    /// <summary>As <c>ParseResult.GetValue</c>, which throws where a given value stands for null.</summary>
+    /// <summary>Replaces <c>ParseResult.GetValue</c>, which throws if a value that was given parses to null.</summary>
     public T ValueIn(ParseResult parsed) =>
         parsed.GetResult(this) is { Tokens: [var token] } ? Parse(token) : parsed.GetValue(this)!;
 

@@ -92,7 +92,9 @@ internal sealed class Application
         }
     }
 
-    /// <summary>Lends out standard output, and succeeds if all that was written to it has arrived.</summary>
+    /// <summary>
+    /// Runs an action that writes to standard output, and returns exit status 0. A failed write throws.
+    /// </summary>
     private int Print(Action<TextWriter> write)
     {
         ByteTextWriter.WriteFile("-", Io, write);

@@ -22,7 +22,10 @@ internal sealed record Failure(string Message, int ExitStatus)
             Failed),
     };
 
-    /// <summary>Of the errors of several threads, the first that is more than a reaction to another.</summary>
+    /// <summary>
+    /// Unwraps the errors of several threads to the first that is not a cancellation, which the real error may have
+    /// caused.
+    /// </summary>
     private static Exception Cause(Exception error)
     {
         if (error is not AggregateException several)

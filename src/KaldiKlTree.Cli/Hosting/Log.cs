@@ -37,7 +37,9 @@ internal sealed class Log(string source, TextWriter writer, bool isTerminal) : I
 
     public void Warn(string message) => WriteLine($"WARNING ({source}): {SettingOptions.Respell(message)}");
 
-    /// <summary>Writes the error that ends the run. Threads that have yet to stop are not heard after it.</summary>
+    /// <summary>
+    /// Writes the error that ends the run. Later messages from threads that are still running are dropped.
+    /// </summary>
     public void Fail(string message)
     {
         lock (_lock)

@@ -1,8 +1,8 @@
 namespace KaldiKlTree.Cli.Hosting;
 
 /// <summary>
-/// How far a stage has come. Workers only move a counter; a thread of the bar's own shows it, and only once the stage
-/// has lasted long enough for anyone to wonder.
+/// The progress of a stage. Workers only update a counter; a separate thread displays it, and only after a short delay,
+/// so that quick stages show nothing.
 /// </summary>
 internal sealed class ProgressBar : IDisposable
 {

@@ -5,9 +5,9 @@ namespace KaldiKlTree.Cli.Hosting;
 
 /// <summary>
 /// The cores and memory that a scheduler gave this process. The runtime follows affinity and cgroups by itself; this
-/// adds what sites without them go by: the scheduler's variables, and the limit on the data segment.
+/// adds the limits that sites without those use: the scheduler's variables, and the limit on the data segment.
 /// </summary>
-/// <param name="Cores">Null if no variable tells.</param>
+/// <param name="Cores">Null if no environment variable gives the number.</param>
 /// <param name="Bytes">Null if there is no limit.</param>
 internal sealed record ResourceLimits(int? Cores, long? Bytes)
 {

@@ -77,7 +77,9 @@ internal sealed class Terminal(TextWriter writer)
         while (!_stopped && bar.IsRunningAfter(BetweenFrames));
     }
 
-    /// <summary>Spectre.Console takes any writer but the console's own for a file, so it is told otherwise.</summary>
+    /// <summary>
+    /// Declares the writer to be a terminal. Spectre.Console would treat any writer but the console's own as a file.
+    /// </summary>
     private sealed class Screen(TextWriter writer) : IAnsiConsoleOutput
     {
         public TextWriter Writer => writer;

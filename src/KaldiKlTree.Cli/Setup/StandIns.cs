@@ -6,8 +6,8 @@ using KaldiKlTree.Pipeline.Launchers;
 namespace KaldiKlTree.Cli.Setup;
 
 /// <summary>
-/// Scripts with the names of Kaldi's programs that run ours. They are scripts and not symbolic links because a build
-/// that is not native needs <c>dotnet</c> in front of it.
+/// Wrapper scripts that have the names of Kaldi's programs and run ours. They are scripts and not symbolic links
+/// because a build that is not native needs <c>dotnet</c> in front of it.
 /// </summary>
 internal static class StandIns
 {

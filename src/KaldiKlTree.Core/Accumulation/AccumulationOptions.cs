@@ -11,18 +11,20 @@ internal sealed record AccumulationOptions
     /// <summary>Phones, after mapping, whose neighbours are not recorded.</summary>
     public IReadOnlyCollection<int> ContextIndependentPhones { get; init; } = [];
 
-    /// <summary>The new id at each old id, or a negative number where there is none; null to keep the ids.</summary>
+    /// <summary>
+    /// The new phone id, indexed by the old one and negative where there is none. Null keeps the ids.
+    /// </summary>
     public int[]? PhoneMap { get; init; }
 
     /// <summary>If given, frames count only if it accepts their central phone, after mapping.</summary>
     public Func<int, bool>? KeepsPhone { get; init; }
 
     /// <summary>
-    /// Told the meaning of the sums once the first utterance has shown it, before any frame is summed.
+    /// Called with the layout of the sums once the first utterance has determined it, before any frame is summed.
     /// </summary>
     public Action<StatisticsLayout>? OnLayout { get; init; }
 
-    /// <summary>What the frames hold; null to tell a network's output by its values.</summary>
+    /// <summary>What the frames hold; null to detect the form of a network's output from its values.</summary>
     public InputKind? Input { get; init; } = InputKind.Features;
 
     /// <summary>Recorded in Gaussian statistics. Kaldi holds the option in single precision.</summary>
@@ -37,7 +39,7 @@ internal sealed record AccumulationOptions
     /// <summary>The number of classes of sparse posteriors; by default, one more than the largest seen.</summary>
     public int? Classes { get; init; }
 
-    /// <summary>The sums to keep of a network's posteriors.</summary>
+    /// <summary>Which sums of a network's posteriors to keep.</summary>
     public Moments Moments { get; init; } = Moments.Both;
 
     /// <summary>The number of tables that utterances are divided among.</summary>
@@ -46,7 +48,7 @@ internal sealed record AccumulationOptions
     /// <summary>The fold of an utterance, by its key. It is called for one utterance at a time, in order.</summary>
     public Func<string, int> FoldOf { get; init; } = _ => 0;
 
-    /// <summary>The meaning of the sums, for frames of this kind and dimension.</summary>
+    /// <summary>The layout of the sums for frames of this kind and dimension.</summary>
     public StatisticsLayout LayoutFor(InputKind kind, int dimension)
     {
         if (Codebook is { Count: int gaussians })

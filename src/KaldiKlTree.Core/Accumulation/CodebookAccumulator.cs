@@ -4,12 +4,15 @@ using KaldiKlTree.Core.Statistics;
 namespace KaldiKlTree.Core.Accumulation;
 
 /// <summary>
-/// Σ z of the posteriors of a codebook's Gaussians: of all, or of each frame's largest, renormalised.
+/// Accumulates Σ z, where z holds the posteriors of a codebook's Gaussians: either all of them, or each frame's largest
+/// ones, renormalised.
 /// </summary>
 internal sealed class CodebookAccumulator(ContextRuns runs, StatisticsLayout layout, CodebookScorer scorer)
     : RunAccumulator(runs, layout)
 {
-    /// <summary>Frames scored together: enough to pay for streaming a large codebook through the cache.</summary>
+    /// <summary>
+    /// How many frames are scored together, so that a large codebook passes through the cache once for all of them.
+    /// </summary>
     private const int BlockFrames = 16;
 
     private readonly PosteriorNormalizer _normalizer = new(InputKind.Logits, floor: 0);

@@ -4,15 +4,14 @@ using KaldiKlTree.Core.Statistics;
 namespace KaldiKlTree.Core.Accumulation;
 
 /// <summary>
-/// The log-likelihoods of a codebook's Gaussians, less a constant, as one matrix product in single precision:
-/// log wⱼ − ½ Σₖ (log σⱼₖ² + μⱼₖ²/σⱼₖ²) + Σₖ (xₖ μⱼₖ/σⱼₖ² − ½ xₖ²/σⱼₖ²) is the row [x][x²][1] times a column for j.
-/// Features and means are taken from the codebook's centre, or those terms would be large and cancel. Immutable.
+/// The log-likelihoods of a codebook's Gaussians, less a constant, as one matrix product in single precision: log wⱼ −
+/// ½ Σₖ (log σⱼₖ² + μⱼₖ²/σⱼₖ²) + Σₖ (xₖ μⱼₖ/σⱼₖ² − ½ xₖ²/σⱼₖ²) is the row [x][x²][1] times a column for j. The average
+/// of the codebook's means is subtracted from features and means; otherwise those terms would be large and cancel.
+/// Immutable.
 /// </summary>
 internal sealed class CodebookScorer
 {
-    /// <summary>
-    /// In place of log 0 for a Gaussian without weight: no sum of terms reaches it, and it is finite.
-    /// </summary>
+    /// <summary>Replaces log 0 for a Gaussian of weight 0. It is finite, yet lower than any real score.</summary>
     private const float NoWeight = -1e30f;
 
     private readonly Codebook _codebook;
@@ -65,7 +64,7 @@ internal sealed class CodebookScorer
         _columns.Multiply(terms[..(count * TermCount)], scores);
     }
 
-    /// <summary>The twin of <see cref="Score"/>, for one frame and one Gaussian.</summary>
+    /// <summary>The scalar equivalent of <see cref="Score"/>, for one frame and one Gaussian.</summary>
     public double ScoreScalar(ReadOnlySpan<float> frame, int gaussian)
     {
         double score = Math.Log(_codebook.Weights[gaussian]);

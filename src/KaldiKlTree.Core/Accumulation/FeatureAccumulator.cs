@@ -4,8 +4,9 @@ using KaldiKlTree.Core.Numerics;
 namespace KaldiKlTree.Core.Accumulation;
 
 /// <summary>
-/// Σ x and Σ x² with the bits of Kaldi's <c>GaussClusterable::AddStats</c>: each square is rounded to single precision,
-/// and frames go into the double sums one by one. So no part of a sum can be formed ahead of its turn.
+/// Accumulates Σ x and Σ x², bit for bit as Kaldi's <c>GaussClusterable::AddStats</c> does: each square is rounded to
+/// single precision, and frames are added to the double sums one by one. Partial sums would round differently, so
+/// nothing can be summed in advance on another thread.
 /// </summary>
 internal sealed class FeatureAccumulator(ContextRuns runs) : FrameAccumulator(runs)
 {
@@ -33,7 +34,7 @@ internal sealed class FeatureAccumulator(ContextRuns runs) : FrameAccumulator(ru
         AddFramesScalar(frames, row, firstColumn: sums.Length * Lanes.Count);
     }
 
-    /// <summary>The twin of <see cref="AddFrames"/>.</summary>
+    /// <summary>The scalar equivalent of <see cref="AddFrames"/>.</summary>
     public static void AddFramesScalar(ReadOnlySpan<float> frames, Span<double> row, int firstColumn = 0)
     {
         int dimension = row.Length / 2;

@@ -13,13 +13,17 @@ internal abstract class FrameAccumulator(ContextRuns runs)
     /// <summary>One more than the largest class of sparse frames so far.</summary>
     public int ClassesSeen { get; protected set; }
 
-    /// <summary>Works on the frames of <see cref="Runs"/>, which must stay as they are until they are added.</summary>
+    /// <summary>
+    /// Does the parallel part of the work. The frames and <see cref="Runs"/> must not change until <see cref="AddTo"/>
+    /// has been called.
+    /// </summary>
     /// <exception cref="KlTreeException">A frame cannot be used. The caller adds the file and the key.</exception>
     public abstract void Prepare(UtteranceFrames frames);
 
     public void AddTo(GrowingTable table)
     {
-        // Rows are scattered over far more memory than the caches hold, so each is fetched while another is added to.
+        // Rows are scattered over far more memory than the caches hold, so the next row is prefetched while the current
+        // one is updated.
         _rows.Clear();
         for (int run = 0; run < Runs.Count; run++)
             _rows.Add(HasFrames(run) ? table.RowOf(Runs.Contexts[run]) : -1);

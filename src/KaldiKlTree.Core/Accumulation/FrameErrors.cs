@@ -2,7 +2,10 @@ using KaldiKlTree.Core.Numerics;
 
 namespace KaldiKlTree.Core.Accumulation;
 
-/// <summary>Values that would spoil every sum. The caller adds the file and the key to these errors.</summary>
+/// <summary>
+/// Errors for frame values that would make the sums NaN or infinite. The caller adds the file and the key to these
+/// errors.
+/// </summary>
 internal static class FrameErrors
 {
     /// <summary>Kaldi squares features in single precision, which overflows past this.</summary>

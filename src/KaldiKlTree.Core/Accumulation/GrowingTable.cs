@@ -11,10 +11,10 @@ internal sealed class GrowingTable(StatisticsLayout layout, ContextWindow window
     private readonly RowStore _dense = new(layout.RowLength);
     private readonly List<ContextSums?> _sparse = [];
 
-    // One more than a row, or 0 for a free slot. At most half are taken.
+    // Each slot holds a row index plus 1, or 0 if it is free. At most half of the slots are in use.
     private int[] _slots = new int[1 << 10];
 
-    /// <summary>The row of a context. That of a new one holds zeros.</summary>
+    /// <summary>Finds the row of a context, adding a row of zeros if the context is new.</summary>
     public int RowOf(ReadOnlySpan<int> context)
     {
         ref int slot = ref SlotOf(context);
@@ -34,7 +34,7 @@ internal sealed class GrowingTable(StatisticsLayout layout, ContextWindow window
 
     public Span<double> DenseRow(int row) => _dense[row];
 
-    /// <summary>Starts to fetch a row that is about to be added to.</summary>
+    /// <summary>Prefetches a row that is about to be updated.</summary>
     public void Prefetch(int row)
     {
         if (!layout.IsSparse)
@@ -55,7 +55,7 @@ internal sealed class GrowingTable(StatisticsLayout layout, ContextWindow window
         values[^1] += sums.Frames;
     }
 
-    /// <summary>Gives up the rows to a table in Kaldi's order, without a second copy of them.</summary>
+    /// <summary>Moves the rows, without copying them, into a table sorted in Kaldi's order.</summary>
     /// <param name="dimension">The final dimension, which for sparse posteriors is known only now.</param>
     public StatisticsTable ToTable(int dimension)
     {

@@ -3,7 +3,9 @@ using System.Numerics.Tensors;
 
 namespace KaldiKlTree.Core.Accumulation;
 
-/// <summary>Tells the forms of a network's output apart by the values of one utterance, frame after frame.</summary>
+/// <summary>
+/// Detects the form of a network's output from the values of one utterance, whose frames lie end to end.
+/// </summary>
 internal static class InputKinds
 {
     /// <summary>Posteriors, log-posteriors, or else logits.</summary>
@@ -27,7 +29,9 @@ internal static class InputKinds
     }
 
     /// <summary>Refuses values that are plainly not of the stated kind.</summary>
-    /// <exception cref="KlTreeException">They are of another. The caller adds the file and the key.</exception>
+    /// <exception cref="KlTreeException">
+    /// The values are of another kind. The caller adds the file and the key.
+    /// </exception>
     public static void Check(InputKind stated, ReadOnlySpan<float> values, int dimension)
     {
         switch (stated, Classify(ValueProfile.OfFrames(values, dimension)))
@@ -43,10 +47,12 @@ internal static class InputKinds
     }
 
     /// <summary>Refuses an utterance of posteriors in a table that began with logits.</summary>
-    /// <exception cref="KlTreeException">It is one. The caller adds the file and the key.</exception>
+    /// <exception cref="KlTreeException">
+    /// The utterance holds posteriors. The caller adds the file and the key.
+    /// </exception>
     public static void RefusePosteriorsAmongLogits(ReadOnlySpan<float> values, int dimension)
     {
-        // Logits nearly always fail this quick test.
+        // A quick exit: a frame of logits nearly always has a negative value, which rules out posteriors.
         if (values.IsEmpty || TensorPrimitives.Min(values[..dimension]) < PosteriorNormalizer.MinPosterior)
             return;
         if (ValueProfile.OfFrames(values, dimension).LooksLikePosteriors)

@@ -6,19 +6,19 @@ using System.Runtime.Intrinsics;
 namespace KaldiKlTree.Core.Accumulation;
 
 /// <summary>
-/// Finds the places of the largest of many finite scores, ascending. Of equal scores, the first wins.
+/// Finds the indices of the largest of many finite scores, in ascending order. Of equal scores, the first wins.
 /// </summary>
 internal static class LargestScores
 {
     /// <summary>
-    /// Bisects for the threshold that admits just so many. A dozen vector passes over scores that are in the cache
-    /// cost less than a heap's branches, and the places come out sorted.
+    /// Bisects for the threshold that exactly the wanted number of scores reach. A dozen vector passes over scores that
+    /// are in the cache cost less than a heap's branches, and the indices come out sorted.
     /// </summary>
-    /// <param name="scores">More scores than places.</param>
-    /// <param name="places">Filled.</param>
+    /// <param name="scores">The scores, of which there are more than indices.</param>
+    /// <param name="places">Receives the indices. Its length is the number wanted.</param>
     public static void Find(ReadOnlySpan<float> scores, Span<int> places)
     {
-        // At most as many scores as places lie above high; at least as many reach low.
+        // With n indices wanted, at most n scores exceed high, and at least n scores reach low.
         float high = TensorPrimitives.Max(scores), low = TensorPrimitives.Min(scores[..places.Length]);
         int above = 0;
         while (above < places.Length && low < high)
@@ -37,7 +37,7 @@ internal static class LargestScores
         Collect(scores, high, ties: places.Length - above, places);
     }
 
-    /// <summary>The twin of <see cref="Find"/>.</summary>
+    /// <summary>The scalar equivalent of <see cref="Find"/>.</summary>
     public static int[] FindScalar(float[] scores, int count) =>
         [.. Enumerable.Range(0, scores.Length).OrderByDescending(place => scores[place]).Take(count).Order()];
 

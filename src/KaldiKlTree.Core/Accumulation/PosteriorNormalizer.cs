@@ -11,10 +11,10 @@ namespace KaldiKlTree.Core.Accumulation;
 /// buffers, so each thread needs its own.
 /// </summary>
 /// <param name="kind">The form of the frames. Sparse posteriors are the weights of the listed classes.</param>
-/// <param name="floor">The least posterior.</param>
+/// <param name="floor">The minimum posterior; smaller ones are raised to it.</param>
 internal sealed class PosteriorNormalizer(InputKind kind, double floor = StatisticsLayout.PosteriorFloor)
 {
-    /// <summary>Compression can leave a zero slightly negative.</summary>
+    /// <summary>The lowest value accepted as a posterior. Compression can leave a zero slightly negative.</summary>
     public const double MinPosterior = -1e-3;
 
     /// <summary>log 4. Values that sum to less than a quarter, or to more than 4, are not posteriors.</summary>
@@ -66,7 +66,7 @@ internal sealed class PosteriorNormalizer(InputKind kind, double floor = Statist
         AddFloored(weights, scale: 1 / total, offset: 0, floor, sums);
     }
 
-    /// <summary>The twin of <see cref="Normalize"/>.</summary>
+    /// <summary>The scalar equivalent of <see cref="Normalize"/>.</summary>
     public void NormalizeScalar(ReadOnlySpan<float> frame, Span<double> logs, Span<double> posteriors)
     {
         double most = TensorPrimitives.Max(frame);
@@ -95,10 +95,10 @@ internal sealed class PosteriorNormalizer(InputKind kind, double floor = Statist
         return vectors;
     }
 
-    /// <summary>w = max(x, 0). Returns Σ w, or NaN if some x is no posterior.</summary>
+    /// <summary>w = max(x, 0). Returns Σ w, or NaN if some x is NaN or too negative to be a posterior.</summary>
     private static double WeighLinear(ReadOnlySpan<float> frame, Span<double> weights, Span<double> logWeights)
     {
-        // So far below any floor that it only keeps the logarithm finite.
+        // Keeps the logarithm of 0 finite. It is far below any floor, so it does not affect the result.
         const double Tiny = 1e-300;
 
         Span<Vector512<double>> vectors = Widen(frame, weights, fill: 0), logs = Lanes.Writable(logWeights);
@@ -115,7 +115,9 @@ internal sealed class PosteriorNormalizer(InputKind kind, double floor = Statist
         return Vector512.AllWhereAllBitsSet(sound) ? Lanes.Sum(total) : double.NaN;
     }
 
-    /// <summary>w = exp(x − shift), where shift = max x. Returns Σ w, or NaN if there is no such sum.</summary>
+    /// <summary>
+    /// w = exp(x − shift), where shift = max x. Returns Σ w, or NaN if some x is NaN or the maximum is not finite.
+    /// </summary>
     private static double WeighLogarithmic(
         ReadOnlySpan<float> frame, Span<double> weights, Span<double> logWeights, out double shift)
     {
@@ -138,7 +140,7 @@ internal sealed class PosteriorNormalizer(InputKind kind, double floor = Statist
         return Lanes.Sum(total);
     }
 
-    /// <summary>sums += max(scale · values + offset, least).</summary>
+    /// <summary>sums += max(scale · values + offset, min).</summary>
     private static void AddFloored(
         ReadOnlySpan<double> values, double scale, double offset, double least, Span<double> sums)
     {

@@ -2,7 +2,9 @@ using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core.Accumulation;
 
-/// <summary>Sums each run ahead of its turn, which leaves one addition a run for the step that is serial.</summary>
+/// <summary>
+/// Sums each run of frames in the parallel step, so that the serial step makes only one addition for each run.
+/// </summary>
 internal abstract class RunAccumulator(ContextRuns runs, StatisticsLayout layout) : FrameAccumulator(runs)
 {
     private readonly List<ContextSums> _sums = [];

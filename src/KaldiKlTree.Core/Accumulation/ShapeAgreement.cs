@@ -9,7 +9,7 @@ internal sealed class ShapeAgreement(bool areNormalized)
 {
     private (ValueShape Shape, string Source)? _first;
 
-    /// <exception cref="KlTreeException">The part is of another kind than one before it.</exception>
+    /// <exception cref="KlTreeException">The part holds another kind of values than an earlier part.</exception>
     public void Include(ValueShape shape, string source)
     {
         if (shape == ValueShape.Unclear)

@@ -17,7 +17,8 @@ internal sealed class SparsePosteriorAccumulator(ContextRuns runs, StatisticsLay
 
     public override void Prepare(UtteranceFrames frames)
     {
-        // All frames count here, so that passes over different phones agree on the number of classes.
+        // Every frame is examined, whatever its phone, so that passes over different phones agree on the number of
+        // classes.
         int limit = Layout.Dimension > 0 ? Layout.Dimension : Limits.Dimension;
         for (int frame = 0; frame < frames.Sparse!.Frames; frame++)
         {
@@ -45,7 +46,9 @@ internal sealed class SparsePosteriorAccumulator(ContextRuns runs, StatisticsLay
         sums.Add(_frame.View());
     }
 
-    /// <summary>Gives the frame's sums its classes, ascending and each once, and returns their weights.</summary>
+    /// <summary>
+    /// Sorts a frame's classes into <see cref="_frame"/>, merges duplicates, and returns the weight of each class.
+    /// </summary>
     private ReadOnlySpan<float> Combine(ReadOnlySpan<int> listed, ReadOnlySpan<float> listedWeights, int frame)
     {
         if (Magnitudes.IndexOfAbove(listedWeights, float.MaxValue) is >= 0 and int broken)

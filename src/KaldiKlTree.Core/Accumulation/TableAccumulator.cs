@@ -5,8 +5,8 @@ using KaldiKlTree.Core.Statistics;
 namespace KaldiKlTree.Core.Accumulation;
 
 /// <summary>
-/// Sums frames of one kind and dimension by context, into a table for each fold. Its memory follows the number of
-/// contexts. Each utterance under way needs a <see cref="FrameAccumulator"/> of its own.
+/// Sums frames of one kind and dimension by context, into a table for each fold. Its memory is proportional to the
+/// number of contexts. Each utterance in progress needs a <see cref="FrameAccumulator"/> of its own.
 /// </summary>
 internal sealed class TableAccumulator
 {
@@ -44,8 +44,10 @@ internal sealed class TableAccumulator
 
     public int Dimension { get; }
 
-    /// <summary>Judges by the first utterance, whose values must bear out a kind that the options state.</summary>
-    /// <exception cref="KlTreeException">They do not. The caller adds the file and the key.</exception>
+    /// <summary>
+    /// Takes the kind and dimension from the first utterance. If the options state a kind, the values must match it.
+    /// </summary>
+    /// <exception cref="KlTreeException">The values do not match. The caller adds the file and the key.</exception>
     public static TableAccumulator For(AccumulationOptions options, UtteranceFrames first)
     {
         if (options.Input is InputKind.Posteriors or InputKind.LogPosteriors or InputKind.Logits)
@@ -53,8 +55,8 @@ internal sealed class TableAccumulator
         return new(options, options.Input ?? InputKinds.Detect(first.Values.Span, first.Dimension), first.Dimension);
     }
 
-    /// <summary>Returns frames that have the dimension of the first.</summary>
-    /// <exception cref="KlTreeException">They have another. The caller adds the file and the key.</exception>
+    /// <summary>Checks that the frames have the dimension of the first utterance, and returns them.</summary>
+    /// <exception cref="KlTreeException">The dimension differs. The caller adds the file and the key.</exception>
     public UtteranceFrames Checked(UtteranceFrames frames) => frames.Dimension == Dimension
         ? frames
         : throw new KlTreeException(
@@ -74,7 +76,7 @@ internal sealed class TableAccumulator
         };
     }
 
-    /// <summary>Adds the utterance that a accumulator has prepared. Only one thread may do so at a time.</summary>
+    /// <summary>Adds the utterance that an accumulator has prepared. Only one thread may do so at a time.</summary>
     public void Add(string key, FrameAccumulator accumulator)
     {
         accumulator.AddTo(_folds[_options.FoldOf(key)]);

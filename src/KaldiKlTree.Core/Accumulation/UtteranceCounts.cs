@@ -19,7 +19,9 @@ internal sealed record Skipped(long Count, IReadOnlyList<SkippedUtterance> Examp
     public Skipped With(SkippedUtterance utterance) => this + new Skipped(1, [utterance]);
 }
 
-/// <summary>What became of the utterances of a table, or with <c>+</c> of several jobs' tables.</summary>
+/// <summary>
+/// Counts the used and the skipped utterances of a table. The counts of several jobs add up with <c>+</c>.
+/// </summary>
 internal sealed record UtteranceCounts
 {
     public long Used { get; set; }
@@ -77,7 +79,8 @@ internal sealed record UtteranceCounts
     private static string Keys(Skipped skipped) => string.Join(", ", skipped.Examples.Select(one => $"'{one.Key}'"));
 
     /// <summary>
-    /// The whole factor between the two lengths, allowing for rounding and a few frames of context; or 0.
+    /// The integer ratio of the two lengths, allowing for rounding and a few frames of context; 0 if there is no such
+    /// ratio of 2 or more.
     /// </summary>
     private static int RatioOf(int longer, int shorter)
     {

@@ -3,7 +3,7 @@ using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core.Accumulation;
 
-/// <summary>What some frames appear to be, whatever they were said to be.</summary>
+/// <summary>What kind of values some frames appear to hold, regardless of what the options state.</summary>
 internal enum ValueShape
 {
     Unclear,
@@ -20,10 +20,15 @@ internal enum ValueShape
 /// <summary>Tells posteriors, their logarithms and features apart, by frames or by their Gaussian statistics.</summary>
 internal sealed class ValueProfile(int dimension)
 {
-    /// <summary>Compressed rows sum to anything from 0.85 to 1.2, so only the typical row is held to this.</summary>
+    /// <summary>
+    /// The factor by which a row's sum may differ from 1. Compressed rows sum to anything from 0.85 to 1.2, so only
+    /// most rows, and not all, need to be within it.
+    /// </summary>
     private const double SumSlack = 1.3;
 
-    /// <summary>Rows past this add only to the variances, since the rest needs an exponential of each value.</summary>
+    /// <summary>
+    /// Later rows only add to the variances, since classifying a row costs an exponential for each value.
+    /// </summary>
     private const int MaxRowsJudged = 200;
 
     private const int MinFramesForScales = 30, MinRowsToCompare = 20, MinDimensionToCompare = 10;
@@ -48,7 +53,9 @@ internal sealed class ValueProfile(int dimension)
 
     public bool HasUnevenScales => RatioOfScales() > MinUnevenRatio;
 
-    /// <summary>The shape, if it is clear enough to refuse input by.</summary>
+    /// <summary>
+    /// The kind of values, or <see cref="ValueShape.Unclear"/> unless it is certain enough to reject input.
+    /// </summary>
     public ValueShape Shape
     {
         get
@@ -149,7 +156,7 @@ internal sealed class ValueProfile(int dimension)
     }
 
     /// <summary>
-    /// The upper quartile of the columns' standard deviations over the lower; NaN for too few frames.
+    /// The upper quartile of the columns' standard deviations divided by the lower quartile; NaN for too few frames.
     /// </summary>
     private double RatioOfScales()
     {

@@ -2,7 +2,7 @@ using KaldiKlTree.Core.Trees;
 
 namespace KaldiKlTree.Core.Analysis;
 
-/// <summary>The gain for each frame, in nats, of a tree with so many leaves.</summary>
+/// <summary>The gain per frame, in nats, of a tree with the given number of leaves.</summary>
 internal readonly record struct CurvePoint(int Leaves, double Gain)
 {
     public static IEnumerable<CurvePoint> Of(Growth growth, double frames)

@@ -15,12 +15,16 @@ internal sealed record Disagreement(int[] One, int[] Another);
 /// <param name="Pdfs">The pdfs that the contexts have in the first tree.</param>
 /// <param name="OtherPdfs">The same for the second tree.</param>
 /// <param name="SamePdfs">The pdfs that hold exactly the same contexts in both.</param>
-/// <param name="TiedInFirst">The weightiest case of contexts that only the first tree ties, if there is one.</param>
+/// <param name="TiedInFirst">
+/// The most heavily weighted pair of contexts that only the first tree ties, if there is one.
+/// </param>
 /// <param name="TiedInOther">The same for the second tree.</param>
 internal sealed record Agreement(
     double Overlap, int Pdfs, int OtherPdfs, int SamePdfs, Disagreement? TiedInFirst, Disagreement? TiedInOther);
 
-/// <summary>Counts how often each pdf of one tree meets each pdf of another.</summary>
+/// <summary>
+/// Compares two trees through a contingency table: the weight of the contexts for each pair of their pdfs.
+/// </summary>
 internal sealed class TreeComparison
 {
     private const int MaxContexts = 500_000;
@@ -29,7 +33,7 @@ internal sealed class TreeComparison
     private readonly DecisionTree _tree;
     private readonly int[] _otherContext;
 
-    /// <exception cref="KlTreeException">The other tree looks further than the first.</exception>
+    /// <exception cref="KlTreeException">The other tree's context window reaches beyond the first's.</exception>
     private TreeComparison(DecisionTree tree, DecisionTree other, string basis)
     {
         _tree = tree;
@@ -115,7 +119,10 @@ internal sealed class TreeComparison
     private static Dictionary<int, double> Weights(ILookup<int, Cell> pdfs) =>
         pdfs.ToDictionary(pdf => pdf.Key, pdf => pdf.Sum(cell => cell.Weight));
 
-    /// <summary>The pdf whose second part is the largest. Each pdf's cells come in order of falling weight.</summary>
+    /// <summary>
+    /// Finds the pdf whose second-heaviest overlap with the other tree is the largest, and returns an example from each
+    /// of its two heaviest overlaps. Each pdf's overlaps come in order of decreasing weight.
+    /// </summary>
     private static Disagreement? MaxDivided(ILookup<int, Cell> pdfs) =>
         pdfs.Where(pdf => pdf.Count() > 1).MaxBy(pdf => pdf.ElementAt(1).Weight) is { } parts
             ? new Disagreement(parts.First().Example, parts.ElementAt(1).Example)
@@ -157,7 +164,9 @@ internal sealed class TreeComparison
         }
     }
 
-    /// <summary>The contexts that have one pair of pdfs, and the weightiest of them.</summary>
+    /// <summary>
+    /// The total weight of the contexts that have one pair of pdfs, and the heaviest of them as an example.
+    /// </summary>
     private sealed record Cell(int Pdf, int OtherPdf)
     {
         public double Weight { get; set; }

@@ -3,7 +3,7 @@ using KaldiKlTree.Core.Trees;
 namespace KaldiKlTree.Core.Analysis;
 
 /// <summary>The subtree of some central phones.</summary>
-/// <param name="Node">Its top, as a number of a <see cref="TreeOutline"/>.</param>
+/// <param name="Node">The number of its top node in a <see cref="TreeOutline"/>.</param>
 /// <param name="Phones">Ascending.</param>
 internal sealed record OutlineRoot(int Node, int[] Phones);
 
@@ -18,7 +18,7 @@ internal sealed class TreeOutline
 
     /// <param name="tree">Any tree.</param>
     /// <param name="phones">All central phones, ascending.</param>
-    /// <param name="roots">The lines of the roots file. Without them, roots are told from the questions.</param>
+    /// <param name="roots">The lines of the roots file. Without them, roots are inferred from the questions.</param>
     public TreeOutline(DecisionTree tree, int[] phones, IReadOnlyList<Root>? roots = null)
     {
         Tree = tree;
@@ -85,8 +85,9 @@ internal sealed class TreeOutline
     };
 
     /// <summary>
-    /// A tree file does not mark its roots. Above them, Kaldi's nodes only deal the central phones out, and so name
-    /// no phone that cannot reach them, whereas a compiled question names phones of many roots.
+    /// A tree file does not mark its roots, so they are inferred. The nodes above the roots only partition the central
+    /// phones, and therefore name only phones that can reach them. A compiled question, by contrast, names phones of
+    /// many roots.
     /// </summary>
     private IEnumerable<OutlineRoot> FindRoots(int[] allPhones, IReadOnlyList<Root>? known)
     {

@@ -24,7 +24,7 @@ internal sealed class TreeScores
         var pdfs = new GroupSums(statistics.Sums.Layout, outline.Tree.PdfCount);
         double leafCost = 0;
 
-        // Backwards, each node comes after its children, whose sums and costs then lie on top of the stack.
+        // In reverse order each node comes after its children, so their sums and costs are on top of the stack.
         var below = new Stack<(double[] Sums, double Cost)>();
         for (int node = outline.Count - 1; node >= 0; node--)
         {
@@ -82,7 +82,10 @@ internal sealed class TreeScores
 
     public double GainOf(OutlineRoot root) => _outline.Subtree(root.Node).Sum(GainAt);
 
-    /// <summary>The growth of the tree, replayed: of the splits within reach, always the one that gains most.</summary>
+    /// <summary>
+    /// Replays the growth of the tree: each step takes the split with the largest gain among those whose parents have
+    /// been split.
+    /// </summary>
     public IEnumerable<CurvePoint> Growth()
     {
         var splits = new PriorityQueue<int, (double Loss, int Node)>();
@@ -96,7 +99,8 @@ internal sealed class TreeScores
             yield return new CurvePoint(leaves, gain / Frames);
         }
 
-        // Queues the splits at or just below a node and counts the leaves there. A table is given, not grown.
+        // Queues the splits at or just below a node and counts the leaves there. A table node is part of the initial
+        // tree, and does not count as a split.
         int Open(int top)
         {
             int count = 0;

@@ -3,10 +3,15 @@ using KaldiKlTree.Core.Criteria;
 
 namespace KaldiKlTree.Core.Clustering;
 
-/// <summary>Merges, again and again, the two clusters of one group that lose the least by it.</summary>
+/// <summary>
+/// Agglomerative clustering: repeatedly merges the two clusters of one group whose merge loses the least.
+/// </summary>
 internal sealed class BottomUpMerger
 {
-    /// <summary>Kaldi acts on a queued loss that a merge has outdated, if it is this close to the new one.</summary>
+    /// <summary>
+    /// Kaldi still accepts a queued loss that a merge has made stale, if it is within this relative distance of the
+    /// current loss.
+    /// </summary>
     private const double StaleTolerance = 1e-5;
 
     private readonly MergeGroup[] _groups;
@@ -25,7 +30,9 @@ internal sealed class BottomUpMerger
 
     public int Clusters => _groups.Sum(group => group.Clusters);
 
-    /// <summary>Merges while the loss is within a threshold, with the ties of Kaldi's <c>ClusterBottomUp</c>.</summary>
+    /// <summary>
+    /// Merges while the loss is within a threshold. Ties are broken as in Kaldi's <c>ClusterBottomUp</c>.
+    /// </summary>
     public void MergeWithin(double threshold) => Workers.For(_groups.Length, _parallel, index =>
     {
         MergeGroup group = _groups[index];
@@ -48,8 +55,9 @@ internal sealed class BottomUpMerger
     });
 
     /// <summary>
-    /// Merges until so many clusters are left, or one in each group. Ties go as in Kaldi's
-    /// <c>ClusterBottomUpCompartmentalized</c>: by the layout of its heap, and so by when that is rebuilt.
+    /// Merges until <paramref name="target"/> clusters are left, or one in each group. Ties are broken as in Kaldi's
+    /// <c>ClusterBottomUpCompartmentalized</c>, where they depend on the layout of the heap and therefore on when the
+    /// heap is rebuilt.
     /// </summary>
     public void MergeDownTo(int target)
     {
@@ -97,7 +105,7 @@ internal sealed class BottomUpMerger
         }
     }
 
-    /// <summary>Merges a queued pair if it still stands, and then reports the new cluster's pairs.</summary>
+    /// <summary>Merges a queued pair unless it is stale, and then reports the new cluster's pairs.</summary>
     private bool TryMerge(Pair pair, Action<Pair> rescored)
     {
         MergeGroup group = _groups[pair.Group];

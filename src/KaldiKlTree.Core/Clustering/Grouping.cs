@@ -4,8 +4,8 @@ using KaldiKlTree.Core.Numerics;
 namespace KaldiKlTree.Core.Clustering;
 
 /// <summary>
-/// Points (rows of sums) assigned to clusters, which improves by moving one point at a time. Under Kaldi's arithmetic
-/// it makes the moves of Kaldi's <c>RefineClusters</c>, those that only rounding favours included.
+/// Improves an assignment of points (rows of sums) to clusters by moving one point at a time. With Kaldi's arithmetic
+/// it makes the same moves as Kaldi's <c>RefineClusters</c>, including those whose gain is only rounding error.
 /// </summary>
 internal sealed class Grouping
 {
@@ -50,7 +50,7 @@ internal sealed class Grouping
 
     public int[] ClusterOf { get; }
 
-    /// <summary>Gains up to this are no gains.</summary>
+    /// <summary>Gains up to this value are treated as rounding noise.</summary>
     public double Noise { get; }
 
     public ReadOnlySpan<double> SumsOf(int cluster) => _sums[cluster];
@@ -104,7 +104,9 @@ internal sealed class Grouping
         return [.. rises.Take(others).Select(ToChoice), new Choice(own, CostAfterMove(point, own), _moves)];
     }
 
-    /// <summary>Takes the first choice that gains, and returns the gain; else 0.</summary>
+    /// <summary>
+    /// Moves the point to the first candidate cluster that gives a gain. Returns that gain, or 0 if the point stays.
+    /// </summary>
     private double TryToMove(int point, Span<Choice> choices)
     {
         int from = ClusterOf[point];
@@ -154,6 +156,9 @@ internal sealed class Grouping
         return _criterion.Cost(_trial);
     }
 
-    /// <summary>A cluster, with <see cref="CostAfterMove"/> as it stood after some number of moves.</summary>
+    /// <summary>
+    /// A cluster that a point may move to, with its cached <see cref="CostAfterMove"/> and the number of moves that had
+    /// been made when that was computed.
+    /// </summary>
     private readonly record struct Choice(int Cluster, double Cost, int ScoredAt);
 }

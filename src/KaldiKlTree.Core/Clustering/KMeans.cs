@@ -35,7 +35,9 @@ internal sealed class KMeans(Criterion criterion, int tries)
         return best!;
     }
 
-    /// <summary>Deals the points to the clusters in turn, going round them by a random stride.</summary>
+    /// <summary>
+    /// The random start: visits the points with a random stride, and assigns them to the clusters round-robin.
+    /// </summary>
     private IEnumerable<(int Point, int Cluster)> Deal(int points, int clusters)
     {
         int stride = points == 1 ? 1 : 1 + _random.Next() % (points - 1);
@@ -44,7 +46,10 @@ internal sealed class KMeans(Criterion criterion, int tries)
         return Enumerable.Range(0, points).Select(i => ((int)((long)i * stride % points), i % clusters));
     }
 
-    /// <summary>Overlap scores a pair of clusters, not each alone, so it has a refinement of its own.</summary>
+    /// <summary>
+    /// Refines two clusters by the overlap criterion. That scores the pair as a whole and not each cluster, so
+    /// <see cref="Grouping"/> cannot be used.
+    /// </summary>
     private Division Separate(IReadOnlyList<double[]> points, int[] sideOf, GaussianOverlaps overlaps)
     {
         var scorer = new OverlapScorer(overlaps, criterion.Layout);

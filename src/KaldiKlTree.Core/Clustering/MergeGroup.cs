@@ -4,8 +4,8 @@ using KaldiKlTree.Core.Numerics;
 namespace KaldiKlTree.Core.Clustering;
 
 /// <summary>
-/// Points that may be merged with one another, and the loss of merging each pair. Of a merged pair, the later point
-/// lives on and holds both.
+/// Points that may be merged with one another, and the loss of merging each pair. After a merge, the point with the
+/// higher index represents the cluster.
 /// </summary>
 internal sealed class MergeGroup
 {
@@ -37,10 +37,12 @@ internal sealed class MergeGroup
     /// <summary>The sum of the losses of the merges so far.</summary>
     public double TotalLoss { get; private set; }
 
-    /// <summary>The sums of the cluster that a point holds, or null if another point holds this one.</summary>
+    /// <summary>The sums of the cluster that a point represents, or null if it was merged into another point.</summary>
     public double[]? this[int point] => _sums[point];
 
-    /// <summary>Refuses a group of so many points, if it is too large, with what the user can do instead.</summary>
+    /// <summary>
+    /// Throws if a group has too many points. <paramref name="cure"/> tells the user what to do instead.
+    /// </summary>
     public static void CheckSize(int points, string cure)
     {
         if (points > MaxPoints)
@@ -52,7 +54,10 @@ internal sealed class MergeGroup
 
     public double Loss(int later, int earlier) => _losses[later][earlier];
 
-    /// <summary>Scores a point against all before it. Each point needs this, on any thread, before a merge.</summary>
+    /// <summary>
+    /// Computes the loss of merging a point with each earlier one. It must be called for every point, on any thread,
+    /// before the first merge.
+    /// </summary>
     public void ScoreRow(int point)
     {
         double[] scratch = new double[_criterion.Layout.RowLength], row = _losses[point] = new double[point];

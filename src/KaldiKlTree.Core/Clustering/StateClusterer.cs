@@ -4,8 +4,8 @@ using KaldiKlTree.Core.Statistics;
 namespace KaldiKlTree.Core.Clustering;
 
 /// <summary>
-/// The baseline without questions: seen contexts are tied bottom up, least loss first. It has no answer for an unseen
-/// context.
+/// The baseline without questions: seen contexts are tied bottom up, least loss first. It cannot assign a cluster to an
+/// unseen context.
 /// </summary>
 internal static class StateClusterer
 {

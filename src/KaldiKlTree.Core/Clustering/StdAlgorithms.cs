@@ -1,8 +1,8 @@
 namespace KaldiKlTree.Core.Clustering;
 
 /// <summary>
-/// A heap and a merged that leave elements in the order that GCC's C++ library does. The standard does not fix that
-/// order, but Kaldi's results depend on it wherever losses tie, which in float32 they often do.
+/// Heap and selection algorithms that leave elements in the same order as GCC's C++ library. The standard does not fix
+/// that order, but Kaldi's results depend on it wherever losses tie, which in float32 they often do.
 /// </summary>
 internal static class StdAlgorithms
 {
@@ -81,7 +81,10 @@ internal static class StdAlgorithms
         SiftDown(heap, 0, value);
     }
 
-    /// <summary>Sinks a hole to the bottom, to the right on a tie, and lets the value rise from there.</summary>
+    /// <summary>
+    /// Moves the empty slot at <paramref name="top"/> down to a leaf, taking the right child on a tie, and then sifts
+    /// the value up from there.
+    /// </summary>
     private static void SiftDown<T>(Span<T> heap, int top, T value)
         where T : IComparable<T>
     {

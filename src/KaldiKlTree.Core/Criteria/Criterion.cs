@@ -8,7 +8,9 @@ namespace KaldiKlTree.Core.Criteria;
 /// </summary>
 internal sealed class Criterion
 {
-    /// <summary>The share of its terms below which a gain in double is taken for rounding noise.</summary>
+    /// <summary>
+    /// A gain computed in double counts as rounding noise if it is below this fraction of the size of its terms.
+    /// </summary>
     private const double RelativeNoise = 1e-11;
 
     private Criterion(CriterionInfo info, StatisticsLayout layout, GaussianOverlaps? overlaps)
@@ -27,7 +29,9 @@ internal sealed class Criterion
 
     public StatisticsLayout Layout { get; }
 
-    /// <summary>The cost. Overlap has none, and borrows the entropy of its weights where one is needed.</summary>
+    /// <summary>
+    /// The cost function. The overlap criterion has none, so it uses the entropy of its weights where a cost is needed.
+    /// </summary>
     public ICriterion Formula { get; }
 
     /// <summary>Set for <see cref="CriterionKind.Overlap"/> alone.</summary>
@@ -58,7 +62,7 @@ internal sealed class Criterion
     public double Round(double value) => FollowsKaldi ? (float)value : value;
 
     /// <summary>
-    /// The largest difference of costs that counts as none. Kaldi acts on any difference; the other criteria ignore
+    /// The largest difference of costs that is treated as zero. Kaldi acts on any difference; the other criteria ignore
     /// rounding noise, so that it cannot choose between equal candidates.
     /// </summary>
     /// <param name="magnitude">The sum of the absolute costs involved, and of their frames.</param>

@@ -7,8 +7,8 @@ namespace KaldiKlTree.Core.Criteria;
 /// <param name="Kind">Which it is.</param>
 /// <param name="Name">What users call it.</param>
 /// <param name="Moments">The sums that it reads.</param>
-/// <param name="Scores">The statistics that have those sums. The first is the kind that it is meant for.</param>
-/// <param name="CreateFormula">Makes its cost, for rows of some layout.</param>
+/// <param name="Scores">The kinds of statistics that it can score. The first is the kind that it is meant for.</param>
+/// <param name="CreateFormula">Creates its cost function for rows of a given layout.</param>
 internal sealed record CriterionInfo(
     CriterionKind Kind,
     string Name,
@@ -34,7 +34,7 @@ internal sealed record CriterionInfo(
         new(CriterionKind.Entropy, "entropy", Moments.Second, [StatisticsKind.Codebook, StatisticsKind.Posterior],
             layout => new EntropyCriterion(layout)),
 
-        // Overlap has no cost, and borrows the entropy of its weights where one is needed.
+        // Overlap has no cost function, so it uses the entropy of its weights where a cost is needed.
         new(CriterionKind.Overlap, "overlap", Moments.Second, [StatisticsKind.Codebook, StatisticsKind.Posterior],
             layout => new EntropyCriterion(layout))
         {

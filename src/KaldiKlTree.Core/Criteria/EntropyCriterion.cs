@@ -51,7 +51,7 @@ internal readonly struct EntropyCriterion(StatisticsLayout layout) : ICriterion
         return cost;
     }
 
-    /// <summary>The twin of <see cref="Cost"/>.</summary>
+    /// <summary>The scalar equivalent of <see cref="Cost"/>.</summary>
     public double Scalar(ReadOnlySpan<double> sums)
     {
         double cost = 0;

@@ -41,7 +41,10 @@ internal static class GaussianContent
         return ShapeOf(profile);
     }
 
-    /// <summary>However few the rows, log-posteriors get the benefit of the doubt.</summary>
+    /// <summary>
+    /// The kind of values in a profile. Values that look like log-posteriors are accepted as such, however few the
+    /// rows.
+    /// </summary>
     public static ValueShape ShapeOf(ValueProfile profile) =>
         profile.LooksLikeLogPosteriors ? ValueShape.LogPosteriors : profile.Shape;
 }

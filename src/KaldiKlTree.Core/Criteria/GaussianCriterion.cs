@@ -16,7 +16,9 @@ internal readonly struct GaussianCriterion : ICriterion
     /// <summary>How many variances are multiplied in one lane before a logarithm is taken.</summary>
     private const int FactorsInLane = 16;
 
-    /// <summary>Zero, subnormal and infinite products all have vector logarithms beyond this.</summary>
+    /// <summary>
+    /// A product that is zero, subnormal or infinite has a vector logarithm of greater magnitude than this.
+    /// </summary>
     private const double LargestLog = 660;
 
     private readonly int _dimension;
@@ -40,8 +42,8 @@ internal readonly struct GaussianCriterion : ICriterion
     /// <summary>Exactly the float that Kaldi's <c>GaussClusterable::Objf</c> returns, negated.</summary>
     public float KaldiCost(ReadOnlySpan<double> sums)
     {
-        // With true divisions the variances are Kaldi's, and only the order of the last sums differs. That can show
-        // in a float only next to a rounding boundary.
+        // Dividing by the frame count, as Kaldi does, gives exactly Kaldi's variances, so only the order of the final
+        // sums differs. That can change the float only next to a rounding boundary, where the scalar code decides.
         double cost = Vectorized(sums, divide: true);
         double error = 1e-12 * (Math.Abs(cost) + Math.Abs(sums[^1]) * _dimension);
         float low = (float)(cost - error);
@@ -49,8 +51,8 @@ internal readonly struct GaussianCriterion : ICriterion
     }
 
     /// <summary>
-    /// A bound on how far <see cref="Cost"/> of any part of these frames moves with the order of summation, which
-    /// cancellation in the variances magnifies.
+    /// A bound on how much the order of summation can change <see cref="Cost"/> for any subset of these frames.
+    /// Cancellation in the variances magnifies that error.
     /// </summary>
     public double SummationError(ReadOnlySpan<double> sums) =>
         1e-14 * TensorPrimitives.Sum(sums.Slice(_dimension, _dimension)) / _floor + 1e-12 * sums[^1] * _dimension;
@@ -69,7 +71,9 @@ internal readonly struct GaussianCriterion : ICriterion
         return cost / 2;
     }
 
-    /// <summary>The twin, which rounds as Kaldi does: logarithms are taken of running products.</summary>
+    /// <summary>
+    /// The scalar equivalent of <see cref="Cost"/>. It rounds as Kaldi does, by taking logarithms of running products.
+    /// </summary>
     public double Scalar(ReadOnlySpan<double> sums)
     {
         double frames = sums[^1], halfRatios = 0, logs = 0, product = 1;
@@ -121,7 +125,7 @@ internal readonly struct GaussianCriterion : ICriterion
             logs += log;
         }
 
-        // Σ v/f is the dimension, less the shortfall of the floored variances over the floor.
+        // Σ v/f = dimension + Σ (v − f)/floor, since f differs from v only where it equals the floor.
         return 0.5 * frames * (Lanes.Sum(logs + shortfall * _inverseFloor) + _constant);
     }
 }

@@ -42,7 +42,7 @@ internal sealed class GaussianOverlaps
         return Math.Exp(-0.5 * Lanes.Sum(distance + VectorMath.Log(product)));
     }
 
-    /// <summary>The twin of <see cref="Between"/>.</summary>
+    /// <summary>The scalar equivalent of <see cref="Between"/>.</summary>
     public double Scalar(int i, int j)
     {
         double overlap = 1;

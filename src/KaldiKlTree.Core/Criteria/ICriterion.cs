@@ -11,6 +11,9 @@ internal interface ICriterion
     /// <summary>The cost of frames under the state that fits them best; 0 if there are none.</summary>
     double Cost(ReadOnlySpan<double> sums);
 
-    /// <summary>The cost of some frames under the state that fits others best, of which there must be some.</summary>
+    /// <summary>
+    /// The cost of the held-out frames under the state that best fits the training frames, of which there must be at
+    /// least one.
+    /// </summary>
     double HeldOutCost(ReadOnlySpan<double> trained, ReadOnlySpan<double> heldOut);
 }

@@ -5,10 +5,10 @@ namespace KaldiKlTree.Core.Criteria;
 /// <summary>The gain of a split, and the size of its terms, to which its rounding error is relative.</summary>
 internal readonly record struct Score(double Gain, double Magnitude);
 
-/// <summary>Scores the ways to divide one node. An instance serves one thread.</summary>
+/// <summary>Scores the ways to divide one node. Not thread-safe.</summary>
 internal interface ISplitScorer
 {
-    /// <summary>Turns to the node with these sums.</summary>
+    /// <summary>Sets the sums of the node whose splits will be scored next.</summary>
     void Enter(ReadOnlySpan<double> parent);
 
     Score Of(ReadOnlySpan<double> yes, ReadOnlySpan<double> no);

@@ -34,7 +34,7 @@ internal readonly struct KlCriterion(StatisticsLayout layout) : ICriterion
         return cost - frames * _logShift;
     }
 
-    /// <summary>The twin of <see cref="Cost"/>.</summary>
+    /// <summary>The scalar equivalent of <see cref="Cost"/>.</summary>
     public double Scalar(ReadOnlySpan<double> sums)
     {
         double frames = sums[^1], largest = double.NegativeInfinity, sum = 0;

@@ -8,15 +8,21 @@ namespace KaldiKlTree.Core.Criteria;
 /// overlaps of the codebook's Gaussians (Duchateau, Demuynck and Van Compernolle 1997).
 /// </summary>
 /// <remarks>
-/// The whole of O is never formed. Neighbouring questions bring up much the same few hundred Gaussians, so each of
-/// those takes a slot in a small matrix, which is filled as pairs are asked for and starts afresh when it is full.
+/// The full matrix O is never computed. Similar questions involve mostly the same few hundred Gaussians, so each
+/// Gaussian in use gets a slot in a small cache matrix. Entries are computed on demand, and the cache is emptied when
+/// it runs out of slots.
 /// </remarks>
 internal sealed class OverlapScorer : ISplitScorer
 {
-    /// <summary>The most weights that a state may keep. Scoring one question takes their square.</summary>
+    /// <summary>
+    /// The most weights that a state may keep. The time to score a question grows with the square of this number.
+    /// </summary>
     public const int MaxWeights = 2048;
 
-    /// <summary>Keeps the gain of children that share no Gaussian finite, and so ordered by their sizes.</summary>
+    /// <summary>
+    /// Keeps the gain finite when the children share no Gaussian, so that such splits are ranked by the children's
+    /// sizes.
+    /// </summary>
     private const double MinOverlap = 1e-12;
 
     private readonly GaussianOverlaps _overlaps;
@@ -66,7 +72,7 @@ internal sealed class OverlapScorer : ISplitScorer
         ReadOnlySpan<double> weights = sums.Slice(_layout.SecondOffset, _layout.Dimension);
         _largest.Clear();
 
-        // Anything less is what a subtraction left of zero.
+        // A smaller weight is only the rounding error of a subtraction whose true result is zero.
         double least = 1e-14 * sums[^1];
         for (int gaussian = 0; gaussian < weights.Length; gaussian++)
         {
@@ -100,7 +106,10 @@ internal sealed class OverlapScorer : ISplitScorer
         return sum;
     }
 
-    /// <summary>The lower Gaussian goes first, so a value does not depend on which way round it was needed.</summary>
+    /// <summary>
+    /// Computes and caches the overlap of two slots. The Gaussian with the lower index is passed first, so that the
+    /// value does not depend on the order of the arguments.
+    /// </summary>
     private double Learn(int a, int b)
     {
         int i = _gaussianIn[a];

@@ -46,7 +46,7 @@ internal readonly struct SymmetricKlCriterion(StatisticsLayout layout) : ICriter
     public double CostUnder(ReadOnlySpan<double> y, ReadOnlySpan<double> sums) =>
         (_forward.CostUnder(y, sums) + _reverse.CostUnder(y, sums)) / 2;
 
-    /// <summary>The twin of <see cref="Cost"/>, by nested root finding.</summary>
+    /// <summary>The scalar equivalent of <see cref="Cost"/>, by nested root finding.</summary>
     public double Scalar(ReadOnlySpan<double> sums)
     {
         double frames = sums[^1];
@@ -67,7 +67,8 @@ internal readonly struct SymmetricKlCriterion(StatisticsLayout layout) : ICriter
     }
 
     /// <summary>
-    /// The least of Σₖ [yₖ (log yₖ − aₖ) − pₖ log yₖ]. Its y goes to <paramref name="centroid"/>, unless that is empty.
+    /// The minimum over y of Σₖ [yₖ (log yₖ − aₖ) − pₖ log yₖ]. The best y is written to <paramref name="centroid"/>,
+    /// unless that is empty.
     /// </summary>
     public static double Minimize(
         ReadOnlySpan<double> logSums, ReadOnlySpan<double> mass, double frames, Span<double> centroid)
@@ -110,7 +111,8 @@ internal readonly struct SymmetricKlCriterion(StatisticsLayout layout) : ICriter
     }
 
     /// <summary>
-    /// Carries the last step of c over to t, corrects t, and finds the next step of c. False once both have settled.
+    /// One Newton iteration: updates t for the last step of c, corrects t, and computes the next step of c. Returns
+    /// false once both have converged.
     /// </summary>
     private static bool Improve(Span<Class> classes, double c, ref double step)
     {

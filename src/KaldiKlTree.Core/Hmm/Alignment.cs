@@ -16,7 +16,7 @@ internal readonly record struct PhoneSegment(int Phone, int Start, int Length)
 /// </summary>
 internal static class Alignment
 {
-    /// <summary>What it means to a user that <see cref="SplitIntoPhones"/> returns false.</summary>
+    /// <summary>The explanation for the user when <see cref="SplitIntoPhones"/> returns false.</summary>
     public const string NotWhole = "a phone starts or ends midway, so the alignment is cut short or of another model";
 
     /// <summary>
@@ -55,7 +55,10 @@ internal static class Alignment
         return whole;
     }
 
-    /// <summary>Judges by the first change of state that has a self-loop beside it.</summary>
+    /// <summary>
+    /// Whether self-loops follow the forward transition, judging by the first change of state that has a self-loop
+    /// beside it.
+    /// </summary>
     public static bool IsReordered(TransitionModel model, ReadOnlySpan<int> alignment)
     {
         for (int frame = 1; frame < alignment.Length; frame++)

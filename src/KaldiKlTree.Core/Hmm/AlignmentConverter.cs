@@ -33,7 +33,7 @@ internal sealed class AlignmentConverter
     private readonly TiedHmms _to;
     private readonly ConversionOptions _options;
 
-    /// <summary>By old phone: whether the phone that it becomes has the same HMM.</summary>
+    /// <summary>Indexed by old phone: whether the phone that it maps to has the same HMM.</summary>
     private readonly bool[] _keepsHmm;
 
     public AlignmentConverter(TransitionModel from, TiedHmms to, ConversionOptions? options = null)

@@ -5,12 +5,16 @@ namespace KaldiKlTree.Core.Hmm;
 /// <summary>Every pdf class of every phone, between any neighbours or edges of an utterance.</summary>
 internal static class AllContexts
 {
-    /// <summary>A double, since wide windows have more contexts than any integer type can count.</summary>
+    /// <summary>
+    /// The number of contexts. It is a double, since wide windows have more contexts than any integer type can count.
+    /// </summary>
     public static double Count(Topology topology, ContextWindow window) =>
         Math.Pow(topology.Phones.Length + 1, window.Width - 1)
         * topology.Phones.Sum(p => (double)topology[p].PdfClassCount);
 
-    /// <summary>Each <see cref="Context"/> in order of phones and then pdf class, all in the same array.</summary>
+    /// <summary>
+    /// Each <see cref="Context"/> in order of phones and then pdf class, reusing one array for all of them.
+    /// </summary>
     public static IEnumerable<int[]> Of(Topology topology, ContextWindow window)
     {
         int[] neighbours = [0, .. topology.Phones];

@@ -58,7 +58,8 @@ internal sealed class PhoneHmm
     public bool SameAs(PhoneHmm other) => _states.AsSpan().SequenceEqual(other._states);
 
     /// <summary>
-    /// Shares a phone's frames evenly among as many states as they can pass through in ascending order.
+    /// Finds the longest left-to-right path through the states that fits the frames, and spreads the frames evenly over
+    /// it.
     /// </summary>
     /// <returns>Null if no such path has that many frames.</returns>
     public StateVisit[]? SpreadEvenly(int frames)

@@ -1,6 +1,6 @@
 namespace KaldiKlTree.Core.Hmm;
 
-/// <summary>Draws paths of a given length through phones' HMMs. One thread's own.</summary>
+/// <summary>Draws paths of a given length through phones' HMMs. Not thread-safe.</summary>
 internal sealed class RandomPaths(TiedHmms hmms, int seed)
 {
     private readonly GlibcRandom _random = new(seed);
@@ -10,7 +10,8 @@ internal sealed class RandomPaths(TiedHmms hmms, int seed)
     private bool[] _canEnd = [];
 
     /// <summary>
-    /// Fills <paramref name="ids"/>, self-loops first, choosing evenly among the steps that can end on time.
+    /// Fills <paramref name="ids"/>, self-loops first, choosing uniformly among the steps from which the final state
+    /// can be reached in exactly the remaining frames.
     /// </summary>
     /// <returns>False if the HMM has no path of that length.</returns>
     public bool TryDraw(ReadOnlySpan<int> window, Span<int> ids)

@@ -8,7 +8,7 @@ internal sealed class TransitionStateSearch(DecisionTree tree, Topology topology
 {
     private readonly Stack<TreeNode> _pending = new();
 
-    /// <summary>The questions that the last walks met and could not answer.</summary>
+    /// <summary>The nodes at which the latest traversals asked about a value that the context lacks.</summary>
     private readonly List<InnerNode> _open = [];
 
     /// <exception cref="KlTreeException">The tree has no pdf for some state.</exception>
@@ -42,8 +42,9 @@ internal sealed class TransitionStateSearch(DecisionTree tree, Topology topology
     }
 
     /// <summary>
-    /// The pairs of Kaldi's <c>GetPdfInfo</c>. Where both pdfs depend on the neighbours, these are fixed one by one,
-    /// nearest first, until one pdf is settled; it then pairs with all that remain possible for the other.
+    /// The pairs of forward and self-loop pdf, as in Kaldi's <c>GetPdfInfo</c>. While both pdfs depend on the
+    /// neighbours, the neighbours are fixed one by one, nearest first. Once one pdf is determined, it is paired with
+    /// every value that remains possible for the other.
     /// </summary>
     private HashSet<(int Forward, int SelfLoop)> PdfPairs(int phone, HmmState state)
     {
@@ -113,7 +114,10 @@ internal sealed class TransitionStateSearch(DecisionTree tree, Topology topology
             _pending.Push(node);
     }
 
-    /// <summary>One phone from each group that the open questions about a key all answer alike.</summary>
+    /// <summary>
+    /// Groups the phones that give the same answer to every unanswered question about a key, and returns one phone of
+    /// each group.
+    /// </summary>
     private IEnumerable<int> DistinguishedPhones(int key)
     {
         int[] phones = [0, .. topology.Phones], groups = new int[phones.Length];

@@ -4,12 +4,14 @@ namespace KaldiKlTree.Core.Htk;
 /// <param name="period">The frame period in 100 ns.</param>
 internal sealed class FrameGrid(int period)
 {
-    /// <summary>The part of a frame by which a time may be off through rounding alone.</summary>
+    /// <summary>The fraction of a frame by which rounding alone may shift a time.</summary>
     private const double Slack = 0.05;
 
     private long _labels, _offGrid, _lost;
 
-    /// <summary>Boundaries are rounded, not durations, so that errors do not add up.</summary>
+    /// <summary>
+    /// The number of frames of each label. Boundaries are rounded, not durations, so that errors do not add up.
+    /// </summary>
     /// <exception cref="KlTreeException">The labels leave a gap or overlap.</exception>
     public IEnumerable<(HtkLabel Label, int Frames)> Durations(Transcription transcription)
     {
@@ -34,7 +36,7 @@ internal sealed class FrameGrid(int period)
         }
     }
 
-    /// <summary>Warns of what suggests that the period is wrong.</summary>
+    /// <summary>Warns if the counts suggest that the frame period is wrong.</summary>
     public void Report(Action<string> warn)
     {
         if (_lost > 0)

@@ -28,7 +28,7 @@ internal sealed class HtkAlphabet
 
     public string[] Names { get; }
 
-    /// <summary>The bytes that each index gives a model name as its left neighbour.</summary>
+    /// <summary>For each index, the bytes that start a model name with that phone as its left neighbour.</summary>
     public byte[][] Prefixes { get; }
 
     public byte[][] Centres { get; }
@@ -36,13 +36,13 @@ internal sealed class HtkAlphabet
     public byte[][] Suffixes { get; }
 
     /// <summary>
-    /// The alphabet in which to read patterns. If none of them knows of stress or word-position marks, the phones go
-    /// by their names without those marks, so that <c>AH-*</c> holds for <c>AH1_B</c>.
+    /// The alphabet in which to read patterns. If no pattern uses stress or word-position marks, the phones are named
+    /// without those marks, so that <c>AH-*</c> matches <c>AH1_B</c>.
     /// </summary>
     /// <param name="names">The names of the phones.</param>
     /// <param name="phones">Their ids, ascending.</param>
     /// <param name="mentions">All patterns and phone names of the HTK file.</param>
-    /// <param name="warn">Told if marks are left out.</param>
+    /// <param name="warn">Receives a warning if marks are left out.</param>
     public static HtkAlphabet ForReading(
         PhoneTable names, int[] phones, IReadOnlyCollection<string> mentions, Action<string> warn)
     {

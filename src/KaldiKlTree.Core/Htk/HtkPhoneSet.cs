@@ -53,7 +53,8 @@ internal sealed record HtkPhoneSet(PhoneTable Names, Topology Topology, int[] Si
     }
 
     /// <summary>
-    /// A tee from the entry to the exit is dropped: in an alignment, a skipped phone is simply not there.
+    /// Averages the transitions of a phone's models. A tee transition, from entry straight to exit, is dropped, because
+    /// a skipped phone does not appear in an alignment.
     /// </summary>
     private static PhoneHmm HmmOf(HtkModel[] models)
     {

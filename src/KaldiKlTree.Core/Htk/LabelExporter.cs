@@ -9,7 +9,7 @@ internal enum LabelLevel
     Phone,
 
     /// <summary>
-    /// A stay in a state, as in <c>s2</c>, with the phone beside its first: as from <c>HVite -f -m</c>.
+    /// A stay in a state, as in <c>s2</c>, with the phone's name added to its first state, as from <c>HVite -f -m</c>.
     /// </summary>
     State,
 }

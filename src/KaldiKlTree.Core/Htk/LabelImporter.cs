@@ -6,9 +6,9 @@ using KaldiKlTree.Core.Hmm;
 namespace KaldiKlTree.Core.Htk;
 
 /// <summary>
-/// Turns timed labels into transition ids. A label may be a model (<c>HVite -m</c>), a model's state as in
-/// <c>AH[2]</c> (<c>-f</c>), or a state as in <c>s2</c> with the model beside its first (<c>-f -m</c>). HVite prints
-/// physical names, so only a model's central phone is believed, and contexts come from the neighbouring labels.
+/// Turns timed labels into transition ids. A label may be a model (<c>HVite -m</c>), a model's state as in <c>AH[2]</c>
+/// (<c>-f</c>), or a state as in <c>s2</c> with the model's name added to its first state (<c>-f -m</c>). HVite prints
+/// physical names, so only a model's central phone is used, and contexts come from the neighbouring labels.
 /// </summary>
 /// <param name="hmms">The model and the tree.</param>
 /// <param name="names">The phones.</param>
@@ -120,7 +120,9 @@ internal sealed partial class LabelImporter(TiedHmms hmms, PhoneTable names, int
         return phones;
     }
 
-    /// <summary>Whether a state label goes on in the same phone, and does not start that phone anew.</summary>
+    /// <summary>
+    /// Whether a state label continues the previous phone, as opposed to starting a new instance of the same phone.
+    /// </summary>
     private bool Continues(LabelledPhone last, int phone, int state) =>
         last.Id == phone && last.Visits is [.., (int previous, _)]
         && (state > previous || (state < previous && CanStep(hmms.Model.Topology[phone], previous, state)));

@@ -13,7 +13,9 @@ internal sealed record PhysicalModel(string Name, string Phone, string[] Macros)
 /// <summary>A Kaldi tree as HTK sees it: the model names that there are, and the tied states of each.</summary>
 internal sealed class ModelList
 {
-    /// <summary>Each name is a line of two files. This many are about 640 phones in every context.</summary>
+    /// <summary>
+    /// The limit on model names, each of which becomes a line in two files. About 640 phones in all contexts reach it.
+    /// </summary>
     private const long MaxNames = 1 << 28;
 
     private readonly Topology _topology;
@@ -89,7 +91,7 @@ internal sealed class ModelList
         Dictionary<int, string> suffixOf =
             nameOf.ToDictionary(entry => entry.Key, entry => ModelName.Suffix(entry.Value));
 
-        // One spare place at the end takes the neighbour of a side that the window lacks.
+        // If the window has no left or no right neighbour, that phone is written to an unused extra element at the end.
         int[] context = new int[Tree.Window.Width + 2];
         int centreAt = Tree.Window.CentralPosition + 1, leftAt = centreAt > 1 ? centreAt - 1 : context.Length - 1;
         foreach (int phone in _topology.Phones)

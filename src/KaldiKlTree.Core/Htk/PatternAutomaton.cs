@@ -4,11 +4,13 @@ using System.Text;
 namespace KaldiKlTree.Core.Htk;
 
 /// <summary>
-/// Matches whole names against a list of HTK patterns, in which <c>*</c> is any run of bytes and <c>?</c> one byte.
-/// A name is fed in piece by piece, and beginnings that no ending can tell apart mostly lead to the same state. That
-/// is how a question is put to all triphones without spelling each one out.
+/// Matches whole names against a list of HTK patterns, in which <c>*</c> is any run of bytes and <c>?</c> one byte. It
+/// is a lazily built DFA. A name is fed in piece by piece, and prefixes that match with the same suffixes mostly lead
+/// to the same state, so a question can be evaluated for all triphones without building each name.
 /// </summary>
-/// <remarks>A state is a set of places in the patterns; states are numbered as they turn up.</remarks>
+/// <remarks>
+/// A state is a set of positions in the patterns. States are numbered in the order of their discovery.
+/// </remarks>
 internal sealed class PatternAutomaton
 {
     private const int End = -1;
@@ -43,7 +45,8 @@ internal sealed class PatternAutomaton
     public int Start { get; }
 
     /// <summary>
-    /// UTF-8, except that a lone surrogate stands for its low byte, as text in a legacy encoding is held.
+    /// Encodes as UTF-8, except that a lone surrogate becomes its low byte, since that is how strings hold the bytes of
+    /// a legacy encoding.
     /// </summary>
     public static byte[] BytesOf(ReadOnlySpan<char> text)
     {

@@ -4,13 +4,13 @@ using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core.Htk;
 
-/// <summary>Spells sets of neighbours as HTK questions, and keeps one of each.</summary>
+/// <summary>Converts sets of neighbouring phones into HTK questions, without duplicates.</summary>
 internal sealed class QuestionExporter(HtkAlphabet alphabet)
 {
     /// <summary>HHEd holds the patterns of a question in 4,096 bytes, and does not check.</summary>
     private const int MaxPatternBytes = 4000;
 
-    /// <summary>What a pattern takes beside its phone: <c>"-*",</c>.</summary>
+    /// <summary>The bytes that a pattern needs in addition to its phone: <c>"-*",</c>.</summary>
     private const int PatternOverhead = 5;
 
     private readonly Dictionary<int[], HtkQuestion> _known = new(SequenceComparer.Instance);
@@ -63,8 +63,8 @@ internal sealed class QuestionExporter(HtkAlphabet alphabet)
     }
 
     /// <summary>
-    /// The set, or else its complement, whichever lacks the edge of an utterance: no pattern matches just the names
-    /// that have no neighbour. Both divide the contexts alike.
+    /// Returns the set or its complement, whichever does not contain phone 0, the edge of an utterance. Both split the
+    /// contexts in the same way, but no HTK pattern matches only the names that lack a neighbour.
     /// </summary>
     public int[] MatchableSide(int[] phones) =>
         [.. phones is [0, ..] ? alphabet.Ids.Except(phones) : alphabet.Ids.Intersect(phones)];
@@ -87,7 +87,10 @@ internal sealed class QuestionExporter(HtkAlphabet alphabet)
         yield return phones[start..];
     }
 
-    /// <summary>The question whether the left, or else the right, neighbour is one of some phones.</summary>
+    /// <summary>
+    /// The question whether a neighbour is one of the phones: the left neighbour if <paramref name="left"/> is true,
+    /// otherwise the right.
+    /// </summary>
     public HtkQuestion QuestionAbout(bool left, int[] phones)
     {
         int[] key = [left ? 0 : 1, .. phones];

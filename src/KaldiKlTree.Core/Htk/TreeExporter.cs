@@ -45,8 +45,9 @@ internal sealed class TreeExporter
     }
 
     /// <summary>
-    /// Breadth first, so that a split's number is its place in the queue. A walk stays at a Kaldi node until all the
-    /// neighbours that reach it go the same way, which serves tables and sets too long for one question alike.
+    /// Builds the HTK tree of one state, breadth first, so that a split's number is its index in the queue. A Kaldi
+    /// node is split repeatedly until all the neighbours that reach it lead to the same child. This handles both table
+    /// nodes and sets that are too long for one question.
     /// </summary>
     private HtkTree Translate(int phone, string name, int state, int pdfClass)
     {

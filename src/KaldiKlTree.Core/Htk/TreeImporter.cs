@@ -21,9 +21,10 @@ internal sealed class TreeImporter
     /// <param name="forest">The trees; at least one.</param>
     /// <param name="names">The phones. Those without a tree get states that do not depend on context.</param>
     /// <param name="models">
-    /// Tells how many states those have and which they share; null to go by the other phones.
+    /// Gives the number of states of the phones without a tree, and the states that they share. If null, the number is
+    /// guessed from the other phones.
     /// </param>
-    /// <param name="warn">Told of guesses and of leaves that are dropped.</param>
+    /// <param name="warn">Receives warnings about guesses and of leaves that are dropped.</param>
     /// <exception cref="KlTreeException">The trees, the phones and the models do not fit each other.</exception>
     public static ImportedTree Import(HtkForest forest, PhoneTable names, HtkModelSet? models, Action<string> warn)
     {
@@ -65,9 +66,10 @@ internal sealed class TreeImporter
     }
 
     /// <summary>
-    /// Kaldi's nodes, each before its yes and then its no subtree. The walk carries the neighbours that can reach a
-    /// node, and stays at an HTK split until they all answer alike. So a question about both sides becomes several
-    /// nodes, a question that is already settled becomes none, and there are never more leaves than contexts.
+    /// Lists Kaldi's nodes in preorder, the yes subtree before the no subtree. The traversal tracks the neighbours that
+    /// can reach each node, and revisits an HTK split until they all give the same answer. A question about both sides
+    /// therefore becomes several nodes, a question whose answer is already known becomes none, and there are never more
+    /// leaves than contexts.
     /// </summary>
     private List<Step> Translate(HtkTree tree, int centre)
     {

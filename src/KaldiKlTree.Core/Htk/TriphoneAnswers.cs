@@ -1,6 +1,6 @@
 namespace KaldiKlTree.Core.Htk;
 
-/// <summary>A question's answer for every model name over an alphabet, found as it is asked for.</summary>
+/// <summary>A question's answer for every model name over an alphabet, computed on demand.</summary>
 internal sealed class TriphoneAnswers
 {
     private readonly HtkAlphabet _alphabet;

@@ -4,7 +4,7 @@ using KaldiKlTree.Core.Accumulation;
 namespace KaldiKlTree.Core.KlHmm;
 
 /// <summary>
-/// For each frame, the row [log z][z] of its normalised posteriors. One thread's own, and filled many times.
+/// For each frame, the row [log z][z] of its normalised posteriors. The buffer is reused, and is not thread-safe.
 /// </summary>
 internal sealed class FrameRows
 {

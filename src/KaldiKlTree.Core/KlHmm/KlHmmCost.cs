@@ -3,7 +3,8 @@ using KaldiKlTree.Core.Criteria;
 namespace KaldiKlTree.Core.KlHmm;
 
 /// <summary>
-/// The cost of a frame's posteriors z in a state y: those of the <see cref="CriterionKind"/>s that have one.
+/// The cost of a frame's posteriors z in a state y. The members have the values of the matching
+/// <see cref="CriterionKind"/>s.
 /// </summary>
 internal enum KlHmmCost
 {

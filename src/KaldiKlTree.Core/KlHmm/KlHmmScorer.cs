@@ -32,7 +32,10 @@ internal sealed class KlHmmScorer
         }
     }
 
-    /// <summary>Scores utterances on several threads, and hands on each one's frames by pdfs, in order.</summary>
+    /// <summary>
+    /// Scores utterances on several threads, and passes each one's matrix of frames × pdfs to <paramref name="take"/>,
+    /// in input order.
+    /// </summary>
     /// <exception cref="KlTreeException">An utterance does not hold posteriors over the model's classes.</exception>
     public void ScoreAll(
         IEnumerable<NetworkOutput> outputs, int threads, Action<NetworkOutput, ReadOnlySpan<float>> take)

@@ -41,7 +41,8 @@ internal sealed record KlHmmIteration(int Number, KlHmmModel Model, double CostP
 internal sealed class KlHmmTrainer(TiedHmms hmms, KlHmmOptions options)
 {
     /// <summary>
-    /// Runs a pass for each result that is taken, until no frame moves or the iterations are used up.
+    /// Trains lazily, one pass for each result that is enumerated, until no frame changes its pdf or the iterations are
+    /// used up.
     /// </summary>
     /// <param name="examples">
     /// Enumerated once for each pass, with the same utterances, of which there must be some.
@@ -61,7 +62,8 @@ internal sealed class KlHmmTrainer(TiedHmms hmms, KlHmmOptions options)
     }
 
     /// <summary>
-    /// Re-segments on all threads if there are states yet, and sums the frames in the order of the data.
+    /// Re-segments on all threads, unless this is the first pass and there are no costs yet, and sums the frames in
+    /// input order.
     /// </summary>
     private (StateSums Sums, long MovedFrames) Pass(IEnumerable<TrainingExample> examples, StateCosts? costs)
     {

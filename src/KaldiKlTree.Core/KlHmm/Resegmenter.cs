@@ -3,9 +3,7 @@ using KaldiKlTree.Core.Hmm;
 
 namespace KaldiKlTree.Core.KlHmm;
 
-/// <summary>
-/// Finds the cheapest alignment of an utterance's phone sequence by Viterbi search. One thread's own.
-/// </summary>
+/// <summary>Finds the cheapest alignment of an utterance's phone sequence by Viterbi search. Not thread-safe.</summary>
 /// <remarks>
 /// No phone boundary moves by more than <paramref name="maxShift"/> frames, so time and memory grow only linearly with
 /// the utterance, and the old alignment is always among the candidates. Alignments are reordered, as in Kaldi's graphs:
@@ -13,10 +11,12 @@ namespace KaldiKlTree.Core.KlHmm;
 /// </remarks>
 internal sealed class Resegmenter(TiedHmms hmms, int maxShift)
 {
-    /// <summary>The source of a phone's first frame.</summary>
+    /// <summary>The back-pointer of a phone's first frame.</summary>
     private const short PhoneStart = -1;
 
-    /// <summary>A saving of less than this for each frame may be rounding, and keeps the old alignment.</summary>
+    /// <summary>
+    /// The old alignment is kept unless the new one saves more than this per frame, since less may be rounding error.
+    /// </summary>
     private const double MinSaving = 1e-10;
 
     private readonly List<PhoneSegment> _phones = [];
@@ -41,7 +41,10 @@ internal sealed class Resegmenter(TiedHmms hmms, int maxShift)
         return ends[^1] < oldCost - MinSaving * alignment.Length ? TraceBack(trellises, alignment.Length) : alignment;
     }
 
-    /// <summary>Takes <paramref name="ends"/> from before a phone to after it.</summary>
+    /// <summary>
+    /// Runs the Viterbi search through one phone. On entry <paramref name="ends"/> holds the costs of ending the
+    /// previous phone at each time, and on return those of ending this one.
+    /// </summary>
     private Trellis Search(int index, FrameRows frames, StateCosts costs, double[] ends)
     {
         PhoneSegment phone = _phones[index];
@@ -82,7 +85,7 @@ internal sealed class Resegmenter(TiedHmms hmms, int maxShift)
     }
 
     /// <summary>
-    /// Finds the cheapest way into each state, the final one too, from another or from the last phone.
+    /// Finds the cheapest way into each state, the final one too, from another state or from the previous phone.
     /// </summary>
     private static void Move(
         PhoneHmm hmm, double start, ReadOnlySpan<double> stay, Span<double> arrive, Span<short> sources)

@@ -4,9 +4,9 @@ using System.Numerics.Tensors;
 namespace KaldiKlTree.Core.KlHmm;
 
 /// <summary>
-/// A model's costs as dot products. With shares a of KL(y‖z) and b of KL(z‖y), and a frame's row [log z][z],
-/// <c>cost = a·Σ y log y + b·Σ z log z − [a·y][b·log y] · row</c>: a term of the state, one of the frame, and a product
-/// from which a half with no share is left out.
+/// A model's costs as dot products. With weights a of KL(y‖z) and b of KL(z‖y), and a frame's row [log z][z], <c>cost =
+/// a·Σ y log y + b·Σ z log z − [a·y][b·log y] · row</c>: a term for the state, a term for the frame, and a dot product.
+/// If a or b is 0, that half of the dot product is skipped.
 /// </summary>
 internal sealed class StateCosts
 {

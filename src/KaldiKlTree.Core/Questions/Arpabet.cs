@@ -54,7 +54,8 @@ internal static class Arpabet
         // One place and manner.
         "P B", "T D DX", "K G", "S Z", "SH ZH", "M EM", "N EN NX", "NG ENG", "L EL", "R ER AXR", "EL EM EN ENG",
 
-        // A neighbour meets only one end of a phone, so these go by how a phone ends, and then by how it starts.
+        // Only one end of a phone touches a given neighbour, so these classes group phones by how they end (first line)
+        // and by how they start (second line).
         "IY EY AY OY Y", "UW UX UH OW AW W WH", "AA AO AE AH", "CH JH SH ZH S Z",
         "IY IH Y", "UW UX UH OW AO OY W WH", "AA AE AH AY AW", "T D CH JH N",
     ];
@@ -63,9 +64,10 @@ internal static class Arpabet
 
     /// <summary>
     /// The classes, each phone by itself, the phones that are not ARPAbet (silence and noises), and the degrees of
-    /// stress and places in a word that the names mark. A class holds its phones under all their marks.
+    /// stress and places in a word that the names mark. A class includes every stress and word-position variant of its
+    /// phones.
     /// </summary>
-    /// <returns>Sets of ascending ids, none of them empty, repeated or whole.</returns>
+    /// <returns>Sets of ascending ids, none of which is empty, is repeated or holds every phone.</returns>
     /// <exception cref="KlTreeException">Most of the phones are not ARPAbet.</exception>
     public static List<int[]> PhoneSets(PhoneTable names)
     {

@@ -19,7 +19,9 @@ internal readonly record struct MarkedPhone(string Stem, string Stress, string P
             : new(rest, "", position);
     }
 
-    /// <summary>The phones under each name that leaves out marks: AH, AH1 and AH_B all take in AH1_B.</summary>
+    /// <summary>
+    /// Maps each name without some of its marks to the phones that it covers: AH, AH1 and AH_B all cover AH1_B.
+    /// </summary>
     public static ILookup<string, int> ByShorterNames(PhoneTable names) =>
     (
         from id in names.Phones

@@ -18,10 +18,10 @@ internal sealed class PhoneClusterer
     private readonly double[][] _sums;
 
     /// <param name="phoneSums">The statistics of each phone, from <see cref="SumByPhone"/>.</param>
-    /// <param name="sets">Phones that are never parted.</param>
+    /// <param name="sets">Sets of phones that always stay together.</param>
     /// <param name="criterion">The measure of likeness.</param>
     /// <param name="names">For messages.</param>
-    /// <param name="warn">Told of sets without data, and of data without a set.</param>
+    /// <param name="warn">Receives warnings about sets without data, and of data without a set.</param>
     public PhoneClusterer(
         GroupSums phoneSums, IReadOnlyList<int[]> sets, Criterion criterion, PhoneTable names, Action<string> warn)
     {
@@ -121,13 +121,13 @@ internal sealed class PhoneClusterer
             Consider(leaves.Count - 1);
         }
 
-        // The first division is of all sets, which as a question would part nothing.
+        // The first division is of all sets, which as a question would separate nothing.
         IEnumerable<int[]> parts = divided.Count == 0 ? [] : divided.Skip(1).Concat(Enumerable.Reverse(leaves));
         IEnumerable<int[]> questions = parts.Select(PhonesOf).Concat(_sets).Where(set => set.Length > 0);
         return [.. questions.Distinct(SequenceComparer.Instance)];
     }
 
-    /// <summary>Divides the sets into so many classes, by k-means.</summary>
+    /// <summary>Divides the sets into the given number of classes, by k-means.</summary>
     public List<int[]> Classes(int count)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(count, 2);

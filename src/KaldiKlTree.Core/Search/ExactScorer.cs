@@ -6,8 +6,9 @@ using KaldiKlTree.Core.Questions;
 namespace KaldiKlTree.Core.Search;
 
 /// <summary>
-/// Decides among candidates whose gains are too close to call. Under the Gaussian criterion it scores them again with
-/// Kaldi's order of sums and Kaldi's rounding. Under the others they are equal, and the first wins.
+/// Chooses among candidates whose gains are equal within their error bounds. For the Gaussian criterion it rescores
+/// them with Kaldi's order of summation and Kaldi's rounding. For the other criteria they count as tied, and the first
+/// wins.
 /// </summary>
 internal sealed class ExactScorer(Criterion criterion, double minFrames)
 {
@@ -21,7 +22,9 @@ internal sealed class ExactScorer(Criterion criterion, double minFrames)
     /// <summary>The error of the best proposal so far.</summary>
     private double _error;
 
-    /// <summary>How far a fast gain may lie from the one that decides, at the node with these sums.</summary>
+    /// <summary>
+    /// Bounds the difference between a gain from the fast search and the exact gain, at the node with these sums.
+    /// </summary>
     public (double Relative, double Absolute) ErrorOfScores(ReadOnlySpan<double> total) =>
         criterion.Formula is GaussianCriterion gaussian
             ? (Float32Error, gaussian.SummationError(total))
@@ -29,11 +32,13 @@ internal sealed class ExactScorer(Criterion criterion, double minFrames)
 
     public bool HasEnoughFrames(double yes, double no) => minFrames <= 0 || (yes >= minFrames && no >= minFrames);
 
-    /// <summary>The best proposal of a key, if it beats that of the lower keys.</summary>
+    /// <summary>
+    /// Returns the best proposal of a key if it beats <paramref name="best"/>, and otherwise <paramref name="best"/>.
+    /// </summary>
     /// <param name="best">The best of the lower keys.</param>
     /// <param name="key">The node's sums for this key.</param>
     /// <param name="candidates">The key's candidates.</param>
-    /// <param name="certain">A gain that some question of some key reaches.</param>
+    /// <param name="certain">A lower bound on the best gain over all keys.</param>
     public SplitProposal? Better(SplitProposal? best, ValueSums key, List<Candidate> candidates, double certain)
     {
         // Refinement can lift any key's best question above all others.
@@ -77,8 +82,9 @@ internal sealed class ExactScorer(Criterion criterion, double minFrames)
     }
 
     /// <summary>
-    /// The gain as Kaldi's <c>ComputeInitialSplit</c> has it: values are summed in ascending order, and the side with
-    /// more of them is what is left of the total when the others are taken away one by one.
+    /// Computes the gain as Kaldi's <c>ComputeInitialSplit</c> does. The side with fewer values is summed in ascending
+    /// order of value, and the other side is the total with those values subtracted one by one. If the sides have
+    /// equally many values, both are summed.
     /// </summary>
     private double KaldiGain(ValueSums key, int[] yesValues)
     {
@@ -108,8 +114,8 @@ internal sealed class ExactScorer(Criterion criterion, double minFrames)
     /// <summary>Moves single values to the other side while that gains.</summary>
     private SplitProposal Refine(SplitProposal start, ValueSums key)
     {
-        // Kaldi tries every value up to the node's largest, seen or not, and forgets those above it. The other criteria
-        // leave each unseen value where the question had it.
+        // Kaldi tries every value up to the node's largest, seen or not, and drops larger values from the question. The
+        // other criteria leave each unseen value where the question had it.
         int[] values = criterion.FollowsKaldi ? [.. Enumerable.Range(0, key.Present[^1] + 1)] : [.. key.Present];
         double[] zeros = new double[_total.Length];
         double[][] points = [.. values.Select(value => key[value] is { IsEmpty: false } sums ? sums.ToArray() : zeros)];

@@ -4,10 +4,11 @@ namespace KaldiKlTree.Core.Search;
 
 /// <summary>
 /// How to sum the yes side of every question of a key with few additions. Questions mostly nest, as those from
-/// clustering do, so each is written as a union of smaller questions and of the single values that those leave.
+/// clustering do, so each is written as a union of smaller questions and of the remaining single values.
 /// </summary>
 /// <remarks>
-/// A <em>term</em> is a value v, numbered v, or the question of step s, numbered <see cref="Values"/> + s.
+/// A <em>term</em> is either a single value v, which has the number v, or the question of step s, which has the number
+/// <see cref="Values"/> + s.
 /// </remarks>
 internal sealed class QuestionPlan
 {

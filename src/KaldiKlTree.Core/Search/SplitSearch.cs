@@ -6,12 +6,12 @@ using KaldiKlTree.Core.Statistics;
 namespace KaldiKlTree.Core.Search;
 
 /// <summary>
-/// Finds the best question for a node. An instance serves one thread, and its answer depends on the node alone.
+/// Finds the best question for a node. It is not thread-safe, and its result depends only on the node.
 /// </summary>
 /// <remarks>
 /// One pass over the node's contexts pools them by value for all keys. Every distinct way in which the questions divide
-/// those values is then scored once, in fast arithmetic with a bound on its error. The few candidates that the bounds
-/// cannot tell from the best go to the <see cref="ExactScorer"/>.
+/// those values is then scored once, in fast arithmetic with a bound on its error. The few candidates that could be the
+/// best within those bounds go to the <see cref="ExactScorer"/>.
 /// </remarks>
 internal abstract class SplitSearch
 {
@@ -75,7 +75,7 @@ internal abstract class SplitSearch
 
     private protected abstract void Enter(ReadOnlySpan<double> total);
 
-    /// <summary>Lists the candidates of a key, and returns a gain that one of them is certain to reach.</summary>
+    /// <summary>Lists the candidates of a key, and returns a lower bound on the best of their gains.</summary>
     private protected abstract double Screen(ValueSums key, ReadOnlySpan<double> total, List<Candidate> candidates);
 
     /// <summary>A key can be asked about if every context has it, and not all have the same value.</summary>
@@ -108,8 +108,8 @@ internal abstract class SplitSearch
     }
 
     /// <summary>
-    /// A block of rows stays in the nearest cache while each key takes it in. Meanwhile each key fetches its share of
-    /// the next block, so that memory is kept busy all the time.
+    /// Sums the rows by value for every key, a block at a time so that the block stays in the L1 cache for all keys.
+    /// Meanwhile each key prefetches a part of the next block, which keeps the memory bus busy.
     /// </summary>
     private void Pool(ReadOnlySpan<int> rows, ReadOnlySpan<ValueSums> keys)
     {
@@ -137,7 +137,10 @@ internal abstract class SplitSearch
     {
         private const int Rejected = -1;
 
-        /// <summary>The candidate for each division seen so far, by the lesser fingerprint of its two sides.</summary>
+        /// <summary>
+        /// The index of the candidate for each partition of the values seen so far. The key is the smaller of the
+        /// fingerprints of the two sides, so swapping yes and no gives the same key.
+        /// </summary>
         private readonly Dictionary<ulong, int> _seen = [];
 
         private readonly ArraySegment<double> _no = Rows.AllocateAligned(statistics.Layout.RowLength);

@@ -5,8 +5,8 @@ using KaldiKlTree.Core.Statistics;
 namespace KaldiKlTree.Core.Search;
 
 /// <summary>
-/// A node's statistics pooled by the value of one key, and from those, by the yes side of each question. It is working
-/// memory for one thread, used again for every node.
+/// A node's statistics pooled by the value of one key, and from those, by the yes side of each question. It is scratch
+/// memory of one thread, reused for every node.
 /// </summary>
 internal sealed class ValueSums
 {

@@ -9,7 +9,9 @@ namespace KaldiKlTree.Core.Statistics;
 /// <param name="InverseVariances">1 / σ².</param>
 internal sealed record Codebook(int Dimension, float[] Weights, float[] MeansOverVariances, float[] InverseVariances)
 {
-    /// <summary>Well above what the seven digits of Kaldi's text form can move a signature by.</summary>
+    /// <summary>
+    /// Much larger than the change in a signature that rounding to the seven digits of Kaldi's text form can cause.
+    /// </summary>
     private const double SignatureTolerance = 5e-6;
 
     public int Count => Weights.Length;
@@ -25,7 +27,9 @@ internal sealed record Codebook(int Dimension, float[] Weights, float[] MeansOve
     public static bool MayBeSame(double? a, double? b) =>
         a is not double first || b is not double second || Math.Abs(first - second) <= SignatureTolerance;
 
-    /// <summary>The values, scaled to unit length, times a fixed vector of random numbers from −1 to 1.</summary>
+    /// <summary>
+    /// The dot product of the values, scaled to unit length, with a fixed vector of random numbers from −1 to 1.
+    /// </summary>
     private static double Project(float[] values, int seed)
     {
         var random = new GlibcRandom(seed);

@@ -21,7 +21,7 @@ internal static class Context
         if (i == a.Length || i == b.Length)
             return a[i..].ContainsAnyExcept(Absent).CompareTo(b[i..].ContainsAnyExcept(Absent));
 
-        // A list that lacks this key either goes on with a greater key, or has ended and so comes first.
+        // A list that lacks this key either continues with a greater key and sorts last, or has ended and sorts first.
         if (a[i] == Absent)
             return a[i..].ContainsAnyExcept(Absent) ? 1 : -1;
         if (b[i] == Absent)

@@ -52,8 +52,8 @@ internal sealed class ContextSummary
     public IReadOnlyDictionary<int, int> ContextsInPdfClass { get; }
 
     /// <summary>
-    /// Whether the table's width is only a lower bound: a file of Kaldi's that holds context-independent phones alone
-    /// shows nothing of the window to their right.
+    /// Whether the table's width is only a lower bound: a Kaldi file that holds only context-independent phones does
+    /// not show how far the window extends to their right.
     /// </summary>
     public bool MayBeWider => !_hasNeighbours && _statistics.CentralPosition is null;
 

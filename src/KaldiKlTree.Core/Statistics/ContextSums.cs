@@ -3,8 +3,8 @@ using KaldiKlTree.Core.Numerics;
 namespace KaldiKlTree.Core.Statistics;
 
 /// <summary>
-/// The sums of one context, in buffers that are used again: a record on its way from or to a file, or a sparse row
-/// that is still growing. Sparse sums stand for <see cref="Classes"/>, and dense ones for all classes.
+/// The sums of one context, in reusable buffers: a record being read or written, or a sparse row that is still growing.
+/// Sparse sums stand for <see cref="Classes"/>, and dense ones for all classes.
 /// </summary>
 internal sealed class ContextSums(StatisticsLayout layout)
 {
@@ -74,7 +74,7 @@ internal sealed class ContextSums(StatisticsLayout layout)
     public SumsView View() => new(Frames, Classes, First, Second);
 
     /// <summary>
-    /// The first place, from <paramref name="from"/> on, whose class is not less than the one sought.
+    /// The first index, from <paramref name="from"/> on, whose class is at least <paramref name="sought"/>.
     /// </summary>
     private static int Seek(ReadOnlySpan<int> classes, int from, int sought) =>
         classes[from..].IndexOfAnyInRange(sought, int.MaxValue) is >= 0 and int offset ? from + offset : classes.Length;
@@ -82,7 +82,8 @@ internal sealed class ContextSums(StatisticsLayout layout)
     private Span<T> Held<T>(T[] buffer) => buffer.Length == 0 ? [] : buffer.AsSpan(0, Length);
 
     /// <summary>
-    /// Gives zero sums to the classes that have none, working from the end so that each sum moves once.
+    /// Inserts zero sums for the classes that are not present yet, working from the end so that each sum moves only
+    /// once.
     /// </summary>
     private void Include(ReadOnlySpan<int> classes)
     {

@@ -1,8 +1,10 @@
 namespace KaldiKlTree.Core.Statistics;
 
-/// <summary>How many phones a context spans, and which of them owns the state.</summary>
+/// <summary>
+/// How many phones a context spans, and which of them is the central phone, to which the state belongs.
+/// </summary>
 /// <param name="Width">Phones in the window: 3 for triphones.</param>
-/// <param name="CentralPosition">The owner's place in the window, from 0.</param>
+/// <param name="CentralPosition">The position of the central phone in the window, from 0.</param>
 public readonly record struct ContextWindow(int Width, int CentralPosition)
 {
     /// <summary>One phone on either side.</summary>

@@ -41,7 +41,9 @@ internal sealed class RowStore
         get => _blocks[row >> _shift].AsSpan((row & ((1 << _shift) - 1)) * RowLength, RowLength);
     }
 
-    /// <summary>A store of exactly so many rows, which the caller will fill on so many threads.</summary>
+    /// <summary>
+    /// A store of exactly the given number of rows, which the caller will fill on <paramref name="threads"/> threads.
+    /// </summary>
     public static RowStore Uninitialized(int rowLength, int rows, int threads = 1)
     {
         var store = new RowStore(rowLength, FixedBlockValues, rows);

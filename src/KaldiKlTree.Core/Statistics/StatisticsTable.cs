@@ -39,7 +39,7 @@ public sealed class StatisticsTable
 
     internal int ContextWidth { get; }
 
-    /// <summary>The owner's place in a context, where known: Kaldi's files do not record it.</summary>
+    /// <summary>The position of the central phone in a context, where known: Kaldi's files do not record it.</summary>
     internal int? CentralPosition { get; init; }
 
     /// <summary>The rows, unless the layout is sparse.</summary>
@@ -63,8 +63,8 @@ public sealed class StatisticsTable
         Summarize(window.CentralPosition).RequireWidth(window.Width, source);
 
     /// <summary>
-    /// The same rows, with contexts of the window's full width. A file of Kaldi's shows too small a width if it holds
-    /// only context-independent phones, and none if it is empty.
+    /// The same rows, with contexts of the window's full width. The width inferred from a Kaldi file is too small if it
+    /// holds only context-independent phones, and unknown if it is empty.
     /// </summary>
     /// <param name="window">A window that the contexts fit into.</param>
     /// <param name="layout">The same layout, or one that knows the dimension of an empty or sparse table.</param>

@@ -8,7 +8,10 @@ namespace KaldiKlTree.Core.Statistics;
 /// </summary>
 internal sealed class SubstituteCheck
 {
-    /// <summary>Rare phones come and go between alignments. Past this share of frames, the phone sets differ.</summary>
+    /// <summary>
+    /// A rare phone may occur in one set of alignments and not in the other. If such phones have more than this
+    /// fraction of the frames, the phone sets are taken to differ.
+    /// </summary>
     private const double MaxUncovered = 0.05;
 
     private readonly PhoneTable _names;
@@ -17,7 +20,7 @@ internal sealed class SubstituteCheck
     private readonly Survey _substitute = new(), _recipe = new();
 
     /// <param name="substitute">The table that the tree will be grown from.</param>
-    /// <param name="centralPosition">The owner's place in a context.</param>
+    /// <param name="centralPosition">The position of the central phone in a context.</param>
     /// <param name="names">For messages.</param>
     /// <param name="sources">What messages call the table and the recipe's statistics.</param>
     public SubstituteCheck(StatisticsTable substitute, int centralPosition, PhoneTable names, (string, string) sources)

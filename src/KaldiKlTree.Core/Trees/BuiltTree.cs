@@ -5,7 +5,7 @@ namespace KaldiKlTree.Core.Trees;
 /// <param name="Growth">Its splits, which number leaves as they were before merging.</param>
 /// <param name="PdfOfLeaf">The pdf id of each of those leaves.</param>
 /// <param name="FramesOfPdf">The frames that each pdf has.</param>
-/// <param name="MergeLoss">What merging and rounding gave back of the splits' gain.</param>
+/// <param name="MergeLoss">The part of the splits' gain that merging and rounding lost.</param>
 internal sealed record BuiltTree(
     DecisionTree Tree, Growth Growth, int[] PdfOfLeaf, double[] FramesOfPdf, double MergeLoss)
 {

@@ -3,7 +3,7 @@ using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core.Trees;
 
-/// <summary>A growth on all folds but one, with what each step does for the frames of that one.</summary>
+/// <summary>A tree grown on all folds but one, with the effect of each split on the held-out fold.</summary>
 /// <param name="Growth">The splits.</param>
 /// <param name="HeldOutGains">How much each split lowers the held-out cost. Overfitting makes it negative.</param>
 /// <param name="RootCosts">Each root's held-out cost; 0 if it has no training frames, or is another shard's.</param>

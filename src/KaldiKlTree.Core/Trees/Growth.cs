@@ -31,15 +31,19 @@ internal sealed record Growth(DecisionTree Start, IReadOnlyList<Split> Splits)
         }
     }
 
-    /// <summary>The growth of all roots together, from growths of the same start that have no root in common.</summary>
+    /// <summary>
+    /// Merges the growths of shards, which have the same starting tree and disjoint roots, into the growth of all
+    /// roots.
+    /// </summary>
     public static Growth Interleave(IReadOnlyList<Growth> shards) => Replay(shards, InterleavedOrder(shards));
 
-    /// <summary>The growth as it stood when it had so many leaves.</summary>
+    /// <summary>The growth up to the point where it had the given number of leaves.</summary>
     public Growth Take(int leaves) => this with { Splits = [.. Splits.Take(leaves - Roots)] };
 
     /// <summary>
-    /// Undoes splits until so many leaves are left: each time, of those whose children are both leaves, the one with
-    /// the least gain. Unlike <see cref="Take"/>, this keeps a poor split that opens the way to good ones.
+    /// Undoes splits until the given number of leaves is left. Each step undoes the split with the least gain among
+    /// those whose children are both leaves. Unlike <see cref="Take"/>, this keeps a poor split that leads to good
+    /// ones.
     /// </summary>
     public Growth Prune(int leaves)
     {
@@ -82,7 +86,10 @@ internal sealed record Growth(DecisionTree Start, IReadOnlyList<Split> Splits)
         return new DecisionTree(Start.Window, Start.Top.ReplaceLeaves(root => below[root.Pdf]));
     }
 
-    /// <summary>Makes chosen splits of some growths in a new order, in which each comes after its parent.</summary>
+    /// <summary>
+    /// Builds a growth from selected splits of other growths, renumbering the leaves. In <paramref name="order"/>, each
+    /// split must come after its parent.
+    /// </summary>
     private static Growth Replay(IReadOnlyList<Growth> sources, IEnumerable<(int Source, int Index)> order)
     {
         int roots = sources[0].Roots;

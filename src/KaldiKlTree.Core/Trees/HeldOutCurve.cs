@@ -5,13 +5,16 @@ namespace KaldiKlTree.Core.Trees;
 /// <param name="Costs">The cost at <c>Roots + i</c> leaves, before any merging.</param>
 internal sealed record HeldOutCurve(int Roots, double[] Costs)
 {
-    /// <summary>A size for the folds to grow to, above any that recipes use.</summary>
+    /// <summary>The number of leaves that the folds are grown to, which is more than any recipe uses.</summary>
     public const int MaxLeaves = 20_000;
 
-    /// <summary>The curve is flat and noisy near its least, so a size may lack this share of the drop.</summary>
+    /// <summary>
+    /// The curve is flat and noisy near its minimum, so a size is accepted if it misses the minimum by at most this
+    /// fraction of the total drop in cost.
+    /// </summary>
     private const double Tolerance = 0.0002;
 
-    /// <summary>The smallest size whose cost comes close to the least.</summary>
+    /// <summary>The smallest size whose cost comes close to the minimum.</summary>
     public int BestSize
     {
         get

@@ -39,7 +39,10 @@ internal sealed class LeafMerger
         _merger = new(() => new BottomUpMerger(criterion, _leavesOf.Select(SumsOf), parallel));
     }
 
-    /// <summary>One for each root; none until a merge is asked for, since making them scores every pair.</summary>
+    /// <summary>
+    /// One group for each root. The list is empty until a merge is requested, since creating the groups scores every
+    /// pair.
+    /// </summary>
     private IReadOnlyList<MergeGroup> Groups => _merger.IsValueCreated ? _merger.Value.Groups : [];
 
     private int Leaves => _growth.Leaves - Groups.Sum(group => group.Count - group.Clusters);
@@ -48,8 +51,8 @@ internal sealed class LeafMerger
 
     public void Round(Action<string> warn)
     {
-        // Kaldi does not notice roots without statistics that follow the last root with some. It merges one pair fewer
-        // for each of those, and so misses the multiple.
+        // Kaldi overlooks the roots without statistics that come after the last root with statistics. It merges one
+        // pair fewer for each of them, and so misses the multiple.
         int noticed = _followsKaldi ? Array.FindLastIndex(_leavesOf, leaves => leaves.Length > 0) + 1 : _growth.Roots;
         int target = Leaves / Multiple * Multiple;
         if (target >= noticed && target < Leaves)

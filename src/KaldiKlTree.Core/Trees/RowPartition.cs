@@ -22,7 +22,8 @@ internal sealed class RowPartition
         _statistics = statistics;
         int[] leafOf = _spare = new int[statistics.Count];
 
-        // Files are sorted, so many contexts agree with the one before on the few keys that a stub asks about.
+        // Files are sorted, so many contexts agree with the one before on the few keys that the tree asks about, and
+        // can reuse its leaf.
         int[] asked = [.. tree.Top.SelfAndDescendants().OfType<InnerNode>().Select(node => node.Key).Distinct()];
         Workers.For((leafOf.Length + RowsInTask - 1) / RowsInTask, parallel, task =>
         {

@@ -15,7 +15,9 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
 
     public CancellationToken Cancellation { get; init; }
 
-    /// <summary>Told the number of leaves as it rises, on any thread but on one at a time.</summary>
+    /// <summary>
+    /// Called with the number of leaves as it rises. Calls come from any thread, but never concurrently.
+    /// </summary>
     public Action<int>? Progress { get; init; }
 
     /// <summary>The tree that growth starts from: by default, a leaf for each root.</summary>
@@ -34,7 +36,7 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
     /// <summary>All four steps, for statistics that passed <see cref="TreeSetup.Check(StatisticsTable)"/>.</summary>
     public BuiltTree Build(StatisticsTable statistics) => Build(statistics, Grow(statistics), options.MaxLeaves);
 
-    /// <summary>The last three steps: one size out of a growth that reaches it.</summary>
+    /// <summary>The last three steps: builds the tree of one size from a growth that is at least that large.</summary>
     public BuiltTree Build(StatisticsTable statistics, Growth growth, int maxLeaves)
     {
         Growth selected = Select(growth, maxLeaves);
@@ -68,7 +70,7 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
         : options.GrowLeaves > maxLeaves ? growth.Take(options.GrowLeaves).Prune(maxLeaves)
         : growth.Take(maxLeaves);
 
-    /// <summary>The sums of each leaf of a growth, with the same bits from a shard as from the whole table.</summary>
+    /// <summary>The sums of each leaf of a growth, bit for bit the same from a shard as from the whole table.</summary>
     public GroupSums SumLeaves(Growth growth, StatisticsTable statistics)
     {
         var partition = new RowPartition(statistics, growth.Start, setup.Names, Parallel);

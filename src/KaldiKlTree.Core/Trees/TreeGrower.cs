@@ -34,7 +34,7 @@ internal sealed class TreeGrower
     /// <param name="partition">The rows of each root.</param>
     /// <param name="thresholds">For each root, the gain that a split must exceed.</param>
     /// <param name="maxLeaves">Where to stop.</param>
-    /// <param name="progress">Told the number of splits so far.</param>
+    /// <param name="progress">Called with the number of splits so far.</param>
     public TreeGrower(RowPartition partition, double[] thresholds, int maxLeaves, Action<int> progress)
     {
         _partition = partition;
@@ -144,7 +144,10 @@ internal sealed class TreeGrower
         }
     }
 
-    /// <summary>Changes the shared state, then records each expanded node whose turn has come.</summary>
+    /// <summary>
+    /// Changes the shared state under the lock, then records splits for as long as the best leaf has already been
+    /// expanded.
+    /// </summary>
     private void Update(Action change)
     {
         lock (_gate)

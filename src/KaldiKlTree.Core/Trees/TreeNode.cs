@@ -28,7 +28,8 @@ internal abstract class TreeNode
     /// <summary>A copy in which each leaf is replaced by a subtree.</summary>
     public TreeNode ReplaceLeaves(Func<LeafNode, TreeNode> replacement)
     {
-        // Backwards, every node comes after its children, whose copies then lie on the stack with the first on top.
+        // In reverse order every node comes after its children, so their copies are on the stack, the first child's on
+        // top.
         var copies = new Stack<TreeNode>();
         TreeNode? CopyOf(TreeNode? child) => child is null ? null : copies.Pop();
         foreach (TreeNode node in SelfAndDescendants().Reverse())

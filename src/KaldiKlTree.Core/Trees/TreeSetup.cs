@@ -22,7 +22,7 @@ internal sealed record TreeSetup(
 
     public int PdfClassCountOf(int phone) => PdfClassCounts.ElementAtOrDefault(phone);
 
-    /// <summary>Fails if no tree can be grown, and warns of a tree that Kaldi's later steps would trip over.</summary>
+    /// <summary>Fails if no tree can be grown, and warns of a tree that Kaldi's later steps would fail on.</summary>
     public void Check(Action<string> warn)
     {
         int[] phones = [.. Roots.SelectMany(root => root.Phones)];

@@ -13,7 +13,7 @@ internal sealed record TwoLevelTree(DecisionTree Tree, int[] CoarsePdfOf)
     /// <param name="criterion">The score.</param>
     /// <param name="coarseLeaves">The size of the small tree, which is rounded but not merged.</param>
     /// <param name="fine">The options of the large tree.</param>
-    /// <param name="warn">Told of what cannot be done as asked.</param>
+    /// <param name="warn">Receives warnings about options that cannot be met.</param>
     public static TwoLevelTree Build(
         TreeSetup setup,
         StatisticsTable statistics,
@@ -31,8 +31,8 @@ internal sealed record TwoLevelTree(DecisionTree Tree, int[] CoarsePdfOf)
         GroupSums sums = builder.SumLeaves(growth, statistics);
         BuiltTree built = builder.Finish(growth, sums);
 
-        // Kaldi learns the mapping from the statistics. To leaves without any, it deals out the small tree's leaves
-        // without any, from the last back.
+        // Kaldi derives the mapping from the statistics. Leaves of the large tree that have no statistics are assigned
+        // to the leaves of the small tree that have none, starting from the last of those.
         int[] coarseOf = [.. Enumerable.Repeat(-1, built.Tree.PdfCount)];
         foreach (int leaf in Enumerable.Range(0, growth.Leaves).Where(leaf => sums[leaf] is not null))
             coarseOf[built.PdfOfLeaf[leaf]] = growth.RootOf(leaf);

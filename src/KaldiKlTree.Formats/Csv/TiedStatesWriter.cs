@@ -6,7 +6,9 @@ using KaldiKlTree.Core.Trees;
 
 namespace KaldiKlTree.Formats.Csv;
 
-/// <summary>Writes <c>tied-states.csv</c>, a row for each context and pdf class, without holding the table.</summary>
+/// <summary>
+/// Writes <c>tied-states.csv</c>, a row for each context and pdf class, without keeping the rows in memory.
+/// </summary>
 internal sealed class TiedStatesWriter : IDisposable
 {
     private readonly CsvTableWriter _table;

@@ -31,7 +31,7 @@ internal readonly record struct FeatureHeader(
 
     public long FileSize => Size + BodySize + (Kind.HasChecksum ? sizeof(ushort) : 0);
 
-    /// <summary>What the frames are, however they are stored.</summary>
+    /// <summary>Describes the frames for messages, ignoring compression and checksum.</summary>
     public string Content => $"{Dimension} values of {Kind.Unpacked} every {Period} x 100 ns";
 
     public bool IsPlausible =>
@@ -72,7 +72,8 @@ internal readonly record struct FeatureHeader(
     }
 
     /// <summary>
-    /// The body, taken as one number whose digits are its 16-bit words, modulo 36897; as the file has it.
+    /// The checksum, in the file's byte order: the body, read as one big number whose digits are its 16-bit words,
+    /// modulo 36897.
     /// </summary>
     public ushort StoredChecksumOf(ReadOnlySpan<byte> body)
     {

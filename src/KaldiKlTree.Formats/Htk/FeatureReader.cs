@@ -49,7 +49,7 @@ internal static class FeatureReader
         return new HtkFeatures(header, values);
     }
 
-    /// <summary>The byte order is the one in which the header gives the size of the file.</summary>
+    /// <summary>Reads the header in whichever byte order makes it agree with the size of the file.</summary>
     private static FeatureHeader ReadHeader(ByteReader file)
     {
         ReadOnlySpan<byte> start = file.Peek(FeatureHeader.Size);
@@ -85,7 +85,8 @@ internal static class FeatureReader
     }
 
     /// <summary>
-    /// HTK 3.4.1 calls compressed LPREFC files IREFC, yet stores scales and offsets that it does not count.
+    /// The possible interpretations of a header. HTK 3.4.1 labels compressed LPREFC files as IREFC, and stores scales
+    /// and offsets in them that the row count does not include.
     /// </summary>
     private static FeatureHeader[] Readings(FeatureHeader header)
     {

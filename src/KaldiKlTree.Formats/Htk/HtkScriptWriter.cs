@@ -47,7 +47,8 @@ internal static class HtkScriptWriter
         output.Write($"UT {{ *.state[{ModelName.FirstState}-{lastState}] }}\n");
         foreach ((int index, var names) in models.GroupBy(model => model.Phone, model => model.Name).Index())
         {
-            // Macros go by number, since HHEd warns of long names and the user's may have taken T_phone.
+            // Macros are named by number, since HHEd warns about long names and the user's models may already use
+            // T_phone.
             if (names.Skip(1).Any())
                 output.Write($"TI \"TR_{index + 1}\" {{ ({List(names)}).transP }}\n");
         }

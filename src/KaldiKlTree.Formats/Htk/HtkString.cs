@@ -51,7 +51,8 @@ internal static class HtkString
     }
 
     /// <summary>
-    /// In quotes: of the other kind if the name has the preferred one, since item lists know no escapes.
+    /// Quotes a name. If it contains the preferred quote, the other kind is used, since HTK's item lists do not support
+    /// escapes.
     /// </summary>
     public static string Quoted(string name, char preferred = '"')
     {
@@ -60,7 +61,8 @@ internal static class HtkString
     }
 
     /// <summary>
-    /// Bare, unless it would then be read as something else: a number, the end of an MLF entry, another name.
+    /// Returns the name without quotes, unless it would then be misread as a number, the end of an MLF entry or another
+    /// name.
     /// </summary>
     public static string Spell(string name) =>
         name is "///" or ['"' or '\'' or '+' or '-' or '.' or (>= '0' and <= '9'), ..]

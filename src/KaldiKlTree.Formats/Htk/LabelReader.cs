@@ -17,9 +17,7 @@ internal sealed class LabelReader(Action<string> warn)
     private readonly FileKeys _keys = new();
     private bool _warnedOfAlternatives;
 
-    /// <summary>
-    /// Reads a file of either kind, or all <c>.lab</c> and <c>.rec</c> files of a folder, as they are asked for.
-    /// </summary>
+    /// <summary>Reads a file of either kind, or all <c>.lab</c> and <c>.rec</c> files of a folder, lazily.</summary>
     public static IEnumerable<Transcription> Read(string name, IoOptions options)
     {
         var reader = new LabelReader(options.Warn);

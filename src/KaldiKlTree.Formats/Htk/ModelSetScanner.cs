@@ -74,7 +74,8 @@ internal sealed class ModelSetScanner(Stream stream, string name) : ByteReader(s
         Line is { } line ? new(Name, Key, $"line {line}", problem) : base.Error(offset, problem);
 
     /// <summary>
-    /// The first count in a file is that of the streams, which is small, and so shows the byte order.
+    /// Reads a binary count. The first one in a file is the number of streams, which is small and therefore reveals the
+    /// byte order.
     /// </summary>
     private short ReadCodedCount()
     {

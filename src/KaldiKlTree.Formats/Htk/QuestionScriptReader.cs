@@ -6,7 +6,9 @@ namespace KaldiKlTree.Formats.Htk;
 /// <summary>Reads the <c>QS</c> commands of an HHEd script or a trees file, and passes over all else.</summary>
 internal static class QuestionScriptReader
 {
-    /// <summary>HHEd's other commands. Any further word may be a misspelt QS, so it is not passed over.</summary>
+    /// <summary>
+    /// HHEd's other commands, which are skipped. An unknown command is an error, since it may be a misspelt QS.
+    /// </summary>
     private static readonly string[] Commands =
     [
         "AT", "AU", "CL", "CO", "DP", "FA", "FC", "FV", "GQ", "HK", "JO", "LS", "LT", "MD", "MM", "MT", "MU", "NC",

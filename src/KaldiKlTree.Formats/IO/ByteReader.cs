@@ -72,7 +72,7 @@ internal class ByteReader : IDisposable
     /// <summary>Passes over bytes that <see cref="Peek"/> returned.</summary>
     public void Advance(int count) => _position += count;
 
-    /// <summary>Reads exactly so many bytes, without a copy.</summary>
+    /// <summary>Reads exactly <paramref name="count"/> bytes, without a copy.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<byte> Take(int count)
     {

@@ -7,7 +7,9 @@ internal static class Cleanup
     private static readonly HashSet<Registration> Pending = [];
     private static bool s_aborted;
 
-    /// <summary>Has <paramref name="undo"/> run on <see cref="AbortAll"/>, until the result is disposed.</summary>
+    /// <summary>
+    /// Registers <paramref name="undo"/> to be run by <see cref="AbortAll"/>. Disposing of the result unregisters it.
+    /// </summary>
     public static IDisposable Register(Action undo) => Uninterrupted(() =>
     {
         var registration = new Registration(undo);

@@ -18,7 +18,7 @@ internal readonly record struct ExtendedName(NameKind Kind, string Target, long 
 {
     public const string DropPrefix = "drop the 'ark:' or 'scp:', or check the order of the arguments";
 
-    /// <summary>A name with an offset as it was written, since it may also be the name of a file.</summary>
+    /// <summary>The original text of a <c>path:offset</c> name, which may itself be the name of a file.</summary>
     public string? Whole { get; private init; }
 
     public static ExtendedName ForReading(string name)
@@ -55,7 +55,7 @@ internal readonly record struct ExtendedName(NameKind Kind, string Target, long 
         name.IndexOf(':') is > 0 and int colon && name[..colon].Split(',').Any(word => word is "ark" or "scp");
 
     /// <summary>Whether it can be read only once: standard input, an open descriptor, a FIFO or a device.</summary>
-    /// <remarks>FIFOs and devices have no length. An empty file passes for one, which does no harm.</remarks>
+    /// <remarks>FIFOs and devices have no length. An empty file is mistaken for one, which does no harm.</remarks>
     public bool IsStream()
     {
         if (Kind != NameKind.File || !File.Exists(Target))

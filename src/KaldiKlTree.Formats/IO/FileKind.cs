@@ -44,7 +44,10 @@ internal readonly partial record struct FileKind(string Description, bool IsReco
         ("\u00FD7zXZ", "xz data, which must be unpacked first"),
     ];
 
-    /// <summary>Whether the file starts with a word of its format, a surer sign than its lines' shape.</summary>
+    /// <summary>
+    /// Whether the file starts with a magic word of its format, which is more reliable than a guess from the shape of
+    /// its lines.
+    /// </summary>
     public bool HasSignature { get; private init; }
 
     /// <summary>Judges by the first few hundred bytes.</summary>

@@ -25,7 +25,8 @@ internal static class Files
     };
 
     /// <summary>
-    /// Removes as much as it can: a job that is still ending may keep a folder alive until the next run.
+    /// Removes folders and ignores failures: a job that is still exiting may keep a folder from being removed until the
+    /// next run.
     /// </summary>
     public static void RemoveFolders(params IEnumerable<string> folders)
     {

@@ -80,7 +80,10 @@ internal sealed class Output : ForwardStream
     /// <summary>Lets the file appear, or waits for the command to succeed.</summary>
     public void Commit() => CommitAll(this);
 
-    /// <summary>Does all of a commit but the renaming, so that an output which waits holds no descriptor.</summary>
+    /// <summary>
+    /// Flushes and closes the output without renaming it, so that it holds no file descriptor while it waits for the
+    /// commit.
+    /// </summary>
     public void Finish()
     {
         if (_finished)
@@ -140,7 +143,8 @@ internal sealed class Output : ForwardStream
         base.Dispose(disposing);
     }
 
-    // The console's stream hides a closed pipe, and a FileStream does not move the shared offset of a redirected file.
+    // The console's stream ignores a closed pipe, so pipes get a FileStream. A FileStream does not advance the shared
+    // offset of a redirected file, so files get the console's stream.
     private static Stream OpenStandardOutput()
     {
         if (OperatingSystem.IsWindows())

@@ -38,12 +38,14 @@ internal sealed class OutputFolder(string path) : IDisposable
     /// </summary>
     public void WriteMarker(string name, Action<Output> write) => WriteInto(_markers, name, write, gzip: false);
 
-    /// <summary>Has a file of an earlier run removed on <see cref="Commit"/>, unless it is written again.</summary>
+    /// <summary>
+    /// Marks a file of an earlier run for removal on <see cref="Commit"/>, unless it is written again.
+    /// </summary>
     public void Remove(string name) => _outdated.Add(PathOf(name));
 
     public void Commit() => Cleanup.Uninterrupted(() =>
     {
-        // A link keeps its place, and so does a device or FIFO, which has no length.
+        // For a symbolic link, the target is deleted and not the link. A device or FIFO has length 0, and is kept.
         foreach (Output marker in Enumerable.Reverse(_markers))
         {
             if (new FileInfo(PhysicalPath.Resolve(marker.Name)) is { Exists: true, Length: > 0 } old)

@@ -73,7 +73,7 @@ internal sealed class PendingFile : IDisposable
         if (!File.Exists(path))
             return null;
 
-        // Opening also refuses a write-protected file, which a rename would replace without a word.
+        // Opening also refuses a write-protected file, which a rename would replace silently.
         FileStream stream = Open(path, FileMode.Open);
         try
         {

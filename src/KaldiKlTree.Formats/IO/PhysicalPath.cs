@@ -1,8 +1,8 @@
 namespace KaldiKlTree.Formats.IO;
 
 /// <summary>
-/// Paths as the kernel reads them. .NET strikes out <c>folder/..</c> as text, which leads elsewhere when the folder is
-/// a symbolic link, as Kaldi's <c>exp</c>, <c>steps</c> and <c>utils</c> usually are.
+/// Paths as the kernel reads them. .NET removes <c>folder/..</c> textually, which leads elsewhere when the folder is a
+/// symbolic link, as Kaldi's <c>exp</c>, <c>steps</c> and <c>utils</c> usually are.
 /// </summary>
 internal static class PhysicalPath
 {

@@ -6,7 +6,7 @@ namespace KaldiKlTree.Formats.IO;
 /// <param name="lines">Those of <c>/proc/self/limits</c>; none where the system has no such file.</param>
 internal sealed class ProcessLimits(string[] lines)
 {
-    /// <summary>The least default of the systems that do not tell, which is macOS's.</summary>
+    /// <summary>Used where the limit cannot be read. It is macOS's default, the lowest among such systems.</summary>
     private const int AssumedOpenFiles = 256;
 
     public int OpenFiles => SoftLimit("Max open files") is not { } text ? AssumedOpenFiles

@@ -67,7 +67,7 @@ internal sealed class ShellCommand : IDisposable
 
     public void Dispose()
     {
-        // Ended before its pipe closes, a consumer cannot take half of the data for all of it.
+        // The command is killed before its pipe is closed, so that it cannot mistake partial data for complete input.
         Kill();
         IoErrors.Ignore(Stream.Dispose);
         _cleanup.Dispose();

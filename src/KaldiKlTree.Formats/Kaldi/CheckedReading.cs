@@ -2,11 +2,11 @@ using KaldiKlTree.Core;
 
 namespace KaldiKlTree.Formats.Kaldi;
 
-/// <summary>Gives a place in a file to the faults that Core's types find in the values read.</summary>
+/// <summary>Adds the file position to the errors that Core's constructors throw for values that were read.</summary>
 internal static class CheckedReading
 {
     /// <summary>
-    /// Runs a constructor, and reports its refusal at the reader's place, after <paramref name="prefix"/>.
+    /// Runs a constructor, and reports its error at the reader's position, after <paramref name="prefix"/>.
     /// </summary>
     public static T Checked<T>(this KaldiReader reader, Func<T> create, string prefix = "")
     {

@@ -5,7 +5,8 @@ using KaldiKlTree.Core;
 namespace KaldiKlTree.Formats.Kaldi;
 
 /// <summary>
-/// Kaldi's integer vectors, and its vectors and plain matrices of float or double. Either width reads as either.
+/// Kaldi's integer vectors, and its vectors and plain matrices of float or double. Data of either precision can be read
+/// as float or as double.
 /// </summary>
 internal static class KaldiArrays
 {

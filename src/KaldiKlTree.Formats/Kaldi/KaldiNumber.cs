@@ -4,7 +4,7 @@ using System.Text;
 
 namespace KaldiKlTree.Formats.Kaldi;
 
-/// <summary>Real numbers as C++ streams print them, which is C's <c>%g</c>, and a quick way back.</summary>
+/// <summary>Formats real numbers as C++ streams do, which is C's <c>%g</c>, and parses short ones quickly.</summary>
 internal static class KaldiNumber
 {
     /// <summary>Significant digits in Kaldi's files. Its logs and plain prints have 6.</summary>

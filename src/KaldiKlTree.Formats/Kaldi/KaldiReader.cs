@@ -43,7 +43,8 @@ internal sealed class KaldiReader(Stream stream, string name) : ByteReader(strea
         using KaldiReader reader = Open(name, options);
         T value = read(reader);
 
-        // Where nothing follows, this meets the end, at which a command's status and a gzip checksum are checked.
+        // If nothing follows the object, this reaches the end of the stream, which checks a command's exit status and a
+        // gzip checksum.
         reader.SkipSpace();
         return value;
     }

@@ -123,7 +123,9 @@ internal sealed class KaldiWriter(Stream stream, bool binary)
         _flushed += bytes.Length;
     }
 
-    /// <summary>Room for at least so many bytes, to be filled and then counted by <see cref="Advance"/>.</summary>
+    /// <summary>
+    /// Room for at least <paramref name="count"/> bytes, to be filled and then counted by <see cref="Advance"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<byte> GetSpan(int count)
     {

@@ -20,9 +20,9 @@ internal sealed class PhoneFields
     /// <summary>Notes the phones of the line last read.</summary>
     public void Add(LineReader reader, string[] fields) => _lines.Add((reader.LineNumber, fields));
 
-    /// <summary>The ids of each line, in the order written.</summary>
+    /// <summary>The phone ids of each line, in the order written.</summary>
     /// <param name="names">The names; null or empty if there are none.</param>
-    /// <param name="least">1, or 0 where the edge of an utterance may be named.</param>
+    /// <param name="least">The lowest valid id: 1, or 0 where the edge of an utterance may be named.</param>
     /// <param name="marked">The phones that a name stands for if the table lacks it, or null.</param>
     public List<int[]> Resolve(PhoneTable? names, int least, ILookup<string, int>? marked = null)
     {

@@ -4,8 +4,8 @@ using KaldiKlTree.Core.Statistics;
 namespace KaldiKlTree.Formats.Statistics;
 
 /// <summary>
-/// Parses dense binary records straight from their bytes, on any thread. It only accepts or declines: a record that it
-/// declines goes to the reader's general parser, which knows the rare forms and words the errors.
+/// Parses dense binary records straight from their bytes, on any thread. It reports no errors: a record that it cannot
+/// parse goes to the reader's general parser, which handles the rare forms and produces the messages.
 /// </summary>
 internal abstract class BinaryRecords
 {

@@ -7,14 +7,14 @@ namespace KaldiKlTree.Formats.Statistics;
 
 /// <summary>
 /// Loads a plain binary file on all threads. Each thread reads a chunk into a buffer that fits its cache, and copies
-/// the records that start in it to their rows. Records differ in length, so a chunk learns from the one before where
-/// its first record starts; only that hop from record to record is serial.
+/// the records that start in it to their rows. Records differ in length, so the offset of a chunk's first record is
+/// known only once the previous chunk has been scanned; that scan of record lengths is the only serial step.
 /// </summary>
 internal sealed class BulkLoader
 {
     private const int ChunkBytes = 1 << 18;
 
-    // Past this, the serial hop is the limit, and further threads would only spin.
+    // With more threads the serial scan is the bottleneck, and the extra threads would only spin.
     private const int MaxThreads = 16;
 
     private readonly BinaryRecords _records;
@@ -43,7 +43,8 @@ internal sealed class BulkLoader
     private long ChunkCount => (_extent.End - _extent.Start + ChunkBytes - 1) / ChunkBytes;
 
     /// <summary>
-    /// Returns null, and leaves the reader as it was, unless the file is plain and every record is usual and sound.
+    /// Returns null, and leaves the reader as it was, unless the file is plain and every record is valid and in the
+    /// usual form.
     /// </summary>
     /// <param name="reader">The file, of which no record has been read.</param>
     /// <param name="reopen">Opens the same file once more.</param>

@@ -47,11 +47,14 @@ internal sealed class KaldiStatisticsReader : StatisticsReader
 
     public override BinaryRecords? Records => _records;
 
-    /// <summary>The width of the contexts so far, unless all are lone phones, which do not show it.</summary>
+    /// <summary>
+    /// The width of the contexts so far; null if each has only one phone, which does not reveal the width.
+    /// </summary>
     public int? WidthSeen => _hasNeighbours ? _width : null;
 
     /// <summary>
-    /// The position of the first lone phone so far, which is how a context-independent one is recorded.
+    /// The position of the phone in the first context that has only one, which is how a context-independent phone is
+    /// recorded.
     /// </summary>
     public int? CentralPositionSeen { get; private set; }
 

@@ -8,7 +8,7 @@ namespace KaldiKlTree.Formats.Statistics;
 /// </summary>
 /// <param name="Layout">The meaning of the sums.</param>
 /// <param name="ContextWidth">Phones in a context.</param>
-/// <param name="CentralPosition">The owner's place in a context; null in Kaldi's files.</param>
+/// <param name="CentralPosition">The position of the central phone in a context; null in Kaldi's files.</param>
 /// <param name="Count">The number of records.</param>
 internal sealed record StatisticsHeader(StatisticsLayout Layout, int ContextWidth, int? CentralPosition, int Count)
 {

@@ -6,7 +6,9 @@ namespace KaldiKlTree.Formats.Statistics;
 /// <summary>Streams records into a file of statistics, in the format of their kind.</summary>
 internal abstract class StatisticsWriter
 {
-    /// <summary>Small enough to stay in the cache from being laid out until the system has copied it.</summary>
+    /// <summary>
+    /// Small enough that a chunk stays in the cache between being formatted and being copied by the operating system.
+    /// </summary>
     private const int ChunkBytes = 1 << 18;
 
     /// <summary>Writes a source's header and records, and returns their number.</summary>

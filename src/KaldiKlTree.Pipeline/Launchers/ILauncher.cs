@@ -17,7 +17,8 @@ internal interface ILauncher
 {
     /// <summary>Runs the tasks and waits for them all. An interruption or a cancellation ends them.</summary>
     /// <returns>
-    /// The launcher's complaint, or null if it has none. That is no proof of success, since launchers lose exit codes.
+    /// The launcher's error message, or null if it reported none. Null is no proof of success, since launchers lose
+    /// exit codes.
     /// </returns>
     string? Run(TaskArray tasks, RunContext context);
 }

@@ -34,10 +34,11 @@ internal sealed class PlainPath : IDisposable
         if (Spell(folder) is { } direct)
             return new PlainPath(direct);
 
-        // The name follows the folder, so that the next run clears away the link of one that was killed.
+        // The link's name is a hash of the folder, so that the next run replaces a link left by a run that was killed.
         string linkName = $".kltree-{XxHash3.HashToUInt64(ByteText.Encode(folder)):x16}";
 
-        // All nodes see the current directory, and the folder's parents. The last resort serves this machine only.
+        // All nodes see the current directory, and the folder's parents. The temporary folder is a last resort that
+        // works on this machine only.
         foreach (string place in (string[])[Environment.CurrentDirectory, .. ParentsOf(folder), Path.GetTempPath()])
         {
             string link = Path.Combine(place, linkName);

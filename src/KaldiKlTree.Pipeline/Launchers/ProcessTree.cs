@@ -13,7 +13,9 @@ internal static partial class ProcessTree
 {
     private const int Sigkill = 9, Sigterm = 15;
 
-    /// <summary>Sends SIGTERM to a process and its descendants, and SIGKILL to those that outlast the grace.</summary>
+    /// <summary>
+    /// Sends SIGTERM to a process and its descendants, and SIGKILL to those still running after the grace period.
+    /// </summary>
     public static void End(int root, TimeSpan grace)
     {
         ILookup<int?, int> childrenOf = AllProcesses().ToLookup(ParentOf);

@@ -13,7 +13,10 @@ internal sealed class SlurmLauncher(IReadOnlyList<string> options) : ILauncher
     private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(200);
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(15);
 
-    /// <summary>A busy or restarting controller does not answer for minutes, while its jobs run on.</summary>
+    /// <summary>
+    /// How long <c>squeue</c> may keep failing. A busy or restarting controller does not answer for minutes, while its
+    /// jobs keep running.
+    /// </summary>
     private static readonly TimeSpan LongestSilence = TimeSpan.FromMinutes(15);
 
     public string? Run(TaskArray tasks, RunContext context)
@@ -42,7 +45,7 @@ internal sealed class SlurmLauncher(IReadOnlyList<string> options) : ILauncher
     {
         string logs = Path.Combine(folder, tasks.LogOf("%a"));
 
-        // Of two values of an option, the later holds: the user may rename the job, but not move its logs.
+        // If an option is repeated, the last value wins, so the user may rename the job, but not move its logs.
         ProgramResult result = ExternalProgram.Run(
             [
                 "sbatch",
@@ -82,7 +85,10 @@ internal sealed class SlurmLauncher(IReadOnlyList<string> options) : ILauncher
 
     private sealed record SlurmJob(string Id, string[] ClusterOption)
     {
-        /// <summary>Reads <c>id</c> or <c>id;cluster</c>, which a site's wrapper may have put remarks before.</summary>
+        /// <summary>
+        /// Reads <c>id</c> or <c>id;cluster</c>, from the last line, since a site's wrapper may print other lines
+        /// first.
+        /// </summary>
         public static SlurmJob? From(string answer) =>
             answer.TrimEnd().Split('\n')[^1].Split(';') is [[_, ..] id, .. var cluster] && id.All(char.IsAsciiDigit)
                 ? new SlurmJob(id, [.. cluster.Select(name => $"--clusters={name}")])

@@ -19,7 +19,9 @@ internal readonly struct Html(int literalLength, int formattedCount)
     /// <summary>Gives an interpolated string this type where the compiler would take it for a string.</summary>
     public static Html Of(Html markup) => markup;
 
-    /// <summary>Takes text for markup: only for our own assets, and for what another encoder wrote.</summary>
+    /// <summary>
+    /// Treats text as markup without escaping it. Use it only for our own assets and for the output of another encoder.
+    /// </summary>
     public static Html Trusted(string markup)
     {
         var html = new Html(markup.Length, 0);

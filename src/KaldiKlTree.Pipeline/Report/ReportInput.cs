@@ -26,8 +26,8 @@ internal sealed record ReportInput(string Title, DecisionTree Tree, Topology Top
     public ComparedTree? Compared { get; init; }
 }
 
-/// <summary>A second tree to hold the report's against.</summary>
+/// <summary>A second tree to compare the report's tree with.</summary>
 /// <param name="Name">Its file.</param>
-/// <param name="Comparison">How their pdfs meet.</param>
+/// <param name="Comparison">How the pdfs of the two trees overlap.</param>
 /// <param name="Cost">Its summed cost on the report's statistics, if there are any.</param>
 internal sealed record ComparedTree(string Name, TreeComparison Comparison, double? Cost);

@@ -3,7 +3,7 @@ using KaldiKlTree.Core.Trees;
 
 namespace KaldiKlTree.Pipeline.Report;
 
-/// <summary><c>report.html</c>: one file, which asks nothing of a network.</summary>
+/// <summary>Writes <c>report.html</c>, a single self-contained file that needs no network access.</summary>
 internal sealed class ReportPage
 {
     private const int QuestionsShown = 12;

@@ -5,7 +5,9 @@ using KaldiKlTree.Formats.Statistics;
 
 namespace KaldiKlTree.Pipeline.Statistics;
 
-/// <summary>What files of statistics hold between them. It refuses one that cannot be added to those before.</summary>
+/// <summary>
+/// The combined header of several statistics files. It rejects a file that cannot be added to the earlier ones.
+/// </summary>
 internal sealed class CommonHeader
 {
     /// <summary>Text keeps seven digits of the variance floor.</summary>

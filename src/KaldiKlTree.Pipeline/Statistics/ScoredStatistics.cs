@@ -31,7 +31,10 @@ internal sealed record ScoredStatistics(StatisticsTable Table, Criterion Criteri
         return new ScoredStatistics(table, criterion);
     }
 
-    /// <summary>The table may lack the second moment, so the first records of the file are what is judged.</summary>
+    /// <summary>
+    /// Detects the kind of values from the first records of the file, since the loaded table may lack the second
+    /// moment.
+    /// </summary>
     private static ValueShape ShapeOf(StatisticsReader loaded, string name, IoOptions io)
     {
         var kaldi = (KaldiStatisticsReader)loaded;

@@ -6,7 +6,7 @@ namespace KaldiKlTree.Pipeline.Statistics;
 
 /// <summary>
 /// The sum of sorted files, a context at a time. The terms of a context are added in the order of the files, and then
-/// of their records, which is Kaldi's order and so gives its bits. <see cref="Header"/> has no count.
+/// of their records, which is Kaldi's order and so gives bit-identical sums. <see cref="Header"/> has no count.
 /// </summary>
 internal sealed class StatisticsMerge : IStatisticsSource
 {
@@ -17,9 +17,9 @@ internal sealed class StatisticsMerge : IStatisticsSource
     private int _contextLength;
 
     /// <param name="inputs">
-    /// Files that belong together, of which no record has been read. They stay the caller's.
+    /// Files that belong together, of which no record has been read. The caller disposes of them.
     /// </param>
-    /// <param name="header">What they hold between them.</param>
+    /// <param name="header">Their combined header.</param>
     public StatisticsMerge(IReadOnlyList<StatisticsReader> inputs, StatisticsHeader header)
     {
         _inputs = inputs;
@@ -42,7 +42,9 @@ internal sealed class StatisticsMerge : IStatisticsSource
 
     public double VarianceFloor { get; private set; }
 
-    /// <summary>The input that proved not to be sorted. The merge then ends early, and what it gave is void.</summary>
+    /// <summary>
+    /// The input that proved not to be sorted. The merge then ends early, and its output must be discarded.
+    /// </summary>
     public int? Unsorted { get; private set; }
 
     public bool Read()

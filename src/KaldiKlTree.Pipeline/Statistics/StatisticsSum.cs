@@ -59,7 +59,7 @@ internal sealed class StatisticsSum : IDisposable
         if (binary && output.CanOverwrite)
             return sum.MergeInto(output);
 
-        // The count stands first, so a pipe gets nothing until all is added.
+        // The header holds the count, so the sum is completed in a working file before anything is written to a pipe.
         using var total = StatisticsReader.Open(KaldiReader.Open(sum._scratch.Write(file => sum.MergeInto(file)), io));
         return StatisticsWriter.Write(output, total, binary, threads);
     }
@@ -90,7 +90,8 @@ internal sealed class StatisticsSum : IDisposable
     {
         ArgumentOutOfRangeException.ThrowIfZero(inputs.Count);
 
-        // The runtime's own files, under the JIT one for each assembly, take their share of the limit.
+        // Only a quarter of the limit is used, since the runtime keeps files open too: under the JIT, one for each
+        // assembly.
         int most = groupSize
             ?? (inputs.Count <= 2 ? 2 : Math.Clamp(ProcessLimits.Read().OpenFiles / 4, 2, MaxOpenFiles));
         foreach (string input in inputs)
@@ -108,7 +109,8 @@ internal sealed class StatisticsSum : IDisposable
     }
 
     /// <summary>
-    /// Adds a file to the group. What comes through a pipe or gzip is set down in a working file first.
+    /// Adds a file to the group. Input from a pipe or gzip is first copied to a working file, so that it can be read
+    /// again.
     /// </summary>
     private void Admit(ExtendedName name)
     {

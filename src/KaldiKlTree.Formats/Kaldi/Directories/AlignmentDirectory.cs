@@ -63,7 +63,7 @@ internal sealed partial class AlignmentDirectory : InputDirectory
 
     public DecisionTree ReadTree() => TreeReader.Read(Require(TreeFile, Cure), _io);
 
-    /// <summary>Fails unless every job has its alignments, and warns of alignments that no job has.</summary>
+    /// <summary>Fails unless every job has its alignments, and warns of alignments beyond the last job.</summary>
     public void CheckJobs()
     {
         foreach (int job in Jobs)

@@ -31,7 +31,7 @@ internal sealed class LangDirectory : InputDirectory
 
     public List<Root> ReadRoots() => RootsFile.Read(Require(RootsFileName, Cure), _io, Phones);
 
-    /// <summary>The phones that clustering never parts.</summary>
+    /// <summary>The sets of phones that clustering keeps together.</summary>
     public List<int[]> ReadSets() =>
         PhoneSetsFile.Read(Require(SetsFile, $"{Cure}, or give {Setting.Questions.Name}"), _io, Phones);
 

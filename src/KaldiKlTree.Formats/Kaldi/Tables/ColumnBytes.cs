@@ -10,7 +10,8 @@ namespace KaldiKlTree.Formats.Kaldi.Tables;
 /// </summary>
 internal readonly ref struct ColumnBytes(MatrixLayout layout, ReadOnlySpan<byte> body)
 {
-    // Few enough rows that the cache lines which one group of columns half fills are still there for the next.
+    // One group of columns writes only part of some cache lines. A tile has few enough rows that those lines are still
+    // cached for the next group.
     private const int TileRows = 256;
 
     private readonly ReadOnlySpan<ushort> _scales = MemoryMarshal.Cast<byte, ushort>(body);
@@ -18,10 +19,14 @@ internal readonly ref struct ColumnBytes(MatrixLayout layout, ReadOnlySpan<byte>
 
     private static int Lanes => Vector512<float>.Count;
 
-    /// <summary>Fills <paramref name="rows"/> with rows of so many columns, starting at a row and a column.</summary>
+    /// <summary>
+    /// Fills <paramref name="rows"/> with rows of <paramref name="columns"/> values, starting at the given row and
+    /// column.
+    /// </summary>
     public void Decode(int firstRow, int firstColumn, int columns, Span<float> rows)
     {
-        // A row shorter than a vector is stored with a spill into the next rows, so the last few are left to the twin.
+        // Storing a vector into a shorter row spills into the following rows, so the last few rows are decoded by the
+        // scalar code.
         int spilledRows = (Lanes - 1) / columns;
         int rowCount = Vector128.IsHardwareAccelerated ? Math.Max(0, (rows.Length / columns) - spilledRows) : 0;
         Span<uint> words = stackalloc uint[TileRows / sizeof(uint) * Lanes];
@@ -47,7 +52,7 @@ internal readonly ref struct ColumnBytes(MatrixLayout layout, ReadOnlySpan<byte>
             DecodeScalar(firstRow + rowCount, firstColumn, columns, rows[(rowCount * columns)..]);
     }
 
-    /// <summary>The scalar twin of <see cref="Decode"/>.</summary>
+    /// <summary>The scalar equivalent of <see cref="Decode"/>.</summary>
     public void DecodeScalar(int firstRow, int firstColumn, int columns, Span<float> rows)
     {
         for (int column = 0; column < columns; column++)

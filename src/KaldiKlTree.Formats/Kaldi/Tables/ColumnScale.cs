@@ -1,8 +1,8 @@
 namespace KaldiKlTree.Formats.Kaldi.Tables;
 
 /// <summary>
-/// What a column's byte codes stand for: they run in three straight pieces through its least value (code 0), its
-/// quartiles (64 and 192) and its greatest value (255). Each rounding is where Kaldi's CompressedMatrix has it.
+/// What a column's byte codes stand for: a piecewise linear function through its minimum (code 0), its quartiles (64
+/// and 192) and its maximum (255). Each rounding is where Kaldi's CompressedMatrix has it.
 /// </summary>
 internal readonly record struct ColumnScale(float P0, float P25, float P75, float P100)
 {

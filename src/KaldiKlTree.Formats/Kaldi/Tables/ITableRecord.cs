@@ -2,7 +2,7 @@ using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Formats.Kaldi.Tables;
 
-/// <summary>The value of a table's entry. A record can be read into again and again, and keeps its buffers.</summary>
+/// <summary>The value of a table's entry. A record can be reused for many entries, and keeps its buffers.</summary>
 internal interface ITableRecord
 {
     /// <summary>What <see cref="FileKind"/> calls an archive of these, for messages.</summary>

@@ -140,7 +140,8 @@ internal static class MatrixCompressor
         return ColumnScale.FromCodes(scale, layout);
     }
 
-    // The greatest code that no more than `rank` others lie below, found bit by bit with vectorised counts.
+    // Finds the code of a given rank without sorting: the greatest value with at most `rank` codes below it, built bit
+    // by bit from vectorised counts.
     private static int CodeAtRank(ReadOnlySpan<ushort> codes, int rank)
     {
         int code = 0;

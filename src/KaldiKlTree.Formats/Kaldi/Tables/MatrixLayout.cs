@@ -95,7 +95,7 @@ internal readonly record struct MatrixLayout(
         int rows = reader.InRange(reader.ReadRaw<int>(), start, "a row count", 0, Limits.FramesInUtterance);
         int columns = reader.InRange(reader.ReadRaw<int>(), start + sizeof(int), "a column count", 0, Limits.Dimension);
 
-        // Kaldi writes four bytes too many for an empty matrix, and then stumbles over them itself.
+        // Kaldi writes four bytes too many for an empty matrix, which it cannot read back itself.
         if (columns == 0 && reader.Peek(sizeof(int)) is [0, 0, 0, 0, ..])
             reader.Advance(sizeof(int));
         return new(encoding, rows, columns, minimum, range);

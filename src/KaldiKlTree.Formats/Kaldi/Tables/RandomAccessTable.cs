@@ -5,8 +5,8 @@ using KaldiKlTree.Formats.IO;
 namespace KaldiKlTree.Formats.Kaldi.Tables;
 
 /// <summary>
-/// Finds a table's entries by key. An archive is read only as far as needed, and what is passed stays in memory unless
-/// the options <c>cs</c> or <c>o</c> promise that it will not be asked for. Records are never reused.
+/// Finds a table's entries by key. An archive is read only as far as needed, and the entries read stay in memory unless
+/// the options <c>cs</c> or <c>o</c> promise that they will not be requested later. Records are never reused.
 /// </summary>
 internal sealed class RandomAccessTable<T> : IDisposable
     where T : class, ITableRecord, new()
@@ -15,7 +15,7 @@ internal sealed class RandomAccessTable<T> : IDisposable
     private readonly TableReader _reader;
     private readonly Dictionary<string, ScriptEntry>? _index;
 
-    // A null value marks a key that was given up under the 'o' option.
+    // A null value marks a key whose record was already returned and released under the 'o' option.
     private readonly Dictionary<string, T?> _held = [];
     private readonly Queue<string> _heldInOrder = [];
     private string? _lastRead;
@@ -50,7 +50,7 @@ internal sealed class RandomAccessTable<T> : IDisposable
     /// <summary>The entries met so far: all of them after <see cref="Finish"/>.</summary>
     public int Count { get; private set; }
 
-    /// <summary>An example for a message about keys that do not meet.</summary>
+    /// <summary>An example key, for the message when the keys of two tables do not match.</summary>
     public string? FirstKey { get; private set; }
 
     private bool Once { get; }

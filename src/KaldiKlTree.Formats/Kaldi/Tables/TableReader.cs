@@ -17,7 +17,7 @@ internal abstract class TableReader : IDisposable
         var table = TableSpecifier.ForReading(rspecifier);
         TableReader reader = Open(table, options);
 
-        // Read in order, a table loses nothing by a broken promise.
+        // Sequential reading does not depend on the order of the keys, so an untrue 's' option only draws a warning.
         reader._warnIfUnsorted = table.Sorted ? options.Warn : null;
         return reader;
     }

@@ -76,7 +76,7 @@ internal sealed record TableSpecifier
                 "cs" or "ncs" => table with { CalledSorted = option == "cs" },
                 "o" or "no" => table with { Once = option == "o" },
 
-                // The passes that gain from reading ahead always do so.
+                // Kaldi's background reading is ignored: the passes that benefit from reading ahead always do so.
                 "bg" or "nbg" => table,
                 _ => throw Error(text, $"expected options among t b f nf p np s ns cs ncs o no bg, found '{option}'"),
             };
