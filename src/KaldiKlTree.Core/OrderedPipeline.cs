@@ -12,7 +12,7 @@ internal sealed class OrderedPipeline<T>
 {
     private readonly Lock _reading = new();
     private readonly object _state = new();
-    private readonly Queue<Slot> _underWay = [];
+    private readonly Queue<Slot> _inFlight = [];
     private readonly Stack<Slot> _idle = [];
     private bool _inputEnded;
     private bool _finishing;
@@ -31,29 +31,29 @@ internal sealed class OrderedPipeline<T>
     {
         Workers.Run(threads, () =>
         {
-            while (ReadNext(maxUnderWay: 2 * threads) is { } slot)
+            while (ReadNext(maxInFlight: 2 * threads) is { } slot)
             {
-                slot.Attempt(Work);
+                slot.RunStage(Work);
                 FinishInOrder(slot);
             }
         });
         _failure?.Throw();
     }
 
-    private Slot? ReadNext(int maxUnderWay)
+    private Slot? ReadNext(int maxInFlight)
     {
         lock (_reading)
         {
             Slot? slot;
             lock (_state)
             {
-                while (_underWay.Count >= maxUnderWay && _failure is null)
+                while (_inFlight.Count >= maxInFlight && _failure is null)
                     Monitor.Wait(_state);
                 if (_inputEnded || _failure is not null)
                     return null;
                 slot = _idle.TryPop(out Slot? idle) ? idle : new Slot(Create());
-                slot.IsWorked = false;
-                _underWay.Enqueue(slot);
+                slot.IsProcessed = false;
+                _inFlight.Enqueue(slot);
             }
 
             _inputEnded = !slot.Fill(Read);
@@ -65,22 +65,22 @@ internal sealed class OrderedPipeline<T>
     /// Finishes the items that are ready, oldest first. A thread never waits for its turn: if an earlier item is not
     /// finished yet, the thread that finishes that one also finishes this one.
     /// </summary>
-    private void FinishInOrder(Slot worked)
+    private void FinishInOrder(Slot processed)
     {
         Slot? next;
         lock (_state)
         {
-            worked.IsWorked = true;
+            processed.IsProcessed = true;
             next = _finishing ? null : ClaimOldest();
         }
 
         while (next is not null)
         {
-            next.Attempt(Finish);
+            next.RunStage(Finish);
             lock (_state)
             {
                 _failure = next.Failure;
-                _idle.Push(_underWay.Dequeue());
+                _idle.Push(_inFlight.Dequeue());
                 Monitor.Pulse(_state);
                 next = ClaimOldest();
             }
@@ -89,7 +89,7 @@ internal sealed class OrderedPipeline<T>
 
     private Slot? ClaimOldest()
     {
-        Slot? oldest = _failure is null && _underWay.TryPeek(out Slot? first) && first.IsWorked ? first : null;
+        Slot? oldest = _failure is null && _inFlight.TryPeek(out Slot? first) && first.IsProcessed ? first : null;
         _finishing = oldest is not null;
         return oldest;
     }
@@ -99,9 +99,9 @@ internal sealed class OrderedPipeline<T>
     /// </summary>
     private sealed class Slot(T item)
     {
-        private bool _isSound;
+        private bool _isValid;
 
-        public bool IsWorked { get; set; }
+        public bool IsProcessed { get; set; }
 
         public ExceptionDispatchInfo? Failure { get; private set; }
 
@@ -109,26 +109,26 @@ internal sealed class OrderedPipeline<T>
         {
             try
             {
-                return _isSound = read(item);
+                return _isValid = read(item);
             }
             catch (Exception error)
             {
                 Failure = ExceptionDispatchInfo.Capture(error);
-                return _isSound = false;
+                return _isValid = false;
             }
         }
 
-        public void Attempt(Action<T> stage)
+        public void RunStage(Action<T> stage)
         {
             try
             {
-                if (_isSound)
+                if (_isValid)
                     stage(item);
             }
             catch (Exception error)
             {
                 Failure = ExceptionDispatchInfo.Capture(error);
-                _isSound = false;
+                _isValid = false;
             }
         }
     }

@@ -152,14 +152,14 @@ internal sealed class KaldiCall
 
     private void CheckArgumentCount()
     {
-        int least = _command.Arguments.Sum(argument => argument.Arity.MinimumNumberOfValues);
-        int most = _command.Arguments.Sum(argument => argument.Arity.MaximumNumberOfValues);
-        if (_positionals.Count >= least && _positionals.Count <= most)
+        int min = _command.Arguments.Sum(argument => argument.Arity.MinimumNumberOfValues);
+        int max = _command.Arguments.Sum(argument => argument.Arity.MaximumNumberOfValues);
+        if (_positionals.Count >= min && _positionals.Count <= max)
             return;
 
-        (string bound, int count) = least == most ? ("", least)
-            : _positionals.Count < least ? ("at least ", least)
-            : ("at most ", most);
+        (string bound, int count) = min == max ? ("", min)
+            : _positionals.Count < min ? ("at least ", min)
+            : ("at most ", max);
         string found = _positionals is [] ? "none" : $"{_positionals.Count}: {ShellWords.Join(_positionals)}";
         throw new UsageException(
             $"expected {bound}{count} argument{(count == 1 ? "" : "s")}, found {found}\n{Help.Usage(_command)}");

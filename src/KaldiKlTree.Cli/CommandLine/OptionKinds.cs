@@ -17,7 +17,7 @@ internal static class OptionKinds
                 BareValue = "true",
                 DefaultText = defaultValue ? "true" : "false",
             };
-            return Offering(option, "true", "false");
+            return WithCompletions(option, "true", "false");
         }
 
         /// <summary>Kaldi's <c>--binary</c>.</summary>
@@ -99,11 +99,11 @@ internal static class OptionKinds
         {
             DefaultText = defaultText,
         };
-        return Offering(option, names);
+        return WithCompletions(option, names);
     }
 
     /// <summary>Sets the values that completion offers, in place of those derived from the type.</summary>
-    private static KaldiOption<T> Offering<T>(KaldiOption<T> option, params string[] values)
+    private static KaldiOption<T> WithCompletions<T>(KaldiOption<T> option, params string[] values)
     {
         option.CompletionSources.Clear();
         option.CompletionSources.Add(values);

@@ -55,7 +55,8 @@ internal sealed class Application
         CommonOptions common = _tree.Common;
         _log.Verbosity = parsed.GetValue(common.Verbose);
         bool byDefault = command.PrintsArgs && !_streams.ErrorIsTerminal;
-        if (call.Values.ContainsKey(common.PrintArgs) ? parsed.GetValue(common.PrintArgs) : byDefault)
+        bool printsArgs = call.Values.ContainsKey(common.PrintArgs) ? parsed.GetValue(common.PrintArgs) : byDefault;
+        if (printsArgs)
             _log.WriteLine(ShellWords.Join([_tree.Name, .. _words]));
 
         return Print(output => command.Run(new CommandContext(call, parsed, common)
@@ -88,7 +89,7 @@ internal sealed class Application
             default:
                 new Help(_tree, _streams.Error).Write(_command);
                 _streams.Error.Flush();
-                return Failure.WrongCall;
+                return Failure.UsageError;
         }
     }
 

@@ -6,11 +6,11 @@ namespace KaldiKlTree.Cli.Hosting;
 internal sealed record Failure(string Message, int ExitStatus)
 {
     public const int Failed = 1;
-    public const int WrongCall = 2;
+    public const int UsageError = 2;
 
     public static Failure Of(Exception error) => Cause(error) switch
     {
-        UsageException usage => new(usage.Message, WrongCall),
+        UsageException usage => new(usage.Message, UsageError),
         (KlTreeException or IOException or UnauthorizedAccessException) and var known => new(known.Message, Failed),
         OperationCanceledException => new("stopped before the work was done", Failed),
         OutOfMemoryException => new(

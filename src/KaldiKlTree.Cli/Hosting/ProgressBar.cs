@@ -7,7 +7,7 @@ namespace KaldiKlTree.Cli.Hosting;
 internal sealed class ProgressBar : IDisposable
 {
     private static readonly TimeSpan Delay = TimeSpan.FromMilliseconds(250);
-    private static readonly TimeSpan BetweenLines = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan LogInterval = TimeSpan.FromSeconds(15);
 
     private readonly ManualResetEventSlim _ended = new(initialState: false, spinCount: 0);
     private readonly Thread _display;
@@ -43,7 +43,7 @@ internal sealed class ProgressBar : IDisposable
     /// <summary>The display for a log file: a line now and then, until the stage ends.</summary>
     public void WriteLines(Action<string> write)
     {
-        while (IsRunningAfter(BetweenLines))
+        while (IsRunningAfter(LogInterval))
             write($"{Label}: {Count}");
     }
 

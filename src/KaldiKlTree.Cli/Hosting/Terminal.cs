@@ -5,11 +5,11 @@ namespace KaldiKlTree.Cli.Hosting;
 /// <summary>Draws progress bars and tables. Users' text is never taken for markup.</summary>
 internal sealed class Terminal(TextWriter writer)
 {
-    private static readonly TimeSpan BetweenFrames = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan RefreshInterval = TimeSpan.FromMilliseconds(100);
 
     private readonly IAnsiConsole _console = AnsiConsole.Create(new AnsiConsoleSettings
     {
-        Out = new Screen(writer),
+        Out = new TerminalOutput(writer),
         Ansi = AnsiSupport.Yes,
         Interactive = InteractionSupport.Yes,
         Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
@@ -34,7 +34,7 @@ internal sealed class Terminal(TextWriter writer)
                 .AutoRefresh(false)
                 .AutoClear(true)
                 .Columns(new ProgressBarColumn(), new ElapsedTimeColumn(), new TaskDescriptionColumn())
-                .Start(display => Follow(bar, display));
+                .Start(display => RefreshUntilDone(bar, display));
         }
         finally
         {
@@ -63,7 +63,7 @@ internal sealed class Terminal(TextWriter writer)
         writer.Flush();
     }
 
-    private void Follow(ProgressBar bar, ProgressContext display)
+    private void RefreshUntilDone(ProgressBar bar, ProgressContext display)
     {
         ProgressTask task = display.AddTask(Markup.Escape(bar.Label), maxValue: bar.Total ?? double.MaxValue);
         task.IsIndeterminate = bar.Total is null;
@@ -74,13 +74,13 @@ internal sealed class Terminal(TextWriter writer)
             display.Refresh();
             writer.Flush();
         }
-        while (!_stopped && bar.IsRunningAfter(BetweenFrames));
+        while (!_stopped && bar.IsRunningAfter(RefreshInterval));
     }
 
     /// <summary>
     /// Declares the writer to be a terminal. Spectre.Console would treat any writer but the console's own as a file.
     /// </summary>
-    private sealed class Screen(TextWriter writer) : IAnsiConsoleOutput
+    private sealed class TerminalOutput(TextWriter writer) : IAnsiConsoleOutput
     {
         public TextWriter Writer => writer;
 

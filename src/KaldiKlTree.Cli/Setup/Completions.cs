@@ -14,19 +14,19 @@ internal static class Completions
         return Candidates(tree, command, words[^1]).Where(word => word.StartsWith(words[^1], StringComparison.Ordinal));
     }
 
-    private static IEnumerable<string> Candidates(CommandTree tree, Command command, string begun)
+    private static IEnumerable<string> Candidates(CommandTree tree, Command command, string prefix)
     {
         if (command is not ToolCommand)
         {
-            if (begun.StartsWith('-'))
+            if (prefix.StartsWith('-'))
                 return command == tree ? ["--help", "--version"] : ["--help"];
             return command.Subcommands.Where(child => !child.Hidden).Select(child => child.Name);
         }
 
         IEnumerable<Option> options = tree.OptionsOf(command).Where(option => !option.Hidden);
-        if (begun.Split('=') is [var name, _])
+        if (prefix.Split('=') is [var name, _])
             return options.Where(option => option.Name == name).SelectMany(Values).Select(value => $"{name}={value}");
-        return begun.StartsWith('-')
+        return prefix.StartsWith('-')
             ? options.Select(option => option is IKaldiOption { MayBeBare: true } ? option.Name : $"{option.Name}=")
             : command.Arguments.SelectMany(Values);
     }

@@ -57,11 +57,11 @@ internal sealed class PosteriorNormalizer(InputKind kind, double floor = Statist
             ? WeighLinear(frame, weights, logSums.IsEmpty ? [] : logWeights)
             : WeighLogarithmic(frame, weights, logWeights, out shift);
         if (!(total > 0))
-            throw Refusal(frame, frameIndex);
+            throw InvalidFrameError(frame, frameIndex);
 
         double logTotal = Log(total);
         if (!IsPlausible(logTotal + shift))
-            throw Refusal(frame, frameIndex);
+            throw InvalidFrameError(frame, frameIndex);
         AddFloored(logWeights, scale: 1, offset: -logTotal, LogFloor, logSums);
         AddFloored(weights, scale: 1 / total, offset: 0, floor, sums);
     }
@@ -69,9 +69,9 @@ internal sealed class PosteriorNormalizer(InputKind kind, double floor = Statist
     /// <summary>The scalar equivalent of <see cref="Normalize"/>.</summary>
     public void NormalizeScalar(ReadOnlySpan<float> frame, Span<double> logs, Span<double> posteriors)
     {
-        double most = TensorPrimitives.Max(frame);
+        double max = TensorPrimitives.Max(frame);
         double[] weights =
-            [.. frame.ToArray().Select(value => _isLinear ? Math.Max(value, 0) : Math.Exp(value - most))];
+            [.. frame.ToArray().Select(value => _isLinear ? Math.Max(value, 0) : Math.Exp(value - max))];
         double total = weights.Sum();
         for (int k = 0; k < frame.Length; k++)
         {
@@ -102,17 +102,17 @@ internal sealed class PosteriorNormalizer(InputKind kind, double floor = Statist
         const double Tiny = 1e-300;
 
         Span<Vector512<double>> vectors = Widen(frame, weights, fill: 0), logs = Lanes.Writable(logWeights);
-        Vector512<double> total = default, sound = Vector512<double>.AllBitsSet;
+        Vector512<double> total = default, valid = Vector512<double>.AllBitsSet;
         foreach (ref Vector512<double> x in vectors)
         {
-            sound &= Vector512.GreaterThanOrEqual(x, Vector512.Create(MinPosterior));
+            valid &= Vector512.GreaterThanOrEqual(x, Vector512.Create(MinPosterior));
             x = Vector512.MaxNative(x, Vector512<double>.Zero);
             total += x;
         }
 
         for (int i = 0; i < logs.Length; i++)
             logs[i] = VectorMath.Log(Vector512.MaxNative(vectors[i], Vector512.Create(Tiny)));
-        return Vector512.AllWhereAllBitsSet(sound) ? Lanes.Sum(total) : double.NaN;
+        return Vector512.AllWhereAllBitsSet(valid) ? Lanes.Sum(total) : double.NaN;
     }
 
     /// <summary>
@@ -122,36 +122,36 @@ internal sealed class PosteriorNormalizer(InputKind kind, double floor = Statist
         ReadOnlySpan<float> frame, Span<double> weights, Span<double> logWeights, out double shift)
     {
         Span<Vector512<double>> logs = Widen(frame, logWeights, double.NegativeInfinity);
-        Vector512<double> most = logs[0], sound = Vector512<double>.AllBitsSet, total = default;
+        Vector512<double> max = logs[0], valid = Vector512<double>.AllBitsSet, total = default;
         foreach (Vector512<double> x in logs)
         {
-            sound &= Vector512.Equals(x, x);
-            most = Vector512.MaxNative(most, x);
+            valid &= Vector512.Equals(x, x);
+            max = Vector512.MaxNative(max, x);
         }
 
-        shift = Lanes.Max(most);
-        if (!Vector512.AllWhereAllBitsSet(sound) || !double.IsFinite(shift))
+        shift = Lanes.Max(max);
+        if (!Vector512.AllWhereAllBitsSet(valid) || !double.IsFinite(shift))
             return double.NaN;
 
         Span<Vector512<double>> vectors = Lanes.Writable(weights)[..logs.Length];
-        most = Vector512.Create(shift);
+        max = Vector512.Create(shift);
         for (int i = 0; i < logs.Length; i++)
-            total += vectors[i] = VectorMath.Exp(logs[i] -= most);
+            total += vectors[i] = VectorMath.Exp(logs[i] -= max);
         return Lanes.Sum(total);
     }
 
     /// <summary>sums += max(scale · values + offset, min).</summary>
     private static void AddFloored(
-        ReadOnlySpan<double> values, double scale, double offset, double least, Span<double> sums)
+        ReadOnlySpan<double> values, double scale, double offset, double min, Span<double> sums)
     {
         Span<Vector512<double>> vectors = Lanes.Writable(sums);
         ReadOnlySpan<Vector512<double>> terms = Lanes.Of(values)[..vectors.Length];
         Vector512<double> scales = Vector512.Create(scale), offsets = Vector512.Create(offset);
-        var floors = Vector512.Create(least);
+        var floors = Vector512.Create(min);
         for (int i = 0; i < vectors.Length; i++)
             vectors[i] += Vector512.MaxNative(Vector512.FusedMultiplyAdd(terms[i], scales, offsets), floors);
         for (int k = vectors.Length * Lanes.Count; k < sums.Length; k++)
-            sums[k] += double.MaxNative(Math.FusedMultiplyAdd(values[k], scale, offset), least);
+            sums[k] += double.MaxNative(Math.FusedMultiplyAdd(values[k], scale, offset), min);
     }
 
     // Pruning may leave sparse posteriors with any part of their mass.
@@ -159,7 +159,7 @@ internal sealed class PosteriorNormalizer(InputKind kind, double floor = Statist
         kind == InputKind.Logits
         || (logSum <= MaxLogSum && (logSum >= -MaxLogSum || kind == InputKind.SparsePosteriors));
 
-    private KlTreeException Refusal(ReadOnlySpan<float> frame, int frameIndex)
+    private KlTreeException InvalidFrameError(ReadOnlySpan<float> frame, int frameIndex)
     {
         string cure =
             $"give a network's output, and say with {Setting.Input.Name} whether it is posteriors, "
@@ -167,8 +167,8 @@ internal sealed class PosteriorNormalizer(InputKind kind, double floor = Statist
 
         float[] values = [.. frame];
         string expected = $"expected {InputKinds.NameOf(kind)}";
-        if (Array.FindIndex(values, value => !(value < float.PositiveInfinity)) is >= 0 and int broken)
-            return FrameErrors.NotFinite(values[broken], frameIndex, broken);
+        if (Array.FindIndex(values, value => !(value < float.PositiveInfinity)) is >= 0 and int invalid)
+            return FrameErrors.NotFinite(values[invalid], frameIndex, invalid);
         if (_isLinear && Array.FindIndex(values, value => value < MinPosterior) is >= 0 and int negative)
             return new($"frame {frameIndex}: {expected}, found the negative value {values[negative]}; {cure}");
 

@@ -24,9 +24,14 @@ internal sealed class SparsePosteriorAccumulator(ContextRuns runs, StatisticsLay
         {
             foreach (int found in frames.Sparse.ClassesOf(frame))
             {
-                ClassesSeen = (uint)found < limit ? Math.Max(ClassesSeen, found + 1) : throw new KlTreeException(
-                    $"frame {frame}: expected classes from 0 to {limit - 1}, found {found}; " +
-                    $"check {Setting.Classes.Name}, and that the table holds a network's posteriors");
+                if ((uint)found >= limit)
+                {
+                    throw new KlTreeException(
+                        $"frame {frame}: expected classes from 0 to {limit - 1}, found {found}; " +
+                        $"check {Setting.Classes.Name}, and that the table holds a network's posteriors");
+                }
+
+                ClassesSeen = Math.Max(ClassesSeen, found + 1);
             }
         }
 
@@ -51,8 +56,8 @@ internal sealed class SparsePosteriorAccumulator(ContextRuns runs, StatisticsLay
     /// </summary>
     private ReadOnlySpan<float> Combine(ReadOnlySpan<int> listed, ReadOnlySpan<float> listedWeights, int frame)
     {
-        if (Magnitudes.IndexOfAbove(listedWeights, float.MaxValue) is >= 0 and int broken)
-            throw FrameErrors.NotFinite(Math.Abs(listedWeights[broken]), frame, listed[broken]);
+        if (Magnitudes.IndexOfAbove(listedWeights, float.MaxValue) is >= 0 and int invalid)
+            throw FrameErrors.NotFinite(Math.Abs(listedWeights[invalid]), frame, listed[invalid]);
         if (_weights.Length < listed.Length)
             _weights = new float[2 * listed.Length];
 
@@ -67,9 +72,15 @@ internal sealed class SparsePosteriorAccumulator(ContextRuns runs, StatisticsLay
         for (int i = 1; i < classes.Length; i++)
         {
             if (classes[i] == classes[last])
+            {
                 weights[last] += weights[i];
+            }
             else
-                (classes[++last], weights[last]) = (classes[i], weights[i]);
+            {
+                last++;
+                classes[last] = classes[i];
+                weights[last] = weights[i];
+            }
         }
 
         _frame.Resize(last + 1);

@@ -52,7 +52,8 @@ internal sealed class TableAccumulator
     {
         if (options.Input is InputKind.Posteriors or InputKind.LogPosteriors or InputKind.Logits)
             InputKinds.Check(options.Input.Value, first.Values.Span, first.Dimension);
-        return new(options, options.Input ?? InputKinds.Detect(first.Values.Span, first.Dimension), first.Dimension);
+        InputKind kind = options.Input ?? InputKinds.Detect(first.Values.Span, first.Dimension);
+        return new(options, kind, first.Dimension);
     }
 
     /// <summary>Checks that the frames have the dimension of the first utterance, and returns them.</summary>

@@ -76,7 +76,8 @@ internal sealed record UtteranceCounts
         $"{Used} utterances used ({Frames} frames), {Missing.Count} without an alignment, {WrongLength.Count} of the " +
         $"wrong length, {Incomplete.Count} with an incomplete alignment";
 
-    private static string Keys(Skipped skipped) => string.Join(", ", skipped.Examples.Select(one => $"'{one.Key}'"));
+    private static string Keys(Skipped skipped) =>
+        string.Join(", ", skipped.Examples.Select(example => $"'{example.Key}'"));
 
     /// <summary>
     /// The integer ratio of the two lengths, allowing for rounding and a few frames of context; 0 if there is no such
@@ -117,14 +118,14 @@ internal sealed record UtteranceCounts
 
     private string LengthRemedy()
     {
-        if (CommonRatio(one => RatioOf(one.AlignedFrames, one.Frames)) is > 0 and int faster)
+        if (CommonRatio(example => RatioOf(example.AlignedFrames, example.Frames)) is > 0 and int faster)
         {
             return $"the alignments have {faster} times the frame rate, so subsample them with " +
                 $"{Setting.SubsamplingFactor.Is(faster)}, which tie and convert-ali take, or compute the frames at " +
                 "the full rate";
         }
 
-        return CommonRatio(one => RatioOf(one.Frames, one.AlignedFrames)) is > 0 and int slower
+        return CommonRatio(example => RatioOf(example.Frames, example.AlignedFrames)) is > 0 and int slower
             ? $"the frames have {slower} times the rate of the alignments, so pass them through subsample-feats " +
                 $"--n={slower}, or make alignments at the full rate with convert-ali --repeat-frames"
             : "make both from the same audio, with the same frame shift and the same treatment of edges";

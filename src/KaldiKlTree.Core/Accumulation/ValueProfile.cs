@@ -24,12 +24,12 @@ internal sealed class ValueProfile(int dimension)
     /// The factor by which a row's sum may differ from 1. Compressed rows sum to anything from 0.85 to 1.2, so only
     /// most rows, and not all, need to be within it.
     /// </summary>
-    private const double SumSlack = 1.3;
+    private const double SumTolerance = 1.3;
 
     /// <summary>
     /// Later rows only add to the variances, since classifying a row costs an exponential for each value.
     /// </summary>
-    private const int MaxRowsJudged = 200;
+    private const int MaxRowsClassified = 200;
 
     private const int MinFramesForScales = 30, MinRowsToCompare = 20, MinDimensionToCompare = 10;
 
@@ -45,7 +45,7 @@ internal sealed class ValueProfile(int dimension)
     private int _rowsOfLogPosteriors;
     private double _largestSumOfExponentials;
 
-    public bool HasSeenEnough => _rows >= MaxRowsJudged;
+    public bool HasSeenEnough => _rows >= MaxRowsClassified;
 
     public bool LooksLikePosteriors => 2 * _rowsOfPosteriors > _rows;
 
@@ -109,7 +109,7 @@ internal sealed class ValueProfile(int dimension)
             }
 
             _frames++;
-            JudgeRow(minSumOfExponentials: 1 / SumSlack);
+            ClassifyRow(minSumOfExponentials: 1 / SumTolerance);
         }
     }
 
@@ -129,10 +129,10 @@ internal sealed class ValueProfile(int dimension)
         _frames += sums.Frames;
 
         // The mean of log-posteriors gives geometric means, which sum to less than 1.
-        JudgeRow(minSumOfExponentials: 0);
+        ClassifyRow(minSumOfExponentials: 0);
     }
 
-    private void JudgeRow(double minSumOfExponentials)
+    private void ClassifyRow(double minSumOfExponentials)
     {
         if (HasSeenEnough)
             return;
@@ -146,9 +146,9 @@ internal sealed class ValueProfile(int dimension)
         }
 
         _rows++;
-        if (sum is > 1 / SumSlack and < SumSlack && min >= PosteriorNormalizer.MinPosterior)
+        if (sum is > 1 / SumTolerance and < SumTolerance && min >= PosteriorNormalizer.MinPosterior)
             _rowsOfPosteriors++;
-        if (sumOfExponentials > minSumOfExponentials && sumOfExponentials < SumSlack)
+        if (sumOfExponentials > minSumOfExponentials && sumOfExponentials < SumTolerance)
         {
             _rowsOfLogPosteriors++;
             _largestSumOfExponentials = Math.Max(_largestSumOfExponentials, sumOfExponentials);

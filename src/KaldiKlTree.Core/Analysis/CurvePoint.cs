@@ -10,7 +10,10 @@ internal readonly record struct CurvePoint(int Leaves, double Gain)
         double gain = 0;
         yield return new CurvePoint(growth.Roots, gain);
         foreach ((int index, Split split) in growth.Splits.Index())
-            yield return new CurvePoint(growth.Roots + index + 1, (gain += split.Gain) / frames);
+        {
+            gain += split.Gain;
+            yield return new CurvePoint(growth.Roots + index + 1, gain / frames);
+        }
     }
 
     public static IEnumerable<CurvePoint> Of(HeldOutCurve curve) =>

@@ -29,7 +29,7 @@ internal sealed class TreeComparison
 {
     private const int MaxContexts = 500_000;
 
-    private readonly Dictionary<(int Phone, int Pdf, int OtherPdf), Cell> _cells = [];
+    private readonly Dictionary<(int Phone, int Pdf, int OtherPdf), PdfOverlap> _overlaps = [];
     private readonly DecisionTree _tree;
     private readonly int[] _otherContext;
 
@@ -93,9 +93,9 @@ internal sealed class TreeComparison
     public Agreement? On(IEnumerable<int> phones)
     {
         HashSet<int> wanted = [.. phones];
-        Cell[] cells =
+        PdfOverlap[] cells =
         [
-            .. _cells.Where(entry => wanted.Contains(entry.Key.Phone)).Select(entry => entry.Value)
+            .. _overlaps.Where(entry => wanted.Contains(entry.Key.Phone)).Select(entry => entry.Value)
                 .GroupBy(cell => (cell.Pdf, cell.OtherPdf))
                 .Select(same => same.MaxBy(cell => cell.Weight)! with { Weight = same.Sum(cell => cell.Weight) })
                 .OrderByDescending(cell => cell.Weight),
@@ -103,7 +103,8 @@ internal sealed class TreeComparison
         if (cells is [])
             return null;
 
-        ILookup<int, Cell> rows = cells.ToLookup(cell => cell.Pdf), columns = cells.ToLookup(cell => cell.OtherPdf);
+        ILookup<int, PdfOverlap> rows = cells.ToLookup(cell => cell.Pdf);
+        ILookup<int, PdfOverlap> columns = cells.ToLookup(cell => cell.OtherPdf);
         Dictionary<int, double> rowWeights = Weights(rows), columnWeights = Weights(columns);
         double overlap = cells.Sum(cell =>
             cell.Weight * cell.Weight / (rowWeights[cell.Pdf] + columnWeights[cell.OtherPdf] - cell.Weight));
@@ -112,18 +113,18 @@ internal sealed class TreeComparison
             rows.Count,
             columns.Count,
             cells.Count(cell => rows[cell.Pdf].Count() == 1 && columns[cell.OtherPdf].Count() == 1),
-            MaxDivided(rows),
-            MaxDivided(columns));
+            WorstDisagreement(rows),
+            WorstDisagreement(columns));
     }
 
-    private static Dictionary<int, double> Weights(ILookup<int, Cell> pdfs) =>
+    private static Dictionary<int, double> Weights(ILookup<int, PdfOverlap> pdfs) =>
         pdfs.ToDictionary(pdf => pdf.Key, pdf => pdf.Sum(cell => cell.Weight));
 
     /// <summary>
     /// Finds the pdf whose second-heaviest overlap with the other tree is the largest, and returns an example from each
     /// of its two heaviest overlaps. Each pdf's overlaps come in order of decreasing weight.
     /// </summary>
-    private static Disagreement? MaxDivided(ILookup<int, Cell> pdfs) =>
+    private static Disagreement? WorstDisagreement(ILookup<int, PdfOverlap> pdfs) =>
         pdfs.Where(pdf => pdf.Count() > 1).MaxBy(pdf => pdf.ElementAt(1).Weight) is { } parts
             ? new Disagreement(parts.First().Example, parts.ElementAt(1).Example)
             : null;
@@ -154,8 +155,8 @@ internal sealed class TreeComparison
                 $"it has no pdf for pdf class {context[0]} of phone {phone}; compare trees of one lang directory");
         }
 
-        if (!_cells.TryGetValue((phone, pdf, otherPdf), out Cell? cell))
-            _cells[(phone, pdf, otherPdf)] = cell = new Cell(pdf, otherPdf);
+        if (!_overlaps.TryGetValue((phone, pdf, otherPdf), out PdfOverlap? cell))
+            _overlaps[(phone, pdf, otherPdf)] = cell = new PdfOverlap(pdf, otherPdf);
         cell.Weight += weight;
         if (weight > cell.ExampleWeight)
         {
@@ -167,7 +168,7 @@ internal sealed class TreeComparison
     /// <summary>
     /// The total weight of the contexts that have one pair of pdfs, and the heaviest of them as an example.
     /// </summary>
-    private sealed record Cell(int Pdf, int OtherPdf)
+    private sealed record PdfOverlap(int Pdf, int OtherPdf)
     {
         public double Weight { get; set; }
 

@@ -101,7 +101,7 @@ internal sealed class TreeOutline
                 foreach ((int phone, int child) in Cases(node))
                     yield return new OutlineRoot(child, [phone]);
             }
-            else if (_nodes[node] is SplitNode split && split.Key == centre && DealsOut(split, phones, known))
+            else if (_nodes[node] is SplitNode split && split.Key == centre && SeparatesRoots(split, phones, known))
             {
                 pending.Push((node + 1, split.YesValues));
                 pending.Push((_ends[node + 1], [.. phones.Except(split.YesValues)]));
@@ -113,7 +113,7 @@ internal sealed class TreeOutline
         }
     }
 
-    private static bool DealsOut(SplitNode split, int[] phones, IReadOnlyList<Root>? known) =>
+    private static bool SeparatesRoots(SplitNode split, int[] phones, IReadOnlyList<Root>? known) =>
         split.YesValues.Length > 0
         && phones.ToHashSet().IsProperSupersetOf(split.YesValues)
         && known?.Any(root => phones.All(root.Phones.Contains)) != true;

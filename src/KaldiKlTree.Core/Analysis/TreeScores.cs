@@ -44,12 +44,13 @@ internal sealed class TreeScores
                 TensorPrimitives.Add(pooled, row, pooled);
             }
 
-            below.Push((sums, formula.Cost(sums)));
+            double nodeCost = formula.Cost(sums);
+            below.Push((sums, nodeCost));
             _frames[node] = sums[^1];
             if (outline[node] is SplitNode)
-                _gains[node] = Math.Max(0, below.Peek().Cost - childCost);
+                _gains[node] = Math.Max(0, nodeCost - childCost);
             else if (outline[node] is LeafNode)
-                leafCost += below.Peek().Cost;
+                leafCost += nodeCost;
         }
 
         IEnumerable<int> pdfIds = Enumerable.Range(0, pdfs.Count);
@@ -89,19 +90,19 @@ internal sealed class TreeScores
     public IEnumerable<CurvePoint> Growth()
     {
         var splits = new PriorityQueue<int, (double Loss, int Node)>();
-        int leaves = _outline.Roots.Sum(root => Open(root.Node));
+        int leaves = _outline.Roots.Sum(root => EnqueueSplits(root.Node));
         double gain = 0;
         yield return new CurvePoint(leaves, gain);
         while (splits.TryDequeue(out int split, out _))
         {
-            leaves += _outline.Children(split).Sum(Open) - 1;
+            leaves += _outline.Children(split).Sum(EnqueueSplits) - 1;
             gain += _gains[split];
             yield return new CurvePoint(leaves, gain / Frames);
         }
 
         // Queues the splits at or just below a node and counts the leaves there. A table node is part of the initial
         // tree, and does not count as a split.
-        int Open(int top)
+        int EnqueueSplits(int top)
         {
             int count = 0;
             var pending = new Queue<int>([top]);

@@ -66,8 +66,8 @@ internal sealed class BottomUpMerger
             return;
 
         // Room for every pair, and for the pairs that the first eight merges in each group add.
-        long room = _groups.Sum(group => (long)group.Clusters * (group.Clusters + 15) / 2);
-        var heap = new List<Pair>((int)Math.Min(Array.MaxLength, room));
+        long capacity = _groups.Sum(group => (long)group.Clusters * (group.Clusters + 15) / 2);
+        var heap = new List<Pair>((int)Math.Min(Array.MaxLength, capacity));
         void Push(Pair pair)
         {
             heap.Add(pair);
@@ -87,7 +87,10 @@ internal sealed class BottomUpMerger
             StdAlgorithms.PopHeap(CollectionsMarshal.AsSpan(heap));
             Pair next = heap[^1];
             heap.RemoveAt(heap.Count - 1);
-            if (TryMerge(next, Push) && heap.Count >= (long)--clusters * clusters)
+            if (!TryMerge(next, Push))
+                continue;
+            clusters--;
+            if (heap.Count >= (long)clusters * clusters)
                 Rebuild();
         }
     }
@@ -109,11 +112,12 @@ internal sealed class BottomUpMerger
     private bool TryMerge(Pair pair, Action<Pair> rescored)
     {
         MergeGroup group = _groups[pair.Group];
-        if (group[pair.Later] is null || group[pair.Earlier] is null
-            || !(Math.Abs(group.Loss(pair.Later, pair.Earlier) - pair.Loss) <= StaleTolerance * pair.Loss))
-        {
+        if (group[pair.Later] is null || group[pair.Earlier] is null)
             return false;
-        }
+        double currentLoss = group.Loss(pair.Later, pair.Earlier);
+        bool isCurrent = Math.Abs(currentLoss - pair.Loss) <= StaleTolerance * pair.Loss;
+        if (!isCurrent)
+            return false;
 
         group.Merge(pair.Later, pair.Earlier);
         for (ushort other = 0; other < group.Count; other++)

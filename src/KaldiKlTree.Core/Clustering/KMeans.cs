@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using KaldiKlTree.Core.Criteria;
 using KaldiKlTree.Core.Numerics;
@@ -5,7 +6,7 @@ using KaldiKlTree.Core.Numerics;
 namespace KaldiKlTree.Core.Clustering;
 
 /// <summary>Points divided into clusters, and what that gains over leaving them in one.</summary>
-internal sealed record Division(int[] ClusterOf, double Gain);
+internal sealed record KMeansResult(int[] ClusterOf, double Gain);
 
 /// <summary>
 /// Divides points into a given number of clusters: the best of several refinements from random starts. Starts are drawn
@@ -17,28 +18,32 @@ internal sealed class KMeans(Criterion criterion, int tries)
 
     private readonly GlibcRandom _random = new();
 
-    public Division Divide(IReadOnlyList<double[]> points, int clusters)
+    public KMeansResult Divide(IReadOnlyList<double[]> points, int clusters)
     {
-        Division? best = null;
+        KMeansResult? best = null;
         for (int attempt = 0; attempt < tries; attempt++)
         {
-            var grouping = new Grouping(criterion, points, clusters, Deal(points.Count, clusters));
-            double gain = grouping.Gain(), step = 1;
-            for (int round = 0; round < MaxRefinements && step != 0; round++)
-                gain = criterion.Round(gain + (step = grouping.Refine(MaxPasses)));
-            if (best is null || gain > best.Gain + grouping.Noise)
-                best = new Division(grouping.ClusterOf, gain);
+            var refiner = new ClusterRefiner(criterion, points, clusters, RandomStart(points.Count, clusters));
+            double gain = refiner.Gain(), improvement = 1;
+            for (int round = 0; round < MaxRefinements && improvement != 0; round++)
+            {
+                improvement = refiner.Refine(MaxPasses);
+                gain = criterion.Round(gain + improvement);
+            }
+
+            if (best is null || gain > best.Gain + refiner.Noise)
+                best = new KMeansResult(refiner.ClusterOf, gain);
         }
 
         if (criterion.Overlaps is { } overlaps && clusters == 2)
-            return Separate(points, best!.ClusterOf, overlaps);
+            return RefineByOverlap(points, best!.ClusterOf, overlaps);
         return best!;
     }
 
     /// <summary>
     /// The random start: visits the points with a random stride, and assigns them to the clusters round-robin.
     /// </summary>
-    private IEnumerable<(int Point, int Cluster)> Deal(int points, int clusters)
+    private IEnumerable<(int Point, int Cluster)> RandomStart(int points, int clusters)
     {
         int stride = points == 1 ? 1 : 1 + _random.Next() % (points - 1);
         while (BigInteger.GreatestCommonDivisor(stride, points) != 1)
@@ -48,10 +53,11 @@ internal sealed class KMeans(Criterion criterion, int tries)
 
     /// <summary>
     /// Refines two clusters by the overlap criterion. That scores the pair as a whole and not each cluster, so
-    /// <see cref="Grouping"/> cannot be used.
+    /// <see cref="ClusterRefiner"/> cannot be used.
     /// </summary>
-    private Division Separate(IReadOnlyList<double[]> points, int[] sideOf, GaussianOverlaps overlaps)
+    private KMeansResult RefineByOverlap(IReadOnlyList<double[]> points, int[] sideOf, GaussianOverlaps overlaps)
     {
+        Debug.Assert(!sideOf.ContainsAnyExceptInRange(0, 1), "There are two clusters.");
         var scorer = new OverlapScorer(overlaps, criterion.Layout);
         double[][] sums = [new double[criterion.Layout.RowLength], new double[criterion.Layout.RowLength]];
         for (int point = 0; point < points.Count; point++)
@@ -59,7 +65,9 @@ internal sealed class KMeans(Criterion criterion, int tries)
 
         void Flip(int point)
         {
-            double[] from = sums[sideOf[point]], to = sums[sideOf[point] ^= 1];
+            double[] from = sums[sideOf[point]];
+            sideOf[point] ^= 1;
+            double[] to = sums[sideOf[point]];
             Rows.Subtract(from, points[point], from);
             Rows.Add(to, points[point], to);
         }
@@ -71,13 +79,14 @@ internal sealed class KMeans(Criterion criterion, int tries)
             for (int point = 0; point < points.Count; point++)
             {
                 Flip(point);
-                if (scorer.Of(sums[0], sums[1]).Gain is var gain && gain > best + criterion.Noise(best))
+                double gain = scorer.Of(sums[0], sums[1]).Gain;
+                if (gain > best + criterion.Noise(best))
                     best = gain;
                 else
                     Flip(point);
             }
         }
 
-        return new Division(sideOf, best);
+        return new KMeansResult(sideOf, best);
     }
 }

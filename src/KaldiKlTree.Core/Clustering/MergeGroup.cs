@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using KaldiKlTree.Core.Criteria;
 using KaldiKlTree.Core.Numerics;
 
@@ -25,6 +26,7 @@ internal sealed class MergeGroup
         _criterion = criterion;
         _sums = [.. points];
         _costs = [.. _sums.Select(sums => criterion.Cost(sums))];
+        Debug.Assert(Count <= ushort.MaxValue, "Queued pairs hold point indices in 16 bits.");
         _mergedInto = [.. Enumerable.Range(0, Count)];
         _losses = new double[Count][];
         Clusters = Count;
@@ -60,13 +62,17 @@ internal sealed class MergeGroup
     /// </summary>
     public void ScoreRow(int point)
     {
-        double[] scratch = new double[_criterion.Layout.RowLength], row = _losses[point] = new double[point];
+        double[] scratch = new double[_criterion.Layout.RowLength];
+        double[] row = new double[point];
+        _losses[point] = row;
         for (int earlier = 0; earlier < point; earlier++)
             row[earlier] = Score(point, earlier, scratch);
     }
 
     public void Merge(int later, int earlier)
     {
+        Debug.Assert(earlier < later, "The point with the higher index represents the merged cluster.");
+        Debug.Assert(_sums[later] is not null && _sums[earlier] is not null, "Both points still represent clusters.");
         double[] merged = new double[_criterion.Layout.RowLength], scratch = new double[merged.Length];
         Rows.Add(_sums[later], _sums[earlier], merged);
         _sums[later] = merged;

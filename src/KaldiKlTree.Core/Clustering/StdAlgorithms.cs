@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace KaldiKlTree.Core.Clustering;
 
 /// <summary>
@@ -18,17 +20,24 @@ internal static class StdAlgorithms
     public static void NthElement<T>(Span<T> items, int n)
         where T : IComparable<T>
     {
-        for (int budget = 2 * int.Log2(items.Length); items.Length > 3; budget--)
+        for (int depthLimit = 2 * int.Log2(items.Length); items.Length > 3; depthLimit--)
         {
-            if (budget == 0)
+            if (depthLimit == 0)
             {
                 SelectByHeap(items, n);
                 return;
             }
 
             int cut = Partition(items);
-            items = cut <= n ? items[cut..] : items[..cut];
-            n -= cut <= n ? cut : 0;
+            if (cut <= n)
+            {
+                items = items[cut..];
+                n -= cut;
+            }
+            else
+            {
+                items = items[..cut];
+            }
         }
 
         items.Sort();
@@ -37,6 +46,7 @@ internal static class StdAlgorithms
     private static int Partition<T>(Span<T> items)
         where T : IComparable<T>
     {
+        Debug.Assert(items.Length > 3, "The three pivot candidates are distinct elements after the first.");
         int a = 1, b = items.Length / 2, c = items.Length - 1;
         int median = Less(items[a], items[b])
             ? Less(items[b], items[c]) ? b : Less(items[a], items[c]) ? c : a

@@ -22,11 +22,11 @@ internal readonly struct EntropyCriterion(StatisticsLayout layout) : ICriterion
             return 0;
 
         var mass = new PaddedVectors(sums.Slice(_offset, _dimension), 0);
-        Vector512<double> sum = default, least = Vector512.Create(MinWeight);
+        Vector512<double> sum = default, min = Vector512.Create(MinWeight);
         double scale = 1 / frames;
         for (int i = 0; i < mass.Count; i++)
         {
-            Vector512<double> y = Vector512.MaxNative(mass[i] * scale, least);
+            Vector512<double> y = Vector512.MaxNative(mass[i] * scale, min);
             sum = Vector512.FusedMultiplyAdd(y, VectorMath.Log(y), sum);
         }
 

@@ -19,7 +19,7 @@ internal readonly struct GaussianCriterion : ICriterion
     /// <summary>
     /// A product that is zero, subnormal or infinite has a vector logarithm of greater magnitude than this.
     /// </summary>
-    private const double LargestLog = 660;
+    private const double MaxLog = 660;
 
     private readonly int _dimension;
     private readonly double _floor, _inverseFloor, _padding, _constant;
@@ -33,7 +33,8 @@ internal readonly struct GaussianCriterion : ICriterion
 
         // Unused lanes get a variance above the floor, whose logarithm the constant takes out again.
         _padding = Math.Max(1, 2 * _floor);
-        _constant = _dimension * (1 + Log2Pi) - (-_dimension & (Lanes.Count - 1)) * Math.Log(_padding);
+        int unusedLanes = -_dimension & (Lanes.Count - 1);
+        _constant = _dimension * (1 + Log2Pi) - unusedLanes * Math.Log(_padding);
     }
 
     public double Cost(ReadOnlySpan<double> sums) =>
@@ -120,7 +121,7 @@ internal readonly struct GaussianCriterion : ICriterion
             }
 
             Vector512<double> log = VectorMath.Log(product);
-            if (!Vector512.LessThanAll(Vector512.Abs(log), Vector512.Create(LargestLog)))
+            if (!Vector512.LessThanAll(Vector512.Abs(log), Vector512.Create(MaxLog)))
                 return double.NaN;
             logs += log;
         }

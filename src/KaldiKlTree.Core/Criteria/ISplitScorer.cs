@@ -9,7 +9,7 @@ internal readonly record struct Score(double Gain, double Magnitude);
 internal interface ISplitScorer
 {
     /// <summary>Sets the sums of the node whose splits will be scored next.</summary>
-    void Enter(ReadOnlySpan<double> parent);
+    void SetParent(ReadOnlySpan<double> parent);
 
     Score Of(ReadOnlySpan<double> yes, ReadOnlySpan<double> no);
 }
@@ -20,7 +20,7 @@ internal struct CostDrop<TCriterion>(TCriterion criterion) : ISplitScorer
 {
     private double _parentCost;
 
-    public void Enter(ReadOnlySpan<double> parent) => _parentCost = criterion.Cost(parent);
+    public void SetParent(ReadOnlySpan<double> parent) => _parentCost = criterion.Cost(parent);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly Score Of(ReadOnlySpan<double> yes, ReadOnlySpan<double> no)

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.InteropServices;
 using KaldiKlTree.Core.Statistics;
 
@@ -50,7 +51,7 @@ internal sealed class OverlapScorer : ISplitScorer
     public static int WeightsKept(StatisticsLayout layout) =>
         layout.Top > 0 ? Math.Min(layout.Top, layout.Dimension) : layout.Dimension;
 
-    public void Enter(ReadOnlySpan<double> parent)
+    public void SetParent(ReadOnlySpan<double> parent)
     {
     }
 
@@ -58,7 +59,7 @@ internal sealed class OverlapScorer : ISplitScorer
     {
         if (_capacity < _overlaps.Count && _gaussianIn.Count + 2 * _top > _capacity)
             FreeSlots();
-        double mass = Reduce(yes, _yes) * Reduce(no, _no), product = 0;
+        double mass = KeepLargest(yes, _yes) * KeepLargest(no, _no), product = 0;
         foreach ((int slot, double weight) in _yes)
             product += weight * OverlapWith(slot, CollectionsMarshal.AsSpan(_no));
 
@@ -67,23 +68,23 @@ internal sealed class OverlapScorer : ISplitScorer
     }
 
     /// <summary>Lists the largest weights of a row, and returns their sum.</summary>
-    private double Reduce(ReadOnlySpan<double> sums, List<(int Slot, double Weight)> kept)
+    private double KeepLargest(ReadOnlySpan<double> sums, List<(int Slot, double Weight)> kept)
     {
         ReadOnlySpan<double> weights = sums.Slice(_layout.SecondOffset, _layout.Dimension);
         _largest.Clear();
 
         // A smaller weight is only the rounding error of a subtraction whose true result is zero.
-        double least = 1e-14 * sums[^1];
+        double minWeight = 1e-14 * sums[^1];
         for (int gaussian = 0; gaussian < weights.Length; gaussian++)
         {
-            if (weights[gaussian] <= least)
+            if (weights[gaussian] <= minWeight)
                 continue;
             if (_largest.Count < _top)
                 _largest.Enqueue(gaussian, weights[gaussian]);
             else
                 _largest.DequeueEnqueue(gaussian, weights[gaussian]);
             if (_largest.Count == _top)
-                _largest.TryPeek(out _, out least);
+                _largest.TryPeek(out _, out minWeight);
         }
 
         double mass = 0;
@@ -102,7 +103,7 @@ internal sealed class OverlapScorer : ISplitScorer
         Span<double> row = RowOf(slot);
         double sum = 0;
         foreach ((int other, double weight) in mixture)
-            sum += weight * (row[other] is > 0 and double known ? known : Learn(slot, other));
+            sum += weight * (row[other] is > 0 and double known ? known : ComputeOverlap(slot, other));
         return sum;
     }
 
@@ -110,11 +111,14 @@ internal sealed class OverlapScorer : ISplitScorer
     /// Computes and caches the overlap of two slots. The Gaussian with the lower index is passed first, so that the
     /// value does not depend on the order of the arguments.
     /// </summary>
-    private double Learn(int a, int b)
+    private double ComputeOverlap(int a, int b)
     {
         int i = _gaussianIn[a];
         int j = _gaussianIn[b];
-        return RowOf(a)[b] = RowOf(b)[a] = Math.Max(_overlaps.Between(Math.Min(i, j), Math.Max(i, j)), 1e-200);
+        double overlap = Math.Max(_overlaps.Between(Math.Min(i, j), Math.Max(i, j)), 1e-200);
+        RowOf(a)[b] = overlap;
+        RowOf(b)[a] = overlap;
+        return overlap;
     }
 
     private Span<double> RowOf(int slot) => _matrix.AsSpan(slot * _capacity, _capacity);
@@ -123,7 +127,9 @@ internal sealed class OverlapScorer : ISplitScorer
     {
         if (_slotOf[gaussian] < 0)
         {
-            RowOf(_slotOf[gaussian] = _gaussianIn.Count).Clear();
+            Debug.Assert(_gaussianIn.Count < _capacity, "Slots are freed before a split could run out of them.");
+            _slotOf[gaussian] = _gaussianIn.Count;
+            RowOf(_slotOf[gaussian]).Clear();
             _gaussianIn.Add(gaussian);
         }
 

@@ -21,7 +21,7 @@ internal readonly struct SymmetricKlCriterion(StatisticsLayout layout) : ICriter
     private const double MinMean = 1e-30;
 
     /// <summary>Newton's method squares its error, so the step after one this small would change nothing.</summary>
-    private const double LastStep = 1e-7;
+    private const double StepTolerance = 1e-7;
 
     private const int MaxSteps = 100;
 
@@ -74,8 +74,8 @@ internal readonly struct SymmetricKlCriterion(StatisticsLayout layout) : ICriter
         ReadOnlySpan<double> logSums, ReadOnlySpan<double> mass, double frames, Span<double> centroid)
     {
         int vectors = Lanes.VectorsFor(mass.Length);
-        Class[] rented = ArrayPool<Class>.Shared.Rent(vectors);
-        Span<Class> classes = rented.AsSpan(0, vectors);
+        ClassBlock[] rented = ArrayPool<ClassBlock>.Shared.Rent(vectors);
+        Span<ClassBlock> classes = rented.AsSpan(0, vectors);
 
         // c is at most 1 + logsumexp(a), with equality if all frames are alike. Unused lanes get a negligible y.
         double scale = 1 / frames, logNorm = KlCriterion.LogSumExp(logSums, scale), c = 1 + logNorm;
@@ -83,7 +83,7 @@ internal readonly struct SymmetricKlCriterion(StatisticsLayout layout) : ICriter
         var logs = new PaddedVectors(logSums, (logNorm + Math.Log(MinMean)) * frames);
         for (int i = 0; i < classes.Length; i++)
         {
-            ref Class k = ref classes[i];
+            ref ClassBlock k = ref classes[i];
             k.P = Vector512.MaxNative(masses[i] * scale, Vector512.Create(MinMean));
             k.LogP = VectorMath.Log(k.P);
             k.U = k.LogP - logs[i] * scale;
@@ -92,32 +92,32 @@ internal readonly struct SymmetricKlCriterion(StatisticsLayout layout) : ICriter
         }
 
         double step = 0;
-        for (int steps = 0; steps < MaxSteps && Improve(classes, c, ref step); steps++)
+        for (int steps = 0; steps < MaxSteps && NewtonStep(classes, c, ref step); steps++)
             c += step;
 
         Vector512<double> sum = default;
-        foreach (ref Class k in classes)
+        foreach (ref ClassBlock k in classes)
         {
             Vector512<double> t = k.T + k.Slope * step, logY = k.LogP - t;
             k.Y = VectorMath.Exp(logY);
             sum += k.Y * (k.U - t) - k.P * logY;
         }
 
-        double least = Lanes.Sum(sum);
+        double minimum = Lanes.Sum(sum);
         for (int i = 0; i < classes.Length && !centroid.IsEmpty; i++)
             PaddedVectors.Store(classes[i].Y, centroid, i);
-        ArrayPool<Class>.Shared.Return(rented);
-        return least;
+        ArrayPool<ClassBlock>.Shared.Return(rented);
+        return minimum;
     }
 
     /// <summary>
     /// One Newton iteration: updates t for the last step of c, corrects t, and computes the next step of c. Returns
     /// false once both have converged.
     /// </summary>
-    private static bool Improve(Span<Class> classes, double c, ref double step)
+    private static bool NewtonStep(Span<ClassBlock> classes, double c, ref double step)
     {
         Vector512<double> total = default, descent = default, largest = default, one = Vector512<double>.One;
-        foreach (ref Class k in classes)
+        foreach (ref ClassBlock k in classes)
         {
             Vector512<double> t = k.T + k.Slope * step, omega = VectorMath.Exp(t), slope = one / (one + omega);
             Vector512<double> correction = (k.U + Vector512.Create(c) - omega - t) * slope;
@@ -131,7 +131,7 @@ internal readonly struct SymmetricKlCriterion(StatisticsLayout layout) : ICriter
 
         double sum = Lanes.Sum(total);
         step = Math.Log(sum) * sum / Lanes.Sum(descent);
-        return Math.Abs(step) > LastStep || Lanes.Max(largest) > LastStep;
+        return Math.Abs(step) > StepTolerance || Lanes.Max(largest) > StepTolerance;
     }
 
     /// <summary>eᵗ + t is convex, so Newton's method descends to its root from any point above.</summary>
@@ -143,7 +143,7 @@ internal readonly struct SymmetricKlCriterion(StatisticsLayout layout) : ICriter
     }
 
     /// <summary>The state of eight classes. <see cref="Slope"/> is dt/dc.</summary>
-    private struct Class
+    private struct ClassBlock
     {
         public Vector512<double> P, LogP, U, T, Slope, Y;
     }

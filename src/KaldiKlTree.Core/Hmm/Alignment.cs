@@ -33,11 +33,11 @@ internal static class Alignment
     {
         model.CheckIds(alignment);
         phones.Clear();
-        bool reordered = IsReordered(model, alignment), whole = true;
+        bool reordered = IsReordered(model, alignment), complete = true;
         for (int start = 0, end; start < alignment.Length; start = end)
         {
             ref readonly TransitionInfo first = ref model[alignment[start]];
-            whole &= first.HmmState == 0 || !model.Topology[first.Phone].States[0].Emits;
+            complete &= first.HmmState == 0 || !model.Topology[first.Phone].States[0].Emits;
 
             end = start + 1;
             while (!model[alignment[end - 1]].IsFinal && end < alignment.Length
@@ -45,14 +45,14 @@ internal static class Alignment
                 end++;
 
             ref readonly TransitionInfo last = ref model[alignment[end - 1]];
-            whole &= last.IsFinal;
+            complete &= last.IsFinal;
             for (; reordered && last.IsFinal && end < alignment.Length && model[alignment[end]].IsSelfLoop; end++)
-                whole &= model[alignment[end]].State == last.State;
+                complete &= model[alignment[end]].State == last.State;
 
             phones.Add(new PhoneSegment(first.Phone, start, end - start));
         }
 
-        return whole;
+        return complete;
     }
 
     /// <summary>

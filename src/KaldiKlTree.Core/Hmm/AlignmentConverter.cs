@@ -125,7 +125,8 @@ internal sealed class AlignmentConverter
                 return false;
             }
 
-            if (_options.Reorder != (keepsPath && wasReordered))
+            bool isReordered = keepsPath && wasReordered;
+            if (_options.Reorder != isReordered)
                 Alignment.SwitchOrder(_to.Model, ids);
         }
 

@@ -11,13 +11,13 @@ internal static class PhoneDurations
     /// <returns>False if there are too few frames for all the phones.</returns>
     public static bool TrySubsample(Span<PhoneSegment> phones, Topology topology, int factor, int offset)
     {
-        int[] lengths = new int[phones.Length], least = new int[phones.Length];
+        int[] lengths = new int[phones.Length], minLengths = new int[phones.Length];
         long spare = 0;
         for (int i = 0; i < phones.Length; i++)
         {
             lengths[i] = KeptBefore(phones[i].End) - KeptBefore(phones[i].Start);
-            least[i] = topology[phones[i].Phone].MinLength;
-            spare += lengths[i] - least[i];
+            minLengths[i] = topology[phones[i].Phone].MinLength;
+            spare += lengths[i] - minLengths[i];
         }
 
         for (bool borrowed = spare >= 0; borrowed;)
@@ -25,10 +25,10 @@ internal static class PhoneDurations
             borrowed = false;
             for (int i = 0; i < phones.Length; i++)
             {
-                if (lengths[i] >= least[i])
+                if (lengths[i] >= minLengths[i])
                     continue;
-                int left = Lender(i, -1, out int toLeft);
-                int right = Lender(i, +1, out int toRight);
+                int left = FindDonor(i, -1, out int toLeft);
+                int right = FindDonor(i, +1, out int toRight);
                 lengths[toRight < toLeft ? right : left]--;
                 lengths[i]++;
                 borrowed = true;
@@ -41,12 +41,12 @@ internal static class PhoneDurations
 
         int KeptBefore(int frame) => (int)(((long)frame - offset + factor - 1) / factor);
 
-        int Lender(int borrower, int direction, out int framesBetween)
+        int FindDonor(int borrower, int direction, out int framesBetween)
         {
             framesBetween = 0;
             for (int i = borrower + direction; (uint)i < (uint)lengths.Length; i += direction)
             {
-                if (lengths[i] > least[i])
+                if (lengths[i] > minLengths[i])
                     return i;
                 framesBetween += lengths[i];
             }

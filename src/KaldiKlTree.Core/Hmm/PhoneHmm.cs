@@ -22,7 +22,7 @@ internal sealed class PhoneHmm
         _states = [.. states];
         PhoneHmmRules.Check(_states);
         PdfClassCount = _states.Max(state => Math.Max(state.ForwardPdfClass, state.SelfLoopPdfClass)) + 1;
-        EntryStates = [.. PastSilentStates(0)];
+        EntryStates = [.. SkipNonEmitting(0)];
         _steps = [.. _states.Select(StepsOf)];
         MinLength = ShortestPath();
     }
@@ -96,11 +96,11 @@ internal sealed class PhoneHmm
     }
 
     private HmmStep[] StepsOf(HmmState state) => state.Emits
-        ? [.. state.Transitions.SelectMany((arc, i) => PastSilentStates(arc.To).Select(to => new HmmStep(to, i)))]
+        ? [.. state.Transitions.SelectMany((arc, i) => SkipNonEmitting(arc.To).Select(to => new HmmStep(to, i)))]
         : [];
 
     /// <summary>The emitting or final states that a path can be in after entering a state and before a frame.</summary>
-    private IEnumerable<int> PastSilentStates(int start)
+    private IEnumerable<int> SkipNonEmitting(int start)
     {
         var seen = new HashSet<int> { start };
         var pending = new Queue<int>([start]);

@@ -20,11 +20,11 @@ internal sealed class RandomPaths(TiedHmms hmms, int seed)
         int states = hmm.States.Count;
         if ((long)(ids.Length + 1) * states > Array.MaxLength)
             return false;
-        FindEndings(hmm, ids.Length);
+        ComputeReachability(hmm, ids.Length);
 
         _choices.Clear();
         foreach (int entry in hmm.EntryStates)
-            Offer(new HmmStep(entry, 0), ids.Length);
+            AddIfFeasible(new HmmStep(entry, 0), ids.Length);
         if (_choices.Count == 0)
             return false;
 
@@ -33,7 +33,7 @@ internal sealed class RandomPaths(TiedHmms hmms, int seed)
         {
             _choices.Clear();
             foreach (HmmStep step in hmm.StepsFrom(from))
-                Offer(step, ids.Length - frame - 1);
+                AddIfFeasible(step, ids.Length - frame - 1);
             (int to, int index) = Choose();
             ids[frame] = hmms.Model.TransitionId(state, index);
             if (to != from && to != hmm.FinalState)
@@ -45,7 +45,7 @@ internal sealed class RandomPaths(TiedHmms hmms, int seed)
 
         return true;
 
-        void Offer(HmmStep step, int framesLeft)
+        void AddIfFeasible(HmmStep step, int framesLeft)
         {
             if (_canEnd[framesLeft * states + step.To])
                 _choices.Add(step);
@@ -54,7 +54,7 @@ internal sealed class RandomPaths(TiedHmms hmms, int seed)
 
     private HmmStep Choose() => _choices[_choices.Count == 1 ? 0 : _random.Next() % _choices.Count];
 
-    private void FindEndings(PhoneHmm hmm, int frames)
+    private void ComputeReachability(PhoneHmm hmm, int frames)
     {
         int states = hmm.States.Count, size = (frames + 1) * states;
         if (_canEnd.Length < size)

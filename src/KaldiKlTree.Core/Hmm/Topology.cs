@@ -16,8 +16,9 @@ internal sealed class Topology
             throw new KlTreeException("expected at least one topology entry, and at least one phone in each");
 
         Phones = [.. Entries.SelectMany(entry => entry.Phones).Order()];
-        if ((Phones[0] < 1 ? Phones[0] : Phones[^1]) is (< 1 or > Limits.PhoneId) and int stray)
-            throw new KlTreeException($"expected phone ids from 1 to {Limits.PhoneId}, found {stray}");
+        int extremeId = Phones[0] < 1 ? Phones[0] : Phones[^1];
+        if (extremeId is < 1 or > Limits.PhoneId)
+            throw new KlTreeException($"expected phone ids from 1 to {Limits.PhoneId}, found {extremeId}");
 
         _hmms = new PhoneHmm?[Phones[^1] + 1];
         foreach ((int[] phones, PhoneHmm hmm) in Entries)

@@ -9,7 +9,7 @@ internal sealed class TransitionStateSearch(DecisionTree tree, Topology topology
     private readonly Stack<TreeNode> _pending = new();
 
     /// <summary>The nodes at which the latest traversals asked about a value that the context lacks.</summary>
-    private readonly List<InnerNode> _open = [];
+    private readonly List<InnerNode> _unanswered = [];
 
     /// <exception cref="KlTreeException">The tree has no pdf for some state.</exception>
     public TransitionState[] FindAll()
@@ -51,7 +51,7 @@ internal sealed class TransitionStateSearch(DecisionTree tree, Topology topology
         (int width, int centre) = tree.Window;
         int[] start = [.. Enumerable.Repeat(Context.Absent, width + 1)];
         start[centre + 1] = phone;
-        _open.Clear();
+        _unanswered.Clear();
         if (!topology.HasSelfLoopPdfClasses)
             return [.. PossiblePdfs(start, state.ForwardPdfClass).Select(pdf => (pdf, pdf))];
 
@@ -59,7 +59,7 @@ internal sealed class TransitionStateSearch(DecisionTree tree, Topology topology
         var contexts = new Stack<int[]>([start]);
         while (contexts.TryPop(out int[]? context))
         {
-            _open.Clear();
+            _unanswered.Clear();
             HashSet<int> forward = PossiblePdfs(context, state.ForwardPdfClass);
             HashSet<int> selfLoop = PossiblePdfs(context, state.SelfLoopPdfClass);
             if (forward.Count <= 1 || selfLoop.Count <= 1 || !context.Contains(Context.Absent))
@@ -97,7 +97,7 @@ internal sealed class TransitionStateSearch(DecisionTree tree, Topology topology
             }
             else
             {
-                _open.Add(inner);
+                _unanswered.Add(inner);
                 ReadOnlySpan<TreeNode?> children =
                     node is SplitNode split ? [split.Yes, split.No] : ((TableNode)node).Children.AsSpan();
                 foreach (TreeNode? child in children)
@@ -122,7 +122,7 @@ internal sealed class TransitionStateSearch(DecisionTree tree, Topology topology
     {
         int[] phones = [0, .. topology.Phones], groups = new int[phones.Length];
         var refined = new Dictionary<(int Group, TreeNode? Child), int>();
-        foreach (InnerNode node in _open.Where(node => node.Key == key))
+        foreach (InnerNode node in _unanswered.Where(node => node.Key == key))
         {
             refined.Clear();
             for (int i = 0; i < phones.Length; i++)

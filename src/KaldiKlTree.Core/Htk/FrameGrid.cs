@@ -5,9 +5,9 @@ namespace KaldiKlTree.Core.Htk;
 internal sealed class FrameGrid(int period)
 {
     /// <summary>The fraction of a frame by which rounding alone may shift a time.</summary>
-    private const double Slack = 0.05;
+    private const double Tolerance = 0.05;
 
-    private long _labels, _offGrid, _lost;
+    private long _labels, _offGrid, _tooShort;
 
     /// <summary>
     /// The number of frames of each label. Boundaries are rounded, not durations, so that errors do not add up.
@@ -29,8 +29,8 @@ internal sealed class FrameGrid(int period)
                 throw new KlTreeException($"{transcription.PlaceOf(label)}: '{label.Names[0]}' {fault}");
 
             _labels++;
-            _offGrid += Math.Abs(exactEnd - end) > Slack ? 1 : 0;
-            _lost += end == start && label.End - label.Start >= Slack * period ? 1 : 0;
+            _offGrid += Math.Abs(exactEnd - end) > Tolerance ? 1 : 0;
+            _tooShort += end == start && label.End - label.Start >= Tolerance * period ? 1 : 0;
             reached = end;
             yield return (label, (int)(end - start));
         }
@@ -39,8 +39,8 @@ internal sealed class FrameGrid(int period)
     /// <summary>Warns if the counts suggest that the frame period is wrong.</summary>
     public void Report(Action<string> warn)
     {
-        if (_lost > 0)
-            warn($"{_lost} of {_labels} labels are too short to hold a frame and are left out; "
+        if (_tooShort > 0)
+            warn($"{_tooShort} of {_labels} labels are too short to hold a frame and are left out; "
                 + $"check {Setting.Period.Name}");
         if (10 * _offGrid > _labels)
             warn($"{_offGrid} of {_labels} labels end between frames and were rounded; "
@@ -49,6 +49,6 @@ internal sealed class FrameGrid(int period)
 
     /// <summary><c>HVite -o C</c> moves each start and end half a frame inwards.</summary>
     private bool IsCentred(IReadOnlyList<HtkLabel> labels) =>
-        labels is [var first, ..] && Math.Abs(first.Start / period - 0.5) < Slack
-        && labels.Zip(labels.Skip(1), (a, b) => (b.Start - a.End) / period).All(gap => Math.Abs(gap - 1) < Slack);
+        labels is [var first, ..] && Math.Abs(first.Start / period - 0.5) < Tolerance
+        && labels.Zip(labels.Skip(1), (a, b) => (b.Start - a.End) / period).All(gap => Math.Abs(gap - 1) < Tolerance);
 }

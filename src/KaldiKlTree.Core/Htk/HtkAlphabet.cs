@@ -69,11 +69,11 @@ internal sealed class HtkAlphabet
     public static HtkAlphabet ForWriting(PhoneTable names, int[] phones)
     {
         RequireNames(names, phones);
-        if (phones.Where(phone => names.NameOf(phone).ContainsAny(Reserved)).ToArray() is [_, ..] unfit)
+        if (phones.Where(phone => names.NameOf(phone).ContainsAny(Reserved)).ToArray() is [_, ..] invalid)
         {
             throw new KlTreeException(
                 $"HTK gives - + * ? [ and \\ a meaning in model names and patterns, so it cannot express the phones "
-                + $"{names.Describe(unfit)}; rename them in phones.txt");
+                + $"{names.Describe(invalid)}; rename them in phones.txt");
         }
 
         return new HtkAlphabet(phones, names.NameOf);

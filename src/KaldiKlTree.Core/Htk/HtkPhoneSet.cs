@@ -24,11 +24,10 @@ internal sealed record HtkPhoneSet(PhoneTable Names, Topology Topology, int[] Si
         string[] phones = [.. models.Select(model => ModelName.Parse(model).Centre).Distinct()];
         var names =
             new PhoneTable([(Edge, 0), .. phones.Where(name => name != Edge).Select((name, i) => (name, i + 1))]);
-        if (phones.Except(names.Phones.Select(names.NameOf)).Concat(phones.Where(name => name.Any(char.IsWhiteSpace)))
-            .FirstOrDefault() is { } unfit)
-        {
-            throw new KlTreeException($"'{unfit}' cannot be the name of a phone in Kaldi; rename it");
-        }
+        IEnumerable<string> reserved = phones.Except(names.Phones.Select(names.NameOf));
+        IEnumerable<string> withSpaces = phones.Where(name => name.Any(char.IsWhiteSpace));
+        if (reserved.Concat(withSpaces).FirstOrDefault() is { } invalid)
+            throw new KlTreeException($"'{invalid}' cannot be the name of a phone in Kaldi; rename it");
 
         return names;
     }

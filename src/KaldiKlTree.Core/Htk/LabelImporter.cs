@@ -19,7 +19,7 @@ internal sealed partial class LabelImporter(TiedHmms hmms, PhoneTable names, int
     private const int WholePhone = -1;
 
     private readonly FrameGrid _grid = new(period);
-    private int _spread;
+    private int _withoutStateLabels;
 
     /// <summary>The alignment of each utterance, less those with a phone too short for its topology.</summary>
     /// <exception cref="KlTreeException">
@@ -47,11 +47,11 @@ internal sealed partial class LabelImporter(TiedHmms hmms, PhoneTable names, int
             throw new KlTreeException($"no utterance could be converted; {firstFault ?? "the labels hold none"}");
         if (skipped > 0)
             warn($"{skipped} of {done + skipped} utterances are left out; the first is {firstFault}");
-        if (_spread > 0)
+        if (_withoutStateLabels > 0)
         {
             warn(
-                $"{_spread} of {done} utterances have no state labels, so each phone's frames are shared evenly among "
-                + "its states; HVite -f writes them");
+                $"{_withoutStateLabels} of {done} utterances have no state labels, so each phone's frames are "
+                + "shared evenly among its states; HVite -f writes them");
         }
 
         _grid.Report(warn);
@@ -83,7 +83,7 @@ internal sealed partial class LabelImporter(TiedHmms hmms, PhoneTable names, int
             hmms.AppendPhone(window, path, reorder, alignment);
         }
 
-        _spread += fault is null && phones[0].Visits[0].State == WholePhone ? 1 : 0;
+        _withoutStateLabels += fault is null && phones[0].Visits[0].State == WholePhone ? 1 : 0;
         return fault is null ? [.. alignment] : null;
     }
 
@@ -105,10 +105,13 @@ internal sealed partial class LabelImporter(TiedHmms hmms, PhoneTable names, int
             string? model = numbered ? label.Names.ElementAtOrDefault(1)
                 : bracketed ? match.Groups["model"].Value
                 : label.Names[0];
-            if (model is not null && PhoneOf(model, transcription, label) is int phone
-                && !(bracketed && label.Names.Length == 1 && phones is [.., var last] && Continues(last, phone, state)))
+            if (model is not null)
             {
-                phones.Add(new LabelledPhone(phone, label, []));
+                int phone = PhoneOf(model, transcription, label);
+                bool continuesLastPhone =
+                    bracketed && label.Names.Length == 1 && phones is [.., var last] && Continues(last, phone, state);
+                if (!continuesLastPhone)
+                    phones.Add(new LabelledPhone(phone, label, []));
             }
 
             // A tee model that was skipped has a label and no frames.

@@ -20,9 +20,9 @@ internal sealed class PatternAutomaton
 
     /// <summary>The bytes of all patterns, each followed by <see cref="End"/>.</summary>
     private readonly List<int> _symbols = [];
-    private readonly List<int[]> _places = [[]];
-    private readonly Dictionary<int[], int> _stateOfPlaces = new(SequenceComparer.Instance);
-    private readonly Dictionary<(int State, byte Symbol), int> _moves = [];
+    private readonly List<int[]> _positions = [[]];
+    private readonly Dictionary<int[], int> _stateOfPositions = new(SequenceComparer.Instance);
+    private readonly Dictionary<(int State, byte Symbol), int> _transitions = [];
 
     public PatternAutomaton(IEnumerable<string> patterns)
     {
@@ -66,8 +66,8 @@ internal sealed class PatternAutomaton
     {
         for (int i = 0; i < piece.Length && state != Matched; i++)
         {
-            if (!_moves.TryGetValue((state, piece[i]), out int next))
-                _moves[(state, piece[i])] = next = Move(state, piece[i]);
+            if (!_transitions.TryGetValue((state, piece[i]), out int next))
+                _transitions[(state, piece[i])] = next = Move(state, piece[i]);
             state = next;
         }
 
@@ -75,30 +75,31 @@ internal sealed class PatternAutomaton
     }
 
     /// <summary>Whether a name that ends in this state matches one of the patterns.</summary>
-    public bool Accepts(int state) => state == Matched || Array.Exists(_places[state], place => _symbols[place] == End);
+    public bool Accepts(int state) =>
+        state == Matched || Array.Exists(_positions[state], position => _symbols[position] == End);
 
     private int Move(int state, byte symbol) => StateOf(
-        from place in _places[state]
-        where _symbols[place] is '*' or '?' || _symbols[place] == symbol
-        select _symbols[place] == '*' ? place : place + 1);
+        from position in _positions[state]
+        where _symbols[position] is '*' or '?' || _symbols[position] == symbol
+        select _symbols[position] == '*' ? position : position + 1);
 
     private int StateOf(IEnumerable<int> reached)
     {
         // A star may match nothing, so the place after it is reached with it.
         var closure = new SortedSet<int>();
-        foreach (int place in reached)
+        foreach (int position in reached)
         {
-            closure.Add(place);
-            if (_symbols[place] != '*')
+            closure.Add(position);
+            if (_symbols[position] != '*')
                 continue;
-            if (_symbols[place + 1] == End)
+            if (_symbols[position + 1] == End)
                 return Matched;
-            closure.Add(place + 1);
+            closure.Add(position + 1);
         }
 
-        int[] places = [.. closure];
-        if (_stateOfPlaces.TryAdd(places, _places.Count))
-            _places.Add(places);
-        return _stateOfPlaces[places];
+        int[] positions = [.. closure];
+        if (_stateOfPositions.TryAdd(positions, _positions.Count))
+            _positions.Add(positions);
+        return _stateOfPositions[positions];
     }
 }

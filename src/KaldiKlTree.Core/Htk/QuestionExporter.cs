@@ -76,7 +76,8 @@ internal sealed class QuestionExporter(HtkAlphabet alphabet)
         for (int end = 0, bytes = 0; end < phones.Length && !IsEveryPhone(phones); end++)
         {
             int size = alphabet.Centres[Array.BinarySearch(alphabet.Ids, phones[end])].Length + PatternOverhead;
-            if ((bytes += size) > MaxPatternBytes && end > start)
+            bytes += size;
+            if (bytes > MaxPatternBytes && end > start)
             {
                 yield return phones[start..end];
                 start = end;

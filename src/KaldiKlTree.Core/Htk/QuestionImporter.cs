@@ -13,7 +13,7 @@ internal static class QuestionImporter
     private const int MaxInMessage = 5;
 
     [Flags]
-    private enum Seen
+    private enum AnswerSet
     {
         None = 0,
         Yes = 1,
@@ -33,24 +33,25 @@ internal static class QuestionImporter
         HtkAlphabet.RequireNames(names, topology.Phones);
         var alphabet = HtkAlphabet.ForReading(names, topology.Phones, [.. questions.SelectMany(q => q.Patterns)], warn);
         List<(int Key, int[] Phones)> asked = [];
-        List<HtkQuestion> idle = [], outside = [], inexact = [];
+        List<HtkQuestion> constant = [], outside = [], inexact = [];
         foreach (HtkQuestion question in questions)
         {
             var answers = new TriphoneAnswers(question, alphabet);
-            Seen[][] seen = Project(answers, alphabet, firstNeighbour: 0);
+            AnswerSet[][] seen = AnswersByPhone(answers, alphabet, firstNeighbour: 0);
             if (IsConstant(seen))
             {
-                idle.Add(question);
+                constant.Add(question);
                 continue;
             }
 
             if (DecidingPosition(seen) < 0)
             {
                 inexact.Add(question);
-                seen = Project(answers, alphabet, firstNeighbour: 1);
+                seen = AnswersByPhone(answers, alphabet, firstNeighbour: 1);
             }
 
-            int position = IsConstant(seen) ? -1 : DecidingPosition(seen), key = window.CentralPosition + position - 1;
+            int position = IsConstant(seen) ? -1 : DecidingPosition(seen);
+            int key = window.CentralPosition + position - 1;
             if (position < 0)
             {
                 throw new KlTreeException(
@@ -61,7 +62,7 @@ internal static class QuestionImporter
             if (key < 0 || key >= window.Width)
                 outside.Add(question);
             else
-                asked.Add((key, alphabet.IdsWhere(index => seen[position][index] == Seen.Yes)));
+                asked.Add((key, alphabet.IdsWhere(index => seen[position][index] == AnswerSet.Yes)));
         }
 
         if (asked.Count == 0)
@@ -71,7 +72,7 @@ internal static class QuestionImporter
                 + "the context window; patterns match whole names such as left-centre+right, and case matters");
         }
 
-        Report(idle, "get the same answer from every model name and are left out");
+        Report(constant, "get the same answer from every model name and are left out");
         Report(outside, "are about a neighbour that the context window lacks and are left out");
         Report(inexact, "are about one phone only where a name has both neighbours, and are taken so everywhere");
         return new QuestionSet(
@@ -81,34 +82,34 @@ internal static class QuestionImporter
                 key, [.. asked.Where(q => q.Key == key).Select(q => q.Phones).Distinct(SequenceComparer.Instance)])),
         ]);
 
-        void Report(List<HtkQuestion> some, string problem)
+        void Report(List<HtkQuestion> affected, string problem)
         {
-            if (some.Count == 0)
+            if (affected.Count == 0)
                 return;
-            string listed = string.Join(", ", some.Take(MaxInMessage).Select(question => question.Name));
+            string listed = string.Join(", ", affected.Take(MaxInMessage).Select(question => question.Name));
             warn(
-                $"{some.Count} of {questions.Count} questions {problem}: "
-                + $"{listed}{(some.Count > MaxInMessage ? ", ..." : "")}");
+                $"{affected.Count} of {questions.Count} questions {problem}: "
+                + $"{listed}{(affected.Count > MaxInMessage ? ", ..." : "")}");
         }
     }
 
     /// <summary>The answers that occur with each phone on the left, in the centre and on the right.</summary>
-    private static Seen[][] Project(TriphoneAnswers answers, HtkAlphabet alphabet, int firstNeighbour)
+    private static AnswerSet[][] AnswersByPhone(TriphoneAnswers answers, HtkAlphabet alphabet, int firstNeighbour)
     {
         int count = alphabet.Count;
-        Seen[] byGroup = new Seen[count], byCentre = new Seen[count], byRight = new Seen[count];
+        AnswerSet[] byGroup = new AnswerSet[count], byCentre = new AnswerSet[count], byRight = new AnswerSet[count];
         int[] groups = [.. answers.GroupOfLeft.Skip(firstNeighbour).Distinct()];
-        Dictionary<bool[], Seen> byRow = [];
+        Dictionary<bool[], AnswerSet> byRow = [];
         for (int centre = 1; centre < alphabet.Count; centre++)
         {
             bool[][] rows = answers.ForCentre(centre);
             foreach (int group in groups)
             {
-                if (!byRow.TryGetValue(rows[group], out Seen seen))
+                if (!byRow.TryGetValue(rows[group], out AnswerSet seen))
                 {
                     for (int right = firstNeighbour; right < alphabet.Count; right++)
                     {
-                        Seen answer = rows[group][right] ? Seen.Yes : Seen.No;
+                        AnswerSet answer = rows[group][right] ? AnswerSet.Yes : AnswerSet.No;
                         byRight[right] |= answer;
                         seen |= answer;
                     }
@@ -124,9 +125,9 @@ internal static class QuestionImporter
         return [[.. answers.GroupOfLeft.Select(group => byGroup[group])], byCentre, byRight];
     }
 
-    private static bool IsConstant(Seen[][] seen) => seen[1].Aggregate((all, one) => all | one) != Seen.Both;
+    private static bool IsConstant(AnswerSet[][] seen) => seen[1].Aggregate((all, one) => all | one) != AnswerSet.Both;
 
     /// <summary>0, 1 or 2 if the left, central or right phone alone settles the answer, else −1.</summary>
-    private static int DecidingPosition(Seen[][] seen) =>
-        Array.FindIndex(seen, byPhone => !byPhone.Contains(Seen.Both));
+    private static int DecidingPosition(AnswerSet[][] seen) =>
+        Array.FindIndex(seen, byPhone => !byPhone.Contains(AnswerSet.Both));
 }

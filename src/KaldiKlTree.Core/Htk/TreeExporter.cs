@@ -51,28 +51,28 @@ internal sealed class TreeExporter
     /// </summary>
     private HtkTree Translate(int phone, string name, int state, int pdfClass)
     {
-        List<Walk> forks = [];
+        List<NodeVisit> pending = [];
         List<HtkSplit> splits = [];
         HtkBranch top =
-            Follow(new Walk(_models.Tree.Top, _models.Neighbours(phone, -1), _models.Neighbours(phone, +1)));
-        while (splits.Count < forks.Count)
+            Descend(new NodeVisit(_models.Tree.Top, _models.Neighbours(phone, -1), _models.Neighbours(phone, +1)));
+        while (splits.Count < pending.Count)
         {
-            Walk walk = forks[splits.Count];
-            bool left = ((InnerNode)walk.Node).Key < Centre;
-            int[] reaching = left ? walk.Lefts : walk.Rights;
-            int[] asked = _questions.Pieces(_questions.MatchableSide(OneSide(walk.Node, reaching)))
+            NodeVisit visit = pending[splits.Count];
+            bool left = ((InnerNode)visit.Node).Key < Centre;
+            int[] reaching = left ? visit.Lefts : visit.Rights;
+            int[] asked = _questions.Pieces(_questions.MatchableSide(OneSide(visit.Node, reaching)))
                 .First(piece => piece.Intersect(reaching).Any());
             splits.Add(new HtkSplit(
                 _questions.QuestionAbout(left, asked),
-                No: Follow(walk.With(left, [.. reaching.Except(asked)])),
-                Yes: Follow(walk.With(left, [.. reaching.Intersect(asked)]))));
+                No: Descend(visit.With(left, [.. reaching.Except(asked)])),
+                Yes: Descend(visit.With(left, [.. reaching.Intersect(asked)]))));
         }
 
         return new HtkTree(name, state + ModelName.FirstState, top, splits);
 
-        HtkBranch Follow(Walk walk)
+        HtkBranch Descend(NodeVisit visit)
         {
-            for (TreeNode? node = walk.Node; node is not null;)
+            for (TreeNode? node = visit.Node; node is not null;)
             {
                 if (node is LeafNode { Pdf: >= 0 } leaf)
                     return new HtkBranch(_models.MacroOf(leaf.Pdf));
@@ -94,11 +94,11 @@ internal sealed class TreeExporter
                         $"the tree asks about the neighbours of {name}, so it is not context-independent");
                 }
 
-                int[] reaching = key < Centre ? walk.Lefts : walk.Rights;
+                int[] reaching = key < Centre ? visit.Lefts : visit.Rights;
                 if (Divides(node, reaching))
                 {
-                    forks.Add(walk with { Node = node });
-                    return new HtkBranch(null, forks.Count - 1);
+                    pending.Add(visit with { Node = node });
+                    return new HtkBranch(null, pending.Count - 1);
                 }
 
                 node = inner.ChildFor(reaching[0]);
@@ -125,9 +125,9 @@ internal sealed class TreeExporter
         node is SplitNode split ? split.YesValues : [reaching[^1]];
 
     /// <summary>A node, and the neighbours that lead to it, ascending.</summary>
-    private readonly record struct Walk(TreeNode Node, int[] Lefts, int[] Rights)
+    private readonly record struct NodeVisit(TreeNode Node, int[] Lefts, int[] Rights)
     {
-        public Walk With(bool left, int[] neighbours) =>
+        public NodeVisit With(bool left, int[] neighbours) =>
             left ? this with { Lefts = neighbours } : this with { Rights = neighbours };
     }
 }

@@ -31,17 +31,17 @@ internal sealed class TreeImporter
         string[] mentions =
             [.. forest.Questions.SelectMany(q => q.Patterns), .. forest.Trees.Select(tree => tree.Phone)];
         var alphabet = HtkAlphabet.ForReading(names, [.. names.Phones], mentions, warn);
-        if (forest.Trees.ExceptBy(alphabet.Names.Skip(1), tree => tree.Phone).FirstOrDefault() is { } stray)
+        if (forest.Trees.ExceptBy(alphabet.Names.Skip(1), tree => tree.Phone).FirstOrDefault() is { } unknown)
         {
             throw new KlTreeException(
-                $"{stray.Place}: found a tree for '{stray.Phone}', which is not in phones.txt; give the phones of "
+                $"{unknown.Place}: found a tree for '{unknown.Phone}', which is not in phones.txt; give the phones of "
                 + "these models (kltree htk-to-kaldi lang makes the table)");
         }
 
         ILookup<string, HtkTree> treesOf =
             ForestCompletion.Complete(forest, alphabet.Names[1..].Distinct(), models, warn);
         var importer = new TreeImporter(alphabet);
-        List<Step>[][] steps =
+        List<FlatNode>[][] nodes =
         [
             .. alphabet.Names.Select(
                 (name, centre) => treesOf[name].Select(t => importer.Translate(t, centre)).ToArray()),
@@ -49,17 +49,17 @@ internal sealed class TreeImporter
 
         string[] states =
         [
-            .. steps.SelectMany(trees => trees).SelectMany(tree => tree).Select(step => step.Macro).OfType<string>()
+            .. nodes.SelectMany(trees => trees).SelectMany(tree => tree).Select(node => node.Macro).OfType<string>()
                 .Distinct().Order(StringComparer.Ordinal),
         ];
-        if (forest.Trees.SelectMany(tree => tree.Macros).Except(states).ToArray() is [var first, ..] lost)
-            warn($"no context of these phones reaches {lost.Length} tied states, such as {first}; they get no pdf");
+        if (forest.Trees.SelectMany(tree => tree.Macros).Except(states).ToArray() is [var first, ..] unused)
+            warn($"no context of these phones reaches {unused.Length} tied states, such as {first}; they get no pdf");
 
         var byPhone = new TreeNode?[alphabet.Ids[^1] + 1];
         for (int centre = 1; centre < alphabet.Count; centre++)
         {
             byPhone[alphabet.Ids[centre]] =
-                new TableNode(Context.PdfClassKey, [.. steps[centre].Select(t => Build(t, states))]);
+                new TableNode(Context.PdfClassKey, [.. nodes[centre].Select(t => Build(t, states))]);
         }
 
         return new ImportedTree(new DecisionTree(ContextWindow.Triphone, new TableNode(CentreKey, byPhone)), states);
@@ -71,52 +71,52 @@ internal sealed class TreeImporter
     /// therefore becomes several nodes, a question whose answer is already known becomes none, and there are never more
     /// leaves than contexts.
     /// </summary>
-    private List<Step> Translate(HtkTree tree, int centre)
+    private List<FlatNode> Translate(HtkTree tree, int centre)
     {
-        List<Step> steps = [];
+        List<FlatNode> nodes = [];
         int[] all = [.. Enumerable.Range(0, _alphabet.Count)];
         var pending = new Stack<(HtkBranch Branch, int[] Lefts, int[] Rights)>([(tree.Top, all, all)]);
-        while (pending.TryPop(out var at))
+        while (pending.TryPop(out var item))
         {
-            if (at.Branch.Macro is { } macro)
+            if (item.Branch.Macro is { } macro)
             {
-                steps.Add(new Step(macro));
+                nodes.Add(new FlatNode(macro));
                 continue;
             }
 
-            HtkSplit split = tree.Splits[at.Branch.Split];
+            HtkSplit split = tree.Splits[item.Branch.Split];
             TriphoneAnswers answers = AnswersTo(split.Question);
             bool[][] rows = answers.ForCentre(centre);
-            int[] lefts = at.Lefts, rights = at.Rights, groupOf = answers.GroupOfLeft;
+            int[] lefts = item.Lefts, rights = item.Rights, groupOf = answers.GroupOfLeft;
             bool[] saysYes = Array.ConvertAll(rows, row => Array.Exists(rights, right => row[right]));
-            int leader = Array.FindIndex(lefts, left => saysYes[groupOf[left]]);
-            if (leader < 0)
+            int firstYes = Array.FindIndex(lefts, left => saysYes[groupOf[left]]);
+            if (firstYes < 0)
             {
-                pending.Push(at with { Branch = split.No });
+                pending.Push(item with { Branch = split.No });
                 continue;
             }
 
-            bool[] lead = rows[groupOf[lefts[leader]]];
-            bool[] follows =
-                Array.ConvertAll(rows, row => Array.TrueForAll(rights, right => row[right] == lead[right]));
-            if (!Array.TrueForAll(lefts, left => follows[groupOf[left]]))
+            bool[] reference = rows[groupOf[lefts[firstYes]]];
+            bool[] matches =
+                Array.ConvertAll(rows, row => Array.TrueForAll(rights, right => row[right] == reference[right]));
+            if (!Array.TrueForAll(lefts, left => matches[groupOf[left]]))
             {
-                steps.Add(new Step(null, LeftKey, _alphabet.IdsWhere(left => follows[groupOf[left]])));
-                pending.Push(at with { Lefts = Array.FindAll(lefts, left => !follows[groupOf[left]]) });
-                pending.Push(at with { Lefts = Array.FindAll(lefts, left => follows[groupOf[left]]) });
+                nodes.Add(new FlatNode(null, LeftKey, _alphabet.IdsWhere(left => matches[groupOf[left]])));
+                pending.Push(item with { Lefts = Array.FindAll(lefts, left => !matches[groupOf[left]]) });
+                pending.Push(item with { Lefts = Array.FindAll(lefts, left => matches[groupOf[left]]) });
                 continue;
             }
 
-            if (!Array.TrueForAll(rights, right => lead[right]))
+            if (!Array.TrueForAll(rights, right => reference[right]))
             {
-                steps.Add(new Step(null, RightKey, _alphabet.IdsWhere(right => lead[right])));
-                pending.Push((split.No, lefts, Array.FindAll(rights, right => !lead[right])));
+                nodes.Add(new FlatNode(null, RightKey, _alphabet.IdsWhere(right => reference[right])));
+                pending.Push((split.No, lefts, Array.FindAll(rights, right => !reference[right])));
             }
 
-            pending.Push((split.Yes, lefts, Array.FindAll(rights, right => lead[right])));
+            pending.Push((split.Yes, lefts, Array.FindAll(rights, right => reference[right])));
         }
 
-        return steps;
+        return nodes;
     }
 
     private TriphoneAnswers AnswersTo(HtkQuestion question) =>
@@ -124,10 +124,10 @@ internal sealed class TreeImporter
             ? answers
             : _answers[question] = new(question, _alphabet);
 
-    private static TreeNode Build(List<Step> steps, string[] states)
+    private static TreeNode Build(List<FlatNode> nodes, string[] states)
     {
         var built = new Stack<TreeNode>();
-        foreach ((string? macro, int key, int[]? yesValues) in Enumerable.Reverse(steps))
+        foreach ((string? macro, int key, int[]? yesValues) in Enumerable.Reverse(nodes))
         {
             built.Push(macro is null
                 ? new SplitNode(key, yesValues!, built.Pop(), built.Pop())
@@ -138,5 +138,5 @@ internal sealed class TreeImporter
     }
 
     /// <summary>A leaf, or else a split, of a tree whose pdf ids are not yet known.</summary>
-    private readonly record struct Step(string? Macro, int Key = 0, int[]? YesValues = null);
+    private readonly record struct FlatNode(string? Macro, int Key = 0, int[]? YesValues = null);
 }

@@ -23,7 +23,8 @@ internal sealed class FrameRows
     /// <exception cref="KlTreeException">A frame does not hold posteriors.</exception>
     public void Fill(NetworkOutput output, Range frames)
     {
-        (int first, Count) = frames.GetOffsetAndLength(output.FrameCount);
+        (int first, int count) = frames.GetOffsetAndLength(output.FrameCount);
+        Count = count;
         _classes = output.Classes;
         long size = 2L * Count * _classes;
         if (size > Array.MaxLength)

@@ -81,7 +81,8 @@ internal sealed class KlHmmTrainer(TiedHmms hmms, KlHmmOptions options)
                 for (int t = 0; t < work.NewIds.Length; t++)
                     moved += hmms.Model[work.NewIds[t]].Pdf == hmms.Model[alignment.Ids[t]].Pdf ? 0 : 1;
                 alignment.Ids = work.NewIds;
-                (sums ??= new StateSums(hmms.Model, output.Classes)).Add(alignment.Ids, work.Rows);
+                sums ??= new StateSums(hmms.Model, output.Classes);
+                sums.Add(alignment.Ids, work.Rows);
             },
         }.Run(options.Threads);
         return (sums ?? throw new ArgumentException("There is no utterance to train on.", nameof(examples)), moved);

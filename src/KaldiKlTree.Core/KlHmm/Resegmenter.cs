@@ -63,8 +63,8 @@ internal sealed class Resegmenter(TiedHmms hmms, int maxShift)
         stay.Fill(double.PositiveInfinity);
         for (int t = first; t <= end; t++)
         {
-            Span<short> sources = trellis.SourcesAt(t);
-            Move(hmm, ends[t], stay, arrive, sources);
+            Span<short> backPointers = trellis.BackPointersAt(t);
+            Move(hmm, ends[t], stay, arrive, backPointers);
             ends[t] = t >= phone.End - maxShift ? arrive[states] : double.PositiveInfinity;
             for (int s = 0; s < states && t < end; s++)
             {
@@ -77,7 +77,7 @@ internal sealed class Resegmenter(TiedHmms hmms, int maxShift)
                     held += selfLoop == forward ? cost : costs.RelativeCost(selfLoop, frames[t]);
                 }
 
-                (stay[s], sources[s]) = held < moved ? (held, (short)s) : (moved, sources[s]);
+                (stay[s], backPointers[s]) = held < moved ? (held, (short)s) : (moved, backPointers[s]);
             }
         }
 
@@ -88,13 +88,13 @@ internal sealed class Resegmenter(TiedHmms hmms, int maxShift)
     /// Finds the cheapest way into each state, the final one too, from another state or from the previous phone.
     /// </summary>
     private static void Move(
-        PhoneHmm hmm, double start, ReadOnlySpan<double> stay, Span<double> arrive, Span<short> sources)
+        PhoneHmm hmm, double start, ReadOnlySpan<double> stay, Span<double> arrive, Span<short> backPointers)
     {
         arrive.Fill(double.PositiveInfinity);
         foreach (int entry in hmm.EntryStates)
         {
             arrive[entry] = start;
-            sources[entry] = PhoneStart;
+            backPointers[entry] = PhoneStart;
         }
         for (short from = 0; from < stay.Length; from++)
         {
@@ -103,7 +103,7 @@ internal sealed class Resegmenter(TiedHmms hmms, int maxShift)
                 if (to != from && stay[from] < arrive[to])
                 {
                     arrive[to] = stay[from];
-                    sources[to] = from;
+                    backPointers[to] = from;
                 }
             }
         }
@@ -115,13 +115,13 @@ internal sealed class Resegmenter(TiedHmms hmms, int maxShift)
         int[] visitCounts = new int[trellises.Length];
         for (int i = trellises.Length - 1, t = frames; i >= 0; i--)
         {
-            for (int state = trellises[i].SourcesAt(t)[^1]; state != PhoneStart; visitCounts[i]++)
+            for (int state = trellises[i].BackPointersAt(t)[^1]; state != PhoneStart; visitCounts[i]++)
             {
                 int end = t--;
-                while (trellises[i].SourcesAt(t)[state] == state)
+                while (trellises[i].BackPointersAt(t)[state] == state)
                     t--;
                 _visits.Add(new StateVisit(state, end - t));
-                state = trellises[i].SourcesAt(t)[state];
+                state = trellises[i].BackPointersAt(t)[state];
             }
         }
 
@@ -138,8 +138,8 @@ internal sealed class Resegmenter(TiedHmms hmms, int maxShift)
     }
 
     /// <summary>For each frame that a phone may have and each of its states, the state of the frame before.</summary>
-    private readonly record struct Trellis(int FirstFrame, int States, short[] Sources)
+    private readonly record struct Trellis(int FirstFrame, int States, short[] BackPointers)
     {
-        public Span<short> SourcesAt(int frame) => Sources.AsSpan((frame - FirstFrame) * States, States);
+        public Span<short> BackPointersAt(int frame) => BackPointers.AsSpan((frame - FirstFrame) * States, States);
     }
 }

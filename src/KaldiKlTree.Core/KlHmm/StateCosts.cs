@@ -10,14 +10,14 @@ namespace KaldiKlTree.Core.KlHmm;
 /// </summary>
 internal sealed class StateCosts
 {
-    private readonly double _reverseShare;
+    private readonly double _reverseWeight;
     private readonly double[] _stateTerms;
     private readonly double[] _weights;
 
     public StateCosts(KlHmmModel model)
     {
         int k = model.ClassCount;
-        (_reverseShare, Terms) = model.Cost switch
+        (_reverseWeight, Terms) = model.Cost switch
         {
             KlHmmCost.Kl => (0.0, 0..k),
             KlHmmCost.ReverseKl => (1.0, k..(2 * k)),
@@ -31,10 +31,10 @@ internal sealed class StateCosts
         Span<double> both = new double[2 * k], forward = both[..k], reverse = both[k..];
         for (int pdf = 0; pdf < model.PdfCount; pdf++)
         {
-            TensorPrimitives.Multiply(model.DistributionOf(pdf), 1 - _reverseShare, forward);
+            TensorPrimitives.Multiply(model.DistributionOf(pdf), 1 - _reverseWeight, forward);
             TensorPrimitives.Log(model.DistributionOf(pdf), reverse);
             _stateTerms[pdf] = TensorPrimitives.Dot<double>(forward, reverse);
-            TensorPrimitives.Multiply(reverse, _reverseShare, reverse);
+            TensorPrimitives.Multiply(reverse, _reverseWeight, reverse);
             both[Terms].CopyTo(_weights.AsSpan(pdf * TermCount));
         }
     }
@@ -49,7 +49,7 @@ internal sealed class StateCosts
     public double StateTerm(int pdf) => _stateTerms[pdf];
 
     /// <summary>The frames' own term, given their Σ z log z. It is the same in every state.</summary>
-    public double FrameTerm(double negativeEntropy) => _reverseShare * negativeEntropy;
+    public double FrameTerm(double negativeEntropy) => _reverseWeight * negativeEntropy;
 
     /// <summary>The cost, less the frames' own term, of one frame's row or of the sum of several.</summary>
     public double RelativeCost(int pdf, ReadOnlySpan<double> row, double frames = 1) =>

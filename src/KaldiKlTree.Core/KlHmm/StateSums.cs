@@ -62,7 +62,11 @@ internal sealed class StateSums(TransitionModel transitions, int classes)
     {
         double[]? pooled = null;
         foreach (double[] sum in pdfs.Distinct().Select(pdf => _sums[pdf]).OfType<double[]>())
-            Rows.Add(sum, pooled ??= new double[sum.Length], pooled);
+        {
+            pooled ??= new double[sum.Length];
+            Rows.Add(sum, pooled, pooled);
+        }
+
         return pooled;
     }
 }

@@ -99,26 +99,26 @@ internal sealed class PhoneClusterer
 
         // Kaldi breaks ties by the addresses of its nodes, which mostly rise with time.
         var queue = new PriorityQueue<(int Leaf, int[] SideOf), (double, int)>();
-        int considered = 0;
-        void Consider(int leaf)
+        int sequence = 0;
+        void EnqueueSplit(int leaf)
         {
             double[][] points = [.. leaves[leaf].Select(set => _sums[set])];
             if (points.Length < 2)
                 return;
-            Division division = kMeans.Divide(points, 2);
-            if (division.Gain > _criterion.Noise(points.Sum(sums => sums[^1])))
-                queue.Enqueue((leaf, division.ClusterOf), (-division.Gain, --considered));
+            KMeansResult result = kMeans.Divide(points, 2);
+            if (result.Gain > _criterion.Noise(points.Sum(sums => sums[^1])))
+                queue.Enqueue((leaf, result.ClusterOf), (-result.Gain, --sequence));
         }
 
-        Consider(0);
+        EnqueueSplit(0);
         while (leaves.Count < _sets.Length && queue.TryDequeue(out (int Leaf, int[] SideOf) best, out _))
         {
             int[] members = leaves[best.Leaf];
             divided.Add(members);
             leaves[best.Leaf] = [.. members.Where((_, i) => best.SideOf[i] == 0)];
             leaves.Add([.. members.Where((_, i) => best.SideOf[i] == 1)]);
-            Consider(best.Leaf);
-            Consider(leaves.Count - 1);
+            EnqueueSplit(best.Leaf);
+            EnqueueSplit(leaves.Count - 1);
         }
 
         // The first division is of all sets, which as a question would separate nothing.

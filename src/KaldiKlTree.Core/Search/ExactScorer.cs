@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using KaldiKlTree.Core.Clustering;
 using KaldiKlTree.Core.Criteria;
 using KaldiKlTree.Core.Numerics;
@@ -16,11 +17,11 @@ internal sealed class ExactScorer(Criterion criterion, double minFrames)
     private const double Float32Error = 4.0 / (1 << 24);
 
     private readonly double[] _total = new double[criterion.Layout.RowLength];
-    private readonly double[] _fewer = new double[criterion.Layout.RowLength];
-    private readonly double[] _more = new double[criterion.Layout.RowLength];
+    private readonly double[] _smallerSide = new double[criterion.Layout.RowLength];
+    private readonly double[] _largerSide = new double[criterion.Layout.RowLength];
 
     /// <summary>The error of the best proposal so far.</summary>
-    private double _error;
+    private double _bestError;
 
     /// <summary>
     /// Bounds the difference between a gain from the fast search and the exact gain, at the node with these sums.
@@ -38,18 +39,19 @@ internal sealed class ExactScorer(Criterion criterion, double minFrames)
     /// <param name="best">The best of the lower keys.</param>
     /// <param name="key">The node's sums for this key.</param>
     /// <param name="candidates">The key's candidates.</param>
-    /// <param name="certain">A lower bound on the best gain over all keys.</param>
-    public SplitProposal? Better(SplitProposal? best, ValueSums key, List<Candidate> candidates, double certain)
+    /// <param name="lowerBound">A lower bound on the best gain over all keys.</param>
+    public SplitProposal? SelectBest(SplitProposal? best, ValueSums key, List<Candidate> candidates, double lowerBound)
     {
         // Refinement can lift any key's best question above all others.
         KeyQuestions questions = key.Plan.Questions;
         bool refine = questions.RefineIterations > 0 && criterion.HasCost;
-        double bar = refine ? 0 : certain;
-        candidates.RemoveAll(candidate => candidate.Gain + candidate.Error < bar);
+        double cutoff = refine ? 0 : lowerBound;
+        candidates.RemoveAll(candidate => candidate.Gain + candidate.Error < cutoff);
         if (candidates.Count == 0 && !refine)
             return best;
 
         key.Total(_total);
+        Debug.Assert(best is null || best.Key < questions.Key, "Keys come in ascending order, which breaks ties.");
         Candidate winner = Choose(key, candidates);
         int[] yesValues = winner.Question < 0 ? [] : [.. questions.Sets[winner.Question].Distinct()];
         double yesFrames = winner.YesFrames, noFrames = _total[^1] - yesFrames;
@@ -57,10 +59,11 @@ internal sealed class ExactScorer(Criterion criterion, double minFrames)
         if (refine)
             proposal = Refine(proposal, key);
 
-        bool gainsMore = proposal.Gain > (best is null ? winner.Error : best.Gain + _error);
+        double gainToBeat = best is null ? winner.Error : best.Gain + _bestError;
+        bool gainsMore = proposal.Gain > gainToBeat;
         if (!gainsMore || !HasEnoughFrames(proposal.YesFrames, proposal.NoFrames))
             return best;
-        _error = winner.Error;
+        _bestError = winner.Error;
         return proposal;
     }
 
@@ -71,11 +74,11 @@ internal sealed class ExactScorer(Criterion criterion, double minFrames)
         var winner = new Candidate(Question: -1, Gain: 0, Error: 0, YesFrames: 0);
         foreach (Candidate candidate in candidates)
         {
-            Candidate settled = criterion.FollowsKaldi
+            Candidate rescored = criterion.FollowsKaldi
                 ? candidate with { Gain = KaldiGain(key, key.Plan.Questions.Sets[candidate.Question]), Error = 0 }
                 : candidate;
-            if (settled.Gain > winner.Gain + settled.Error)
-                winner = settled;
+            if (rescored.Gain > winner.Gain + rescored.Error)
+                winner = rescored;
         }
 
         return winner;
@@ -89,25 +92,27 @@ internal sealed class ExactScorer(Criterion criterion, double minFrames)
     private double KaldiGain(ValueSums key, int[] yesValues)
     {
         bool IsYes(int value) => yesValues.AsSpan().Contains(value);
-        int surplus = 2 * key.Present.Count(IsYes) - key.Present.Count;
-
-        Array.Clear(_fewer);
-        if (surplus == 0)
-            Array.Clear(_more);
+        int yesCount = key.Present.Count(IsYes);
+        int noCount = key.Present.Count - yesCount;
+        bool isBalanced = yesCount == noCount;
+        bool yesIsSmaller = yesCount < noCount;
+        Array.Clear(_smallerSide);
+        if (isBalanced)
+            Array.Clear(_largerSide);
         else
-            _total.CopyTo(_more, 0);
+            _total.CopyTo(_largerSide, 0);
         foreach (int value in key.Present)
         {
-            bool isFewer = IsYes(value) == surplus < 0;
-            if (isFewer)
-                Rows.Add(_fewer, key[value], _fewer);
-            if (isFewer && surplus != 0)
-                Rows.Subtract(_more, key[value], _more);
-            if (!isFewer && surplus == 0)
-                Rows.Add(_more, key[value], _more);
+            bool onSmallerSide = IsYes(value) == yesIsSmaller;
+            if (onSmallerSide)
+                Rows.Add(_smallerSide, key[value], _smallerSide);
+            if (onSmallerSide && !isBalanced)
+                Rows.Subtract(_largerSide, key[value], _largerSide);
+            if (!onSmallerSide && isBalanced)
+                Rows.Add(_largerSide, key[value], _largerSide);
         }
 
-        double childrenCost = criterion.Round(criterion.Cost(_fewer) + criterion.Cost(_more));
+        double childrenCost = criterion.Round(criterion.Cost(_smallerSide) + criterion.Cost(_largerSide));
         return criterion.Round(criterion.Cost(_total) - childrenCost);
     }
 
@@ -120,7 +125,7 @@ internal sealed class ExactScorer(Criterion criterion, double minFrames)
         double[] zeros = new double[_total.Length];
         double[][] points = [.. values.Select(value => key[value] is { IsEmpty: false } sums ? sums.ToArray() : zeros)];
         int SideOf(int value) => start.YesValues.Contains(value) ? 1 : 0;
-        var sides = new Grouping(criterion, points, 2, values.Select(SideOf).Index());
+        var sides = new ClusterRefiner(criterion, points, 2, values.Select(SideOf).Index());
         double gain = sides.Refine(key.Plan.Questions.RefineIterations, minFrames);
 
         IEnumerable<int> unseen = criterion.FollowsKaldi ? [] : start.YesValues.Except(values);

@@ -34,7 +34,8 @@ internal sealed class QuestionPlan
             List<int> terms = [];
             for (int earlier = step - 1; earlier >= 0; earlier--)
             {
-                if (sets[order[earlier]] is var part && Array.TrueForAll(part, isUncovered))
+                int[] part = sets[order[earlier]];
+                if (Array.TrueForAll(part, isUncovered))
                 {
                     terms.Add(values + earlier);
                     Array.ForEach(part, value => uncovered[value] = false);

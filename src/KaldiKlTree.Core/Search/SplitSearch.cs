@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.InteropServices;
 using KaldiKlTree.Core.Criteria;
 using KaldiKlTree.Core.Numerics;
@@ -17,7 +18,7 @@ internal abstract class SplitSearch
 {
     private readonly StatisticsTable _statistics;
     private readonly ValueSums[] _keys;
-    private readonly List<ValueSums> _askable = [];
+    private readonly List<ValueSums> _usableKeys = [];
     private readonly List<Candidate>[] _candidates;
     private readonly ExactScorer _exactScorer;
     private readonly ArraySegment<double> _total;
@@ -56,32 +57,34 @@ internal abstract class SplitSearch
     /// <param name="rows">The node's rows of the table, ascending.</param>
     public SplitProposal? FindBest(ReadOnlySpan<int> rows)
     {
-        FindAskableKeys(rows);
-        if (_askable.Count == 0)
+        Debug.Assert(rows.IsEmpty || rows[0] <= rows[^1], "Rows ascend, which is Kaldi's order of summation.");
+        FindUsableKeys(rows);
+        if (_usableKeys.Count == 0)
             return null;
-        Pool(rows, CollectionsMarshal.AsSpan(_askable));
-        _askable.MinBy(key => key.Present.Count)!.Total(_total);
+        Pool(rows, CollectionsMarshal.AsSpan(_usableKeys));
+        _usableKeys.MinBy(key => key.Present.Count)!.Total(_total);
 
-        Enter(_total);
-        double certain = 0;
-        for (int i = 0; i < _askable.Count; i++)
-            certain = Math.Max(certain, Screen(_askable[i], _total, _candidates[i]));
+        SetParent(_total);
+        double lowerBound = 0;
+        for (int i = 0; i < _usableKeys.Count; i++)
+            lowerBound = Math.Max(lowerBound, FindCandidates(_usableKeys[i], _total, _candidates[i]));
 
         SplitProposal? best = null;
-        for (int i = 0; i < _askable.Count; i++)
-            best = _exactScorer.Better(best, _askable[i], _candidates[i], certain);
+        for (int i = 0; i < _usableKeys.Count; i++)
+            best = _exactScorer.SelectBest(best, _usableKeys[i], _candidates[i], lowerBound);
         return best;
     }
 
-    private protected abstract void Enter(ReadOnlySpan<double> total);
+    private protected abstract void SetParent(ReadOnlySpan<double> total);
 
     /// <summary>Lists the candidates of a key, and returns a lower bound on the best of their gains.</summary>
-    private protected abstract double Screen(ValueSums key, ReadOnlySpan<double> total, List<Candidate> candidates);
+    private protected abstract double FindCandidates(
+        ValueSums key, ReadOnlySpan<double> total, List<Candidate> candidates);
 
     /// <summary>A key can be asked about if every context has it, and not all have the same value.</summary>
-    private void FindAskableKeys(ReadOnlySpan<int> rows)
+    private void FindUsableKeys(ReadOnlySpan<int> rows)
     {
-        _askable.Clear();
+        _usableKeys.Clear();
         if (rows.Length < 2)
             return;
 
@@ -102,7 +105,7 @@ internal abstract class SplitSearch
             if (Context.ValueOf(signs, key.Plan.Key) >= 0 && Context.ValueOf(differences, key.Plan.Key) != 0)
             {
                 key.Clear();
-                _askable.Add(key);
+                _usableKeys.Add(key);
             }
         }
     }
@@ -141,33 +144,35 @@ internal abstract class SplitSearch
         /// The index of the candidate for each partition of the values seen so far. The key is the smaller of the
         /// fingerprints of the two sides, so swapping yes and no gives the same key.
         /// </summary>
-        private readonly Dictionary<ulong, int> _seen = [];
+        private readonly Dictionary<ulong, int> _candidateOf = [];
 
         private readonly ArraySegment<double> _no = Rows.AllocateAligned(statistics.Layout.RowLength);
         private (double Relative, double Absolute) _error;
 
-        private protected override void Enter(ReadOnlySpan<double> total)
+        private protected override void SetParent(ReadOnlySpan<double> total)
         {
-            scorer.Enter(total);
+            scorer.SetParent(total);
             _error = _exactScorer.ErrorOfScores(total);
         }
 
-        private protected override double Screen(ValueSums key, ReadOnlySpan<double> total, List<Candidate> candidates)
+        private protected override double FindCandidates(
+            ValueSums key, ReadOnlySpan<double> total, List<Candidate> candidates)
         {
             candidates.Clear();
-            _seen.Clear();
+            _candidateOf.Clear();
             Span<double> no = _no;
-            double certain = 0;
+            double lowerBound = 0;
             QuestionPlan.Step[] steps = key.Plan.Steps;
             for (int step = 0; step < steps.Length; step++)
             {
                 ReadOnlySpan<double> yes = key.SumStep(step, out ulong side);
-                ulong division = Math.Min(side, side ^ key.Fingerprint);
-                if (division == 0 || !_exactScorer.HasEnoughFrames(yes[^1], total[^1] - yes[^1]))
+                ulong partition = Math.Min(side, side ^ key.Fingerprint);
+                if (partition == 0 || !_exactScorer.HasEnoughFrames(yes[^1], total[^1] - yes[^1]))
                     continue;
 
                 int question = steps[step].Question;
-                ref int index = ref CollectionsMarshal.GetValueRefOrAddDefault(_seen, division, out bool isRepeat);
+                ref int index =
+                    ref CollectionsMarshal.GetValueRefOrAddDefault(_candidateOf, partition, out bool isRepeat);
                 if (isRepeat)
                 {
                     if (index != Rejected && question < candidates[index].Question)
@@ -178,14 +183,14 @@ internal abstract class SplitSearch
                 Rows.Subtract(total, yes, no);
                 (double gain, double magnitude) = scorer.Of(yes, no);
                 double error = _error.Relative * magnitude + _error.Absolute;
-                index = gain + error < certain ? Rejected : candidates.Count;
+                index = gain + error < lowerBound ? Rejected : candidates.Count;
                 if (index != Rejected)
                     candidates.Add(new Candidate(question, gain, error, yes[^1]));
-                if (gain - error > certain)
-                    certain = gain - error;
+                if (gain - error > lowerBound)
+                    lowerBound = gain - error;
             }
 
-            return certain;
+            return lowerBound;
         }
     }
 }

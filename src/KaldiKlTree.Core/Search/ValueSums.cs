@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using KaldiKlTree.Core.Numerics;
 using KaldiKlTree.Core.Statistics;
@@ -62,7 +63,7 @@ internal sealed class ValueSums
         for (int i = 0, place = Plan.Key + 1; i < rows.Length; i++)
         {
             int value = statistics.ContextOf(rows[i])[place];
-            targets[i] = _rowOf[value] is not None and int row ? row : Introduce(value);
+            targets[i] = _rowOf[value] is not None and int row ? row : AddValue(value);
         }
 
         if (statistics.DenseRows is { } dense)
@@ -135,17 +136,21 @@ internal sealed class ValueSums
             source.AddTo(rows[i], Row(targets[i]));
     }
 
-    private int Introduce(int value)
+    private int AddValue(int value)
     {
-        int row = _rowOf[value] = NewRow();
+        Debug.Assert(_rowOf[value] == None, "A value gets one row in a node.");
+        int row = NewRow();
+        _rowOf[value] = row;
         _present.Add(value);
-        Fingerprint ^= _fingerprints[row] = Scramble(value);
+        _fingerprints[row] = Hash(value);
+        Fingerprint ^= _fingerprints[row];
         PaddedRow(row).Clear();
         return row;
     }
 
     private int NewRow()
     {
+        Debug.Assert(_rows < _rowOf.Length, "Each term of the plan needs at most one row.");
         if (_rows == _fingerprints.Length)
         {
             Array.Resize(ref _fingerprints, Math.Min(_rowOf.Length, Math.Max(8, 2 * _rows)));
@@ -158,7 +163,7 @@ internal sealed class ValueSums
     }
 
     /// <summary>The output function of SplitMix64.</summary>
-    private static ulong Scramble(int value)
+    private static ulong Hash(int value)
     {
         ulong x = ((ulong)value + 1) * 0x9E3779B97F4A7C15;
         x = (x ^ (x >> 30)) * 0xBF58476D1CE4E5B9;

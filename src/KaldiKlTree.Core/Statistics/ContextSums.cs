@@ -18,13 +18,13 @@ internal sealed class ContextSums(StatisticsLayout layout)
     public double Frames { get; set; }
 
     /// <summary>Ascending; empty if the sums are dense.</summary>
-    public Span<int> Classes => Held(_classes);
+    public Span<int> Classes => UsedPart(_classes);
 
     /// <summary>Empty if the layout lacks this moment.</summary>
-    public Span<double> First => Held(_first);
+    public Span<double> First => UsedPart(_first);
 
     /// <summary>Empty if the layout lacks this moment.</summary>
-    public Span<double> Second => Held(_second);
+    public Span<double> Second => UsedPart(_second);
 
     /// <summary>Sets <see cref="Length"/>. The values so far stay, and any further ones are undefined.</summary>
     public void Resize(int length)
@@ -62,7 +62,7 @@ internal sealed class ContextSums(StatisticsLayout layout)
         Frames += other.Frames;
         if (layout.IsSparse)
         {
-            Include(other.Classes);
+            InsertMissing(other.Classes);
             Scatter(other);
             return;
         }
@@ -76,22 +76,22 @@ internal sealed class ContextSums(StatisticsLayout layout)
     /// <summary>
     /// The first index, from <paramref name="from"/> on, whose class is at least <paramref name="sought"/>.
     /// </summary>
-    private static int Seek(ReadOnlySpan<int> classes, int from, int sought) =>
+    private static int LowerBound(ReadOnlySpan<int> classes, int from, int sought) =>
         classes[from..].IndexOfAnyInRange(sought, int.MaxValue) is >= 0 and int offset ? from + offset : classes.Length;
 
-    private Span<T> Held<T>(T[] buffer) => buffer.Length == 0 ? [] : buffer.AsSpan(0, Length);
+    private Span<T> UsedPart<T>(T[] buffer) => buffer.Length == 0 ? [] : buffer.AsSpan(0, Length);
 
     /// <summary>
     /// Inserts zero sums for the classes that are not present yet, working from the end so that each sum moves only
     /// once.
     /// </summary>
-    private void Include(ReadOnlySpan<int> classes)
+    private void InsertMissing(ReadOnlySpan<int> classes)
     {
-        int missing = 0, place = 0, end = Length;
+        int missing = 0, index = 0, end = Length;
         foreach (int wanted in classes)
         {
-            place = Seek(Classes, place, wanted);
-            missing += place < end && _classes[place] == wanted ? 0 : 1;
+            index = LowerBound(Classes, index, wanted);
+            missing += index < end && _classes[index] == wanted ? 0 : 1;
         }
 
         Resize(end + missing);
@@ -118,13 +118,13 @@ internal sealed class ContextSums(StatisticsLayout layout)
 
     private void Scatter(SumsView other)
     {
-        for (int i = 0, place = 0; i < other.Length; i++)
+        for (int i = 0, index = 0; i < other.Length; i++)
         {
-            place = Seek(Classes, place, other.Classes[i]);
+            index = LowerBound(Classes, index, other.Classes[i]);
             if (_first.Length > 0)
-                _first[place] += other.First[i];
+                _first[index] += other.First[i];
             if (_second.Length > 0)
-                _second[place] += other.Second[i];
+                _second[index] += other.Second[i];
         }
     }
 }

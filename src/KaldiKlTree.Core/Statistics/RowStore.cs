@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using KaldiKlTree.Core.Numerics;
@@ -67,11 +68,11 @@ internal sealed class RowStore
         ArgumentOutOfRangeException.ThrowIfGreaterThan(rows, _capacity - Count);
         int first = Count;
         Count += rows;
-        int had = _blocks.Length, needed = (int)(((long)Count + (1 << _shift) - 1) >> _shift);
-        if (needed > had)
+        int allocated = _blocks.Length, needed = (int)(((long)Count + (1 << _shift) - 1) >> _shift);
+        if (needed > allocated)
         {
             Array.Resize(ref _blocks, needed);
-            for (int block = had; block < needed; block++)
+            for (int block = allocated; block < needed; block++)
             {
                 int blockRows = Math.Min(1 << _shift, _capacity - (block << _shift));
                 _blocks[block] = HugePages.AllocateUninitialized<double>(blockRows * RowLength);
@@ -84,6 +85,7 @@ internal sealed class RowStore
     /// <summary>Moves row <c>order[i]</c> to place i, with one spare row, by following each cycle.</summary>
     public void Reorder(ReadOnlySpan<int> order)
     {
+        Debug.Assert(order.Length == Count, "The order is a permutation of all rows.");
         bool[] placed = new bool[Count];
         double[] spare = new double[RowLength];
         for (int start = 0; start < Count; start++)

@@ -17,7 +17,7 @@ internal sealed class SubstituteCheck
     private readonly PhoneTable _names;
     private readonly string _source, _recipeSource;
     private readonly int _centralPosition;
-    private readonly Survey _substitute = new(), _recipe = new();
+    private readonly PhoneSummary _substitute = new(), _recipe = new();
 
     /// <param name="substitute">The table that the tree will be grown from.</param>
     /// <param name="centralPosition">The position of the central phone in a context.</param>
@@ -25,7 +25,9 @@ internal sealed class SubstituteCheck
     /// <param name="sources">What messages call the table and the recipe's statistics.</param>
     public SubstituteCheck(StatisticsTable substitute, int centralPosition, PhoneTable names, (string, string) sources)
     {
-        (_centralPosition, _names, (_source, _recipeSource)) = (centralPosition, names, sources);
+        _centralPosition = centralPosition;
+        _names = names;
+        (_source, _recipeSource) = sources;
         for (int row = 0; row < substitute.Count; row++)
             _substitute.Add(substitute.ContextOf(row), substitute.FramesOf(row), centralPosition);
     }
@@ -40,42 +42,45 @@ internal sealed class SubstituteCheck
         string recipe = $"the recipe's {_recipeSource}";
         if (_substitute.Width != _recipe.Width)
         {
-            throw Misfit(
+            throw Mismatch(
                 $"contexts of {_substitute.Width} phones, but {recipe} has {_recipe.Width}",
                 $"with the recipe's {Setting.ContextWidth.Name} and {Setting.CentralPosition.Name}");
         }
 
         if (_substitute.PdfClasses != _recipe.PdfClasses)
         {
-            throw Misfit(
+            throw Mismatch(
                 $"{_substitute.PdfClasses} pdf classes, but {recipe} has {_recipe.PdfClasses}",
                 "with a model of the recipe's topology");
         }
 
         int[] uncovered = [.. _recipe.Frames.Keys.Except(_substitute.Frames.Keys).Order()];
-        int[] foreign = [.. _substitute.Frames.Keys.Except(_recipe.Frames.Keys).Order()];
-        string Nothing() => $"nothing for {_names.Describe(uncovered)}";
+        int[] unknown = [.. _substitute.Frames.Keys.Except(_recipe.Frames.Keys).Order()];
+        string DescribeUncovered() => $"nothing for {_names.Describe(uncovered)}";
         if (_recipe.ShareOf(uncovered) is > MaxUncovered and double missed)
-            throw Misfit($"{Nothing()}, which {recipe} has {missed:P0} of its frames in", SameLang);
-        if (_substitute.ShareOf(foreign) is > MaxUncovered and double extra)
-            throw Misfit($"{extra:P0} of the frames are of {_names.Describe(foreign)}, which {recipe} lacks", SameLang);
+            throw Mismatch($"{DescribeUncovered()}, which {recipe} has {missed:P0} of its frames in", SameLang);
+        if (_substitute.ShareOf(unknown) is > MaxUncovered and double extra)
+        {
+            throw Mismatch(
+                $"{extra:P0} of the frames are of {_names.Describe(unknown)}, which {recipe} lacks", SameLang);
+        }
 
         // The tree could ask about the neighbours of these, and gmm-init-model would then find no leaf for them.
         int[] independent = [.. _recipe.Independent.Intersect(_substitute.Frames.Keys).Except(_substitute.Independent)];
         if (independent.Length > 0)
         {
-            throw Misfit(
+            throw Mismatch(
                 $"contexts for {_names.Describe(independent)}, which {recipe} keeps context-independent",
                 $"with {Setting.ContextIndependentPhones.Is(string.Join(':', _recipe.Independent))}");
         }
 
         if (uncovered.Length > 0)
-            warn($"{_source} has {Nothing()}, which {_recipeSource} has; the tree treats them as unseen");
+            warn($"{_source} has {DescribeUncovered()}, which {_recipeSource} has; the tree treats them as unseen");
     }
 
-    private KlTreeException Misfit(string found, string how) => new($"{_source}: {found}; accumulate them {how}");
+    private KlTreeException Mismatch(string found, string how) => new($"{_source}: {found}; accumulate them {how}");
 
-    private sealed class Survey
+    private sealed class PhoneSummary
     {
         public int Width { get; private set; }
 

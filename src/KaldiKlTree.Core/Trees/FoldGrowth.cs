@@ -26,8 +26,9 @@ internal sealed record FoldGrowth(Growth Growth, double[] HeldOutGains, double[]
             int yes = growth.Splits[i].Leaf, no = growth.Roots + i;
             Pool(trained, no, yes);
             Pool(tested, no, yes);
-            double children = costs[yes] + costs[no];
-            gains[i] = (costs[yes] = CostOf(yes)) - children;
+            double childrenCost = costs[yes] + costs[no];
+            costs[yes] = CostOf(yes);
+            gains[i] = costs[yes] - childrenCost;
         }
 
         double ScoredFrames(int root) => trained.FramesIn(root) > 0 ? tested.FramesIn(root) : 0;

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace KaldiKlTree.Core.Trees;
 
 /// <summary>
@@ -16,18 +18,18 @@ internal sealed record Growth(DecisionTree Start, IReadOnlyList<Split> Splits)
     public static IEnumerable<(int Shard, int Index)> InterleavedOrder(IReadOnlyList<Growth> shards)
     {
         var heads = new PriorityQueue<(int Shard, int Index), (double, int)>();
-        void Offer(int shard, int index)
+        void EnqueueIfAny(int shard, int index)
         {
             if (shards[shard].Splits.ElementAtOrDefault(index) is { } split)
                 heads.Enqueue((shard, index), (-split.Gain, -split.Root));
         }
 
         for (int shard = 0; shard < shards.Count; shard++)
-            Offer(shard, 0);
+            EnqueueIfAny(shard, 0);
         while (heads.TryDequeue(out (int Shard, int Index) head, out _))
         {
             yield return head;
-            Offer(head.Shard, head.Index + 1);
+            EnqueueIfAny(head.Shard, head.Index + 1);
         }
     }
 
@@ -51,20 +53,24 @@ internal sealed record Growth(DecisionTree Start, IReadOnlyList<Split> Splits)
         int[] madeBy = [.. Enumerable.Repeat(-1, Leaves)];
         for (int i = 0; i < Splits.Count; i++)
         {
-            if ((parentOf[i] = madeBy[Splits[i].Leaf]) >= 0)
+            Debug.Assert(Splits[i].Leaf < Roots + i, "A split divides a leaf that already exists.");
+            parentOf[i] = madeBy[Splits[i].Leaf];
+            if (parentOf[i] >= 0)
                 splitChildren[parentOf[i]]++;
-            madeBy[Splits[i].Leaf] = madeBy[Roots + i] = i;
+            madeBy[Splits[i].Leaf] = i;
+            madeBy[Roots + i] = i;
         }
 
         IEnumerable<int> all = Enumerable.Range(0, Splits.Count);
-        var twigs = new PriorityQueue<int, (double, int)>(
+        var prunable = new PriorityQueue<int, (double, int)>(
             from i in all where splitChildren[i] == 0 select (i, (Splits[i].Gain, -i)));
         bool[] undone = new bool[Splits.Count];
-        for (int left = Leaves; left > leaves && twigs.TryDequeue(out int twig, out _); left--)
+        for (int left = Leaves; left > leaves && prunable.TryDequeue(out int weakest, out _); left--)
         {
-            undone[twig] = true;
-            if (parentOf[twig] is >= 0 and int parent && --splitChildren[parent] == 0)
-                twigs.Enqueue(parent, (Splits[parent].Gain, -parent));
+            Debug.Assert(splitChildren[weakest] == 0, "Only a split whose children are leaves can be undone.");
+            undone[weakest] = true;
+            if (parentOf[weakest] is >= 0 and int parent && --splitChildren[parent] == 0)
+                prunable.Enqueue(parent, (Splits[parent].Gain, -parent));
         }
 
         return Replay([this], all.Where(i => !undone[i]).Select(i => (0, i)));
@@ -93,6 +99,7 @@ internal sealed record Growth(DecisionTree Start, IReadOnlyList<Split> Splits)
     private static Growth Replay(IReadOnlyList<Growth> sources, IEnumerable<(int Source, int Index)> order)
     {
         int roots = sources[0].Roots;
+        Debug.Assert(sources.All(source => source.Roots == roots), "All growths have the same starting tree.");
         int[][] newLeaf = [.. sources.Select(source => Enumerable.Range(0, source.Leaves).ToArray())];
         List<Split> splits = [];
         foreach ((int source, int index) in order)

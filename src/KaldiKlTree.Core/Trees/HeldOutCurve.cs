@@ -19,8 +19,9 @@ internal sealed record HeldOutCurve(int Roots, double[] Costs)
     {
         get
         {
-            double least = Costs.Min(), enough = least + Tolerance * (Costs[0] - least);
-            return Roots + Array.FindIndex(Costs, cost => cost <= enough);
+            double minCost = Costs.Min();
+            double acceptable = minCost + Tolerance * (Costs[0] - minCost);
+            return Roots + Array.FindIndex(Costs, cost => cost <= acceptable);
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using KaldiKlTree.Core.Clustering;
 using KaldiKlTree.Core.Criteria;
 using KaldiKlTree.Core.Statistics;
@@ -53,10 +54,11 @@ internal sealed class LeafMerger
     {
         // Kaldi overlooks the roots without statistics that come after the last root with statistics. It merges one
         // pair fewer for each of them, and so misses the multiple.
-        int noticed = _followsKaldi ? Array.FindLastIndex(_leavesOf, leaves => leaves.Length > 0) + 1 : _growth.Roots;
+        int countedRoots =
+            _followsKaldi ? Array.FindLastIndex(_leavesOf, leaves => leaves.Length > 0) + 1 : _growth.Roots;
         int target = Leaves / Multiple * Multiple;
-        if (target >= noticed && target < Leaves)
-            _merger.Value.MergeDownTo(target - _leavesOf.Take(noticed).Count(leaves => leaves.Length == 0));
+        if (target >= countedRoots && target < Leaves)
+            _merger.Value.MergeDownTo(target - _leavesOf.Take(countedRoots).Count(leaves => leaves.Length == 0));
         if (Leaves != target)
         {
             string reason = target < _growth.Roots
@@ -70,15 +72,16 @@ internal sealed class LeafMerger
     public BuiltTree Finish()
     {
         // The clusters of a root take over its lowest leaf numbers; then the gaps are closed.
-        int[] standIn = [.. Enumerable.Range(0, _growth.Leaves)];
+        int[] representative = [.. Enumerable.Range(0, _growth.Leaves)];
         foreach ((MergeGroup group, int[] leaves) in Groups.Zip(_leavesOf))
         {
             foreach ((int leaf, int cluster) in leaves.Zip(group.Assignments()))
-                standIn[leaf] = leaves[cluster];
+                representative[leaf] = leaves[cluster];
         }
 
-        int[] kept = [.. standIn.Distinct().Order()];
-        int[] pdfOf = [.. standIn.Select(leaf => Array.BinarySearch(kept, leaf))];
+        int[] kept = [.. representative.Distinct().Order()];
+        int[] pdfOf = [.. representative.Select(leaf => Array.BinarySearch(kept, leaf))];
+        Debug.Assert(kept.Length == Leaves, "Each cluster, and each leaf without statistics, becomes one pdf.");
         double[] frames = new double[kept.Length];
         for (int leaf = 0; leaf < pdfOf.Length; leaf++)
             frames[pdfOf[leaf]] += _sums.FramesIn(leaf);

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Diagnostics;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Statistics;
 
@@ -13,14 +14,14 @@ internal sealed class RowPartition
     private const int RowsInTask = 1 << 15;
 
     private readonly StatisticsTable _statistics;
-    private readonly int[] _rows, _spare;
+    private readonly int[] _rows, _scratch;
 
     /// <summary>Sorts the rows into the leaves of a tree.</summary>
     /// <exception cref="KlTreeException">The tree has no leaf for a context.</exception>
     public RowPartition(StatisticsTable statistics, DecisionTree tree, PhoneTable names, ParallelOptions parallel)
     {
         _statistics = statistics;
-        int[] leafOf = _spare = new int[statistics.Count];
+        int[] leafOf = _scratch = new int[statistics.Count];
 
         // Files are sorted, so many contexts agree with the one before on the few keys that the tree asks about, and
         // can reuse its leaf.
@@ -34,9 +35,9 @@ internal sealed class RowPartition
                 leafOf[row] = isRepeat ? leafOf[row - 1] : tree.PdfOf(context);
             }
         });
-        if (Array.IndexOf(leafOf, -1) is >= 0 and int lost)
+        if (Array.IndexOf(leafOf, -1) is >= 0 and int unmapped)
         {
-            ReadOnlySpan<int> context = statistics.ContextOf(lost);
+            ReadOnlySpan<int> context = statistics.ContextOf(unmapped);
             int phone = Context.ValueOf(context, tree.Window.CentralPosition);
             throw new KlTreeException(
                 $"the roots give no leaf to pdf class {context[0]} of {names.Describe(phone)}; " +
@@ -48,7 +49,12 @@ internal sealed class RowPartition
             ends[leaf + 1]++;
         Leaves = new Range[tree.PdfCount];
         for (int leaf = 0; leaf < Leaves.Length; leaf++)
-            Leaves[leaf] = ends[leaf]..(ends[leaf + 1] += ends[leaf]);
+        {
+            ends[leaf + 1] += ends[leaf];
+            Leaves[leaf] = ends[leaf]..ends[leaf + 1];
+        }
+
+        Debug.Assert(ends[^1] == statistics.Count, "Every row belongs to one leaf.");
 
         _rows = new int[statistics.Count];
         for (int row = 0; row < leafOf.Length; row++)
@@ -75,16 +81,17 @@ internal sealed class RowPartition
         }
 
         // Each row is written to both sides and one of them advances: a branch would be mispredicted half the time.
-        Span<int> rows = _rows.AsSpan(range), others = _spare.AsSpan(range);
+        Span<int> rows = _rows.AsSpan(range), others = _scratch.AsSpan(range);
         int yes = 0, no = 0;
         foreach (int row in rows)
         {
             int answer = isYes[Math.Min((uint)Context.ValueOf(_statistics.ContextOf(row), key), (uint)values)];
             rows[yes] = others[no] = row;
-            yes = yes + answer;
+            yes += answer;
             no = no + 1 - answer;
         }
 
+        Debug.Assert(yes + no == rows.Length, "Every row goes to one side.");
         others[..no].CopyTo(rows[yes..]);
         ArrayPool<byte>.Shared.Return(isYes);
         int middle = range.Start.Value + yes;

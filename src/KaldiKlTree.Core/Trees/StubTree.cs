@@ -21,19 +21,19 @@ internal static class StubTree
         }
 
         // Each level halves the list, so this recursion is shallow.
-        TreeNode Separate(Root[] some)
+        TreeNode Separate(Root[] group)
         {
-            if (some is [Root only])
+            if (group is [Root only])
                 return Leaves(only);
-            if (some.All(root => root.Phones.Length == 1))
+            if (group.All(root => root.Phones.Length == 1))
             {
-                var byPhone = new TreeNode?[some.Max(root => root.Phones[0]) + 1];
-                foreach (Root root in some)
+                var byPhone = new TreeNode?[group.Max(root => root.Phones[0]) + 1];
+                foreach (Root root in group)
                     byPhone[root.Phones[0]] = Leaves(root);
                 return new TableNode(window.CentralPosition, byPhone);
             }
 
-            Root[] first = some[..(some.Length / 2)], second = some[(some.Length / 2)..];
+            Root[] first = group[..(group.Length / 2)], second = group[(group.Length / 2)..];
             int[] firstPhones = [.. first.SelectMany(root => root.Phones).Order()];
             return new SplitNode(window.CentralPosition, firstPhones, Separate(first), Separate(second));
         }

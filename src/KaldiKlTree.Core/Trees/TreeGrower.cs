@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using KaldiKlTree.Core.Search;
 
 namespace KaldiKlTree.Core.Trees;
@@ -27,7 +28,7 @@ internal sealed class TreeGrower
     /// <summary>The nodes worth splitting that no thread has taken, whether or not the tree has reached them.</summary>
     private readonly PriorityQueue<Node, Node> _unexpanded = new();
 
-    private (double Least, double Most) _depthFirstRows;
+    private (double Min, double Max) _depthFirstRows;
     private int _nextRoot, _rootsSearched;
     private bool _hasFailed;
 
@@ -47,7 +48,7 @@ internal sealed class TreeGrower
 
     private bool AllRootsSearched => _rootsSearched == Roots;
 
-    private bool IsOver => _hasFailed || _splits.Count >= _maxSplits || (AllRootsSearched && _leaves.Count == 0);
+    private bool IsFinished => _hasFailed || _splits.Count >= _maxSplits || (AllRootsSearched && _leaves.Count == 0);
 
     public List<Split> Run(Func<SplitSearch> newSearch, ParallelOptions parallel)
     {
@@ -72,14 +73,14 @@ internal sealed class TreeGrower
 
     private void Work(SplitSearch search, CancellationToken cancellation)
     {
-        var own = new Stack<Node>();
+        var localStack = new Stack<Node>();
         while (_maxSplits > 0)
         {
             cancellation.ThrowIfCancellationRequested();
-            if (own.Count == 0 && TakeRoot() is int root)
-                SearchRoot(root, search, own);
-            else if (TakeNode(own) is { } node)
-                Expand(node, search, own);
+            if (localStack.Count == 0 && TakeRoot() is int root)
+                SearchRoot(root, search, localStack);
+            else if (TakeNode(localStack) is { } node)
+                Expand(node, search, localStack);
             else
                 return;
         }
@@ -91,27 +92,28 @@ internal sealed class TreeGrower
         return root < Roots ? root : null;
     }
 
-    private void SearchRoot(int root, SplitSearch search, Stack<Node> own)
+    private void SearchRoot(int root, SplitSearch search, Stack<Node> localStack)
     {
         Node? node = Search(search, _partition.Leaves[root], root, parent: null, isYes: false);
         Update(() =>
         {
             _rootsSearched++;
-            Schedule(node, own);
-            Admit(node, leaf: root);
+            Schedule(node, localStack);
+            AddLeaf(node, leaf: root);
         });
     }
 
-    private void Expand(Node node, SplitSearch search, Stack<Node> own)
+    private void Expand(Node node, SplitSearch search, Stack<Node> localStack)
     {
         (Range yesRows, Range noRows) = _partition.Divide(node.Rows, node.Best.Key, node.Best.YesValues);
         Node? yes = Search(search, yesRows, node.Root, node, isYes: true);
         Node? no = Search(search, noRows, node.Root, node, isYes: false);
         Update(() =>
         {
+            Debug.Assert(node.Children is null, "A node is expanded only once.");
             node.Children = (yes, no);
-            Schedule(yes, own);
-            Schedule(no, own);
+            Schedule(yes, localStack);
+            Schedule(no, localStack);
         });
     }
 
@@ -123,24 +125,25 @@ internal sealed class TreeGrower
         return best is not null && best.Gain > threshold ? new Node(rows, best, root, parent, isYes) : null;
     }
 
-    private void Schedule(Node? node, Stack<Node> own)
+    private void Schedule(Node? node, Stack<Node> localStack)
     {
         if (node is null)
             return;
+        Debug.Assert(Monitor.IsEntered(_gate), "The queues change only under the lock.");
         int rows = _partition[node.Rows].Length;
-        if (rows >= _depthFirstRows.Least && rows <= _depthFirstRows.Most)
-            own.Push(node);
+        if (rows >= _depthFirstRows.Min && rows <= _depthFirstRows.Max)
+            localStack.Push(node);
         else
             _unexpanded.Enqueue(node, node);
     }
 
-    private Node? TakeNode(Stack<Node> own)
+    private Node? TakeNode(Stack<Node> localStack)
     {
         lock (_gate)
         {
-            while (!IsOver && own.Count == 0 && _unexpanded.Count == 0)
+            while (!IsFinished && localStack.Count == 0 && _unexpanded.Count == 0)
                 Monitor.Wait(_gate);
-            return IsOver ? null : own.Count > 0 ? own.Pop() : _unexpanded.Dequeue();
+            return IsFinished ? null : localStack.Count > 0 ? localStack.Pop() : _unexpanded.Dequeue();
         }
     }
 
@@ -153,11 +156,12 @@ internal sealed class TreeGrower
         lock (_gate)
         {
             change();
-            while (AllRootsSearched && !IsOver && _leaves.Peek() is { Children: var (yes, no) } node)
+            while (AllRootsSearched && !IsFinished && _leaves.Peek() is { Children: var (yes, no) } node)
             {
+                Debug.Assert(node.Leaf < Roots + _splits.Count, "The leaf is a root, or an earlier split made it.");
                 _leaves.Dequeue();
-                Admit(yes, node.Leaf);
-                Admit(no, Roots + _splits.Count);
+                AddLeaf(yes, node.Leaf);
+                AddLeaf(no, Roots + _splits.Count);
                 _splits.Add(node.ToSplit());
                 _progress(_splits.Count);
             }
@@ -166,10 +170,12 @@ internal sealed class TreeGrower
         }
     }
 
-    private void Admit(Node? node, int leaf)
+    private void AddLeaf(Node? node, int leaf)
     {
         if (node is null)
             return;
+        Debug.Assert(Monitor.IsEntered(_gate), "The queues change only under the lock.");
+        Debug.Assert(node.Best.Gain > _thresholds[node.Root], "Only leaves worth splitting are queued.");
         node.Leaf = leaf;
         _leaves.Enqueue(node, node);
     }
@@ -207,7 +213,13 @@ internal sealed class TreeGrower
             // No queue holds a node together with its ancestor, so the two paths part somewhere.
             Node a = this, b = other;
             while (a._parent != b._parent)
-                (a, b) = a._depth >= b._depth ? (a._parent!, b) : (a, b._parent!);
+            {
+                if (a._depth >= b._depth)
+                    a = a._parent!;
+                else
+                    b = b._parent!;
+            }
+
             return b._isYes.CompareTo(a._isYes);
         }
     }

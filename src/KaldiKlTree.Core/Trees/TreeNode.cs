@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace KaldiKlTree.Core.Trees;
 
 /// <summary>
@@ -38,7 +40,8 @@ internal abstract class TreeNode
             {
                 SplitNode split => new SplitNode(split.Key, split.YesValues, copies.Pop(), copies.Pop()),
                 TableNode table => new TableNode(table.Key, [.. table.Children.Select(CopyOf)]),
-                _ => replacement((LeafNode)node),
+                LeafNode leaf => replacement(leaf),
+                _ => throw new UnreachableException(),
             });
         }
 

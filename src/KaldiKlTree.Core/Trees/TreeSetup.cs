@@ -12,7 +12,7 @@ namespace KaldiKlTree.Core.Trees;
 internal sealed record TreeSetup(
     ContextWindow Window, IReadOnlyList<Root> Roots, int[] PdfClassCounts, QuestionSet Questions)
 {
-    private const string OneLang = "take them all from the lang directory that the alignments came from";
+    private const string SameLang = "take them all from the lang directory that the alignments came from";
 
     public PhoneTable Names { get; init; } = PhoneTable.Unnamed;
 
@@ -30,16 +30,16 @@ internal sealed record TreeSetup(
         Report(Fail, phones.CountBy(phone => phone).Where(count => count.Value > 1).Select(count => count.Key),
             listed => $"{Sources.Roots}: {listed} stands in more than one root; give each phone one");
 
-        string NotInTopology(string listed) => $"{Sources.Roots}: {listed} not in {Sources.Topology}; {OneLang}";
+        string NotInTopology(string listed) => $"{Sources.Roots}: {listed} not in {Sources.Topology}; {SameLang}";
         IEnumerable<int> unshared = Roots.Where(root => !root.Shared).SelectMany(root => root.Phones);
         Report(Fail, unshared.Except(inTopology), NotInTopology);
         Report(warn, phones.Except(inTopology), NotInTopology);
         Report(warn, inTopology.Except(phones), listed =>
-            $"{Sources.Topology}: {listed} not in {Sources.Roots}, so the tree will not be right for them; {OneLang}");
+            $"{Sources.Topology}: {listed} not in {Sources.Roots}, so the tree will not be right for them; {SameLang}");
 
         IEnumerable<int[]> phoneSets = Questions.Keys.Where(key => key.Key >= 0).SelectMany(key => key.Sets);
         Report(warn, phoneSets.SelectMany(set => set).Except([0, .. inTopology]),
-            listed => $"{Sources.Questions}: {listed} not in {Sources.Topology}; {OneLang}");
+            listed => $"{Sources.Questions}: {listed} not in {Sources.Topology}; {SameLang}");
 
         if (Questions.Keys is [.., { Key: >= 0 and int last }] && last + 1 != Window.Width)
         {
@@ -61,7 +61,7 @@ internal sealed record TreeSetup(
         int[] classesSeen = statistics.Summarize(Window.CentralPosition).PdfClassCounts;
         int[] seen = [.. Enumerable.Range(0, classesSeen.Length).Where(phone => classesSeen[phone] > 0)];
         Report(Fail, seen.Except(Roots.SelectMany(root => root.Phones)),
-            listed => $"{Sources.Statistics}: {listed} not in {Sources.Roots}; {OneLang}");
+            listed => $"{Sources.Statistics}: {listed} not in {Sources.Roots}; {SameLang}");
         Report(Fail, seen.Where(phone => PdfClassCountOf(phone) is > 0 and int classes && classesSeen[phone] > classes),
             listed => $"{Sources.Statistics}: more pdf classes for {listed} than {Sources.Topology} has; " +
                 "accumulate with a model of that topology (convert-ali carries alignments over to it)");
@@ -78,7 +78,7 @@ internal sealed record TreeSetup(
 
     private void Report(Action<string> report, IEnumerable<int> phones, Func<string, string> message)
     {
-        if (phones.ToArray() is { Length: > 0 } any)
-            report(message($"{(any.Length == 1 ? "phone" : "phones")} {Names.Describe(any)}"));
+        if (phones.ToArray() is { Length: > 0 } listed)
+            report(message($"{(listed.Length == 1 ? "phone" : "phones")} {Names.Describe(listed)}"));
     }
 }

@@ -28,14 +28,15 @@ internal sealed partial class TreeDrawing(DecisionTree tree, PhoneTable names, b
     public void Write(TextWriter output, int[]? query = null)
     {
         output.Write("digraph EventMap {\n");
-        var pending = new Stack<Branch>([new Branch(tree.Top, new Pen(query is not null), Parent: -1, Attributes: "")]);
+        var top = new Branch(tree.Top, new EdgeStyle(query is not null), Parent: -1, Attributes: "");
+        var pending = new Stack<Branch>([top]);
         for (int id = 0; pending.TryPop(out Branch? branch); id++)
         {
-            (TreeNode? node, Pen pen, int parent, string attributes) = branch;
+            (TreeNode? node, EdgeStyle style, int parent, string attributes) = branch;
             if (parent >= 0)
                 output.Write($"\t{parent} -> {id}{attributes};\n");
 
-            int[]? traced = pen.IsOnPath ? query : null;
+            int[]? traced = style.IsOnPath ? query : null;
             (string? shape, IEnumerable<Branch> branches) = node switch
             {
                 LeafNode leaf => ($"shape=doublecircle, label={leaf.Pdf},", []),
@@ -44,7 +45,7 @@ internal sealed partial class TreeDrawing(DecisionTree tree, PhoneTable names, b
                 _ => (null, []),
             };
             if (shape is not null)
-                output.Write($"{id}[{shape}{pen}];\n");
+                output.Write($"{id}[{shape}{style}];\n");
             foreach (Branch child in branches.Reverse())
                 pending.Push(child);
         }
@@ -55,7 +56,7 @@ internal sealed partial class TreeDrawing(DecisionTree tree, PhoneTable names, b
     private IEnumerable<Branch> BranchesOf(SplitNode split, int id, int[]? query)
     {
         bool answer = query is not null && split.YesValues.Contains(Context.ValueOf(query, split.Key));
-        Pen yes = new(answer), no = new(query is not null && !answer);
+        EdgeStyle yes = new(answer), no = new(query is not null && !answer);
         string values = Quoted(string.Join(", ", split.YesValues.Select(value => NameOf(split.Key, value))));
         string label = useTooltips ? $"tooltip={values}, label=YES" : $"label={values}, penwidth={yes.Width}";
         yield return new Branch(split.Yes, yes, id, $" [{label}, penwidth={yes.Width}, color={yes.Color}]");
@@ -68,10 +69,10 @@ internal sealed partial class TreeDrawing(DecisionTree tree, PhoneTable names, b
         {
             if (value == 0 && child is null && table.Key != Context.PdfClassKey)
                 continue;
-            var pen = new Pen(query is not null && Context.ValueOf(query, table.Key) == value);
+            var style = new EdgeStyle(query is not null && Context.ValueOf(query, table.Key) == value);
             string name = NameOf(table.Key, value);
             string label = BareId().IsMatch(name) ? name : Quoted(name);
-            yield return new Branch(child, pen, id, $" [label={label}, {pen}]");
+            yield return new Branch(child, style, id, $" [label={label}, {style}]");
         }
     }
 
@@ -99,9 +100,9 @@ internal sealed partial class TreeDrawing(DecisionTree tree, PhoneTable names, b
     private static partial Regex BareId();
 
     /// <summary>A node that is still to be drawn, with the edge that leads to it.</summary>
-    private sealed record Branch(TreeNode? Node, Pen Pen, int Parent, string Attributes);
+    private sealed record Branch(TreeNode? Node, EdgeStyle EdgeStyle, int Parent, string Attributes);
 
-    private readonly record struct Pen(bool IsOnPath)
+    private readonly record struct EdgeStyle(bool IsOnPath)
     {
         public string Color => IsOnPath ? "red" : "black";
 

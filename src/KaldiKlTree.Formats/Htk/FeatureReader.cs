@@ -57,7 +57,7 @@ internal static class FeatureReader
             throw file.WrongKind(Content);
 
         FeatureHeader[] both = [FeatureHeader.Read(start, littleEndian: false), FeatureHeader.Read(start, true)];
-        FeatureHeader[] plausible = [.. both.Where(header => header.IsPlausible).SelectMany(Readings)];
+        FeatureHeader[] plausible = [.. both.Where(header => header.IsPlausible).SelectMany(Interpretations)];
         if (plausible.Length == 0)
             throw file.WrongKind(Content);
 
@@ -88,7 +88,7 @@ internal static class FeatureReader
     /// The possible interpretations of a header. HTK 3.4.1 labels compressed LPREFC files as IREFC, and stores scales
     /// and offsets in them that the row count does not include.
     /// </summary>
-    private static FeatureHeader[] Readings(FeatureHeader header)
+    private static FeatureHeader[] Interpretations(FeatureHeader header)
     {
         FeatureHeader scaled = header with
         {

@@ -54,22 +54,30 @@ internal sealed record FeatureWriter(ParameterKind Kind, int Period, bool Little
         const double Full = FeatureHeader.FullScale;
         for (int column = 0; column < scales.Length; column++)
         {
-            float least = values.IsEmpty ? 0 : values[column], most = least;
+            float min = values.IsEmpty ? 0 : values[column];
+            float max = min;
             for (int i = column; i < values.Length; i += scales.Length)
             {
-                least = Math.Min(least, values[i]);
-                most = Math.Max(most, values[i]);
+                min = Math.Min(min, values[i]);
+                max = Math.Max(max, values[i]);
             }
 
-            float width = most - least;
-            float scale = (float)(2 * Full / width), offset = (float)((most + least) * Full / width);
-            if (!float.IsFinite(width) || !float.IsFinite(most + least))
+            float width = max - min;
+            float scale = (float)(2 * Full / width), offset = (float)((max + min) * Full / width);
+            if (!float.IsFinite(width) || !float.IsFinite(max + min))
             {
                 throw new KlTreeException(
-                    $"column {column} runs from {least} to {most}, which cannot be compressed; write it uncompressed");
+                    $"column {column} runs from {min} to {max}, which cannot be compressed; write it uncompressed");
             }
 
-            (scales[column], offsets[column]) = (scale, offset) = float.IsFinite(scale) ? (scale, offset) : (1, most);
+            if (!float.IsFinite(scale))
+            {
+                scale = 1;
+                offset = max;
+            }
+
+            scales[column] = scale;
+            offsets[column] = offset;
             for (int i = column; i < values.Length; i += scales.Length)
             {
                 stored[i] = (short)Math.Clamp(

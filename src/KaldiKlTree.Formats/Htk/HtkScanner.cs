@@ -64,8 +64,8 @@ internal sealed class HtkScanner(LineReader lines)
         return word;
     }
 
-    public int ReadInt32(string what, int least = 0, int most = int.MaxValue) =>
-        lines.ParseInt32(ReadWord(what), what, least, most);
+    public int ReadInt32(string what, int min = 0, int max = int.MaxValue) =>
+        lines.ParseInt32(ReadWord(what), what, min, max);
 
     /// <summary>Reads the next word of the present line if it is a finite number without quotes.</summary>
     public bool TryReadNumber(out double value)

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Htk;
 using KaldiKlTree.Formats.IO;
@@ -58,7 +59,8 @@ internal sealed class ModelSetReader
                 "~s" => ReadState(name),
                 "~m" => ReadGaussian(),
                 "~t" => ReadTransitions(),
-                _ => ReadVector(type),
+                "~u" or "~v" or "~w" or "~d" => ReadVector(type),
+                _ => throw new UnreachableException(),
             };
             if (!_macros.TryAdd((type, name), value))
                 throw _scanner.Error($"the macro {type} is defined twice; remove one");
@@ -169,8 +171,8 @@ internal sealed class ModelSetReader
         double[] mean = ReadVector("~u");
         double[] variance = ReadVector("~v");
         RequireLength(variance.Length, mean.Length);
-        if (variance.Min() is <= 0 and double least)
-            throw _scanner.Error($"expected variances above 0, found {least}");
+        if (variance.Min() is <= 0 and double min)
+            throw _scanner.Error($"expected variances above 0, found {min}");
         if (_scanner.TrySkip("<GCONST>"))
             _scanner.ReadFloats(1, "a finite number");
         return new Gaussian(mean, variance);
@@ -202,8 +204,14 @@ internal sealed class ModelSetReader
             ReadVector(type);
     }
 
-    private static string KeywordOf(string vectorType) =>
-        vectorType switch { "~u" => "<MEAN>", "~v" => "<VARIANCE>", "~w" => "<SWEIGHTS>", _ => "<DURATION>" };
+    private static string KeywordOf(string vectorType) => vectorType switch
+    {
+        "~u" => "<MEAN>",
+        "~v" => "<VARIANCE>",
+        "~w" => "<SWEIGHTS>",
+        "~d" => "<DURATION>",
+        _ => throw new UnreachableException(),
+    };
 
     private int[] ReadCounts(int count, string what) =>
         [.. Enumerable.Range(0, count).Select(_ => _scanner.ReadCount(what))];

@@ -10,10 +10,10 @@ namespace KaldiKlTree.Formats.Htk;
 /// </summary>
 internal sealed class ModelSetScanner(Stream stream, string name) : ByteReader(stream, name)
 {
-    private const int LongestWord = 2048;
+    private const int MaxWordBytes = 2048;
 
     /// <summary>The keywords in order of their codes.</summary>
-    private static readonly string[] Coded =
+    private static readonly string[] BinaryKeywords =
     [
         "BEGINHMM", "USE", "ENDHMM", "NUMMIXES", "NUMSTATES", "STREAMINFO", "VECSIZE", "NULLD", "POISSOND", "GAMMAD",
         "RELD", "GEND", "DIAGC", "FULLC", "XFORMC", "STATE", "TMIX", "MIXTURE", "STREAM", "SWEIGHTS", "MEAN",
@@ -22,7 +22,7 @@ internal sealed class ModelSetScanner(Stream stream, string name) : ByteReader(s
     ];
 
     private string? _token;
-    private bool _isCoded;
+    private bool _isBinary;
     private bool? _littleEndian;
 
     /// <summary>
@@ -47,23 +47,23 @@ internal sealed class ModelSetScanner(Stream stream, string name) : ByteReader(s
         return text;
     }
 
-    public int ReadCount(string what, int least = 1, int most = short.MaxValue)
+    public int ReadCount(string what, int min = 1, int max = short.MaxValue)
     {
-        double value = _isCoded ? ReadCodedCount() : ReadText(what);
-        return value >= least && value <= most && double.IsInteger(value)
+        double value = _isBinary ? ReadBinaryCount() : ReadText(what);
+        return value >= min && value <= max && double.IsInteger(value)
             ? (int)value
-            : throw Error($"expected {what} from {least} to {most}, found {value}");
+            : throw Error($"expected {what} from {min} to {max}, found {value}");
     }
 
-    public float[] ReadFloats(int count, string what, float least = float.MinValue, float most = float.MaxValue)
+    public float[] ReadFloats(int count, string what, float min = float.MinValue, float max = float.MaxValue)
     {
         float[] values = new float[count];
         foreach (ref float value in values.AsSpan())
         {
-            value = !_isCoded ? ReadText(what)
+            value = !_isBinary ? ReadText(what)
                 : _littleEndian == true ? BinaryPrimitives.ReadSingleLittleEndian(Take(sizeof(float)))
                 : BinaryPrimitives.ReadSingleBigEndian(Take(sizeof(float)));
-            if (!(value >= least && value <= most))
+            if (!(value >= min && value <= max))
                 throw Error($"expected {what}, found {value}");
         }
 
@@ -77,7 +77,7 @@ internal sealed class ModelSetScanner(Stream stream, string name) : ByteReader(s
     /// Reads a binary count. The first one in a file is the number of streams, which is small and therefore reveals the
     /// byte order.
     /// </summary>
-    private short ReadCodedCount()
+    private short ReadBinaryCount()
     {
         ReadOnlySpan<byte> bytes = Take(sizeof(short));
         _littleEndian ??= bytes[1] == 0;
@@ -100,8 +100,8 @@ internal sealed class ModelSetScanner(Stream stream, string name) : ByteReader(s
     {
         SkipByteOrderMark();
         ReadOnlySpan<byte> text = PeekWord();
-        _isCoded = text is [(byte)':', _, ..];
-        if (_isCoded)
+        _isBinary = text is [(byte)':', _, ..];
+        if (_isBinary)
             StopCountingLines();
 
         (string token, int length) = text switch
@@ -123,15 +123,15 @@ internal sealed class ModelSetScanner(Stream stream, string name) : ByteReader(s
         109 => "INPUTXFORM",
         110 => "RCLASS",
         119 => "HMMSETID",
-        _ => code < Coded.Length ? Coded[code] : $"CODE {code}",
+        _ => code < BinaryKeywords.Length ? BinaryKeywords[code] : $"CODE {code}",
     };
 
     private ReadOnlySpan<byte> PeekWord()
     {
         while (PeekByte() is >= 0 and int next && HtkString.Blanks.Contains((byte)next))
             Advance(1);
-        ReadOnlySpan<byte> text = Peek(LongestWord);
-        return text[..Math.Min(text.Length, LongestWord)];
+        ReadOnlySpan<byte> text = Peek(MaxWordBytes);
+        return text[..Math.Min(text.Length, MaxWordBytes)];
     }
 
     private KaldiFormatException Unexpected(string what) => Error(

@@ -35,9 +35,10 @@ internal static class QuestionScriptReader
                 continue;
             }
 
-            bool isCommand = scanner.AtLineStart && char.IsAsciiLetter(scanner.Next), isBare = scanner.Next == 'Q';
+            bool isCommand = scanner.AtLineStart && char.IsAsciiLetter(scanner.Next);
+            bool isUnquoted = scanner.Next == 'Q';
             string word = scanner.ReadWord("an HHEd command", "{"u8);
-            if (word == "QS" && isBare)
+            if (word == "QS" && isUnquoted)
                 questions.Add(ReadQuestion(scanner));
             else if (word.EndsWith(']') && scanner.AtLineEnd)
                 break;
@@ -55,9 +56,10 @@ internal static class QuestionScriptReader
     {
         string place = scanner.Place;
         scanner.HasMore();
-        string name = scanner.ReadWord("a question's name", "{"u8), of = $"of question '{ByteText.Printable(name)}'";
+        string name = scanner.ReadWord("a question's name", "{"u8);
+        string ofName = $"of question '{ByteText.Printable(name)}'";
         if (!scanner.TrySkip('{'))
-            throw scanner.Expected($"'{{' before the patterns {of}");
+            throw scanner.Expected($"'{{' before the patterns {ofName}");
 
         List<string> patterns = [];
         do
@@ -65,16 +67,16 @@ internal static class QuestionScriptReader
             scanner.TrySkip('(');
             if (scanner.HasMore() && scanner.Next == '}' && patterns.Count > 0)
                 break;
-            patterns.Add(scanner.ReadWord($"a pattern {of}", ".,)}"u8));
+            patterns.Add(scanner.ReadWord($"a pattern {ofName}", ".,)}"u8));
             scanner.TrySkip(')');
         }
         while (scanner.TrySkip(','));
 
         if (scanner.Next == '.')
-            throw scanner.Expected($"patterns {of} that name whole models (put one that holds a dot in quotes)");
+            throw scanner.Expected($"patterns {ofName} that name whole models (put one that holds a dot in quotes)");
         return scanner.TrySkip('}')
             ? new HtkQuestion(name, patterns) { Place = place }
-            : throw scanner.Expected($"',' or '}}' after a pattern {of}");
+            : throw scanner.Expected($"',' or '}}' after a pattern {ofName}");
     }
 
     private static void SkipItemList(HtkScanner scanner)

@@ -54,24 +54,25 @@ internal sealed class TreesFileReader
         return new HtkForest([.. _questions.Values], [.. trees.Values]);
     }
 
-    private HtkTree ReadTree(string head)
+    private HtkTree ReadTree(string heading)
     {
         string place = _scanner.Place;
-        int bracket = head.LastIndexOf('[');
-        if (bracket < 1 || head[^1] != ']')
+        int bracket = heading.LastIndexOf('[');
+        if (bracket < 1 || heading[^1] != ']')
         {
             string cure = _scanner.AtLineEnd
                 ? "trees that tie whole models are not supported"
                 : "give the file that HHEd's ST command saves";
             throw _questions.Count == 0 && Lines.Kind.IsRecognised
                 ? Lines.WrongKind()
-                : Lines.Error($"expected the head of a tree such as AA[2], found '{ByteText.Printable(head)}'; {cure}");
+                : Lines.Error(
+                    $"expected the head of a tree such as AA[2], found '{ByteText.Printable(heading)}'; {cure}");
         }
 
         int state =
-            Lines.ParseInt32(head.AsSpan((bracket + 1)..^1), "a state", ModelName.FirstState, PhoneHmm.MaxStates);
+            Lines.ParseInt32(heading.AsSpan((bracket + 1)..^1), "a state", ModelName.FirstState, PhoneHmm.MaxStates);
         var top = new HtkBranch(_scanner.TrySkip('{') ? null : _scanner.ReadWord("'{' or a macro"));
-        return new HtkTree(head[..bracket], state, top, top.Macro is null ? ReadSplits() : []) { Place = place };
+        return new HtkTree(heading[..bracket], state, top, top.Macro is null ? ReadSplits() : []) { Place = place };
     }
 
     private HtkSplit[] ReadSplits()

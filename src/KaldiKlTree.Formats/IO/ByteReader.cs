@@ -131,9 +131,9 @@ internal class ByteReader : IDisposable
 
         for (int done = 0; done < count;)
         {
-            long trusted = Remaining is null ? Math.Min(count, (2L * done) + (FirstAllocation / size)) : count;
-            if (values.Length < trusted)
-                Array.Resize(ref values, (int)trusted);
+            long safeLength = Remaining is null ? Math.Min(count, (2L * done) + (FirstAllocation / size)) : count;
+            if (values.Length < safeLength)
+                Array.Resize(ref values, (int)safeLength);
             int next = (int)Math.Min(count, values.Length);
             ReadRaw(values.AsSpan(done..next));
             done = next;
@@ -237,6 +237,7 @@ internal class ByteReader : IDisposable
             _linesBeforeBuffer = Line - 1;
         _buffer.AsSpan(_position.._end).CopyTo(_buffer);
         _bufferOffset += _position;
-        (_position, _end) = (0, _end - _position);
+        _end -= _position;
+        _position = 0;
     }
 }

@@ -69,13 +69,13 @@ internal static class ByteText
     }
 
     /// <summary>Text from a file, made fit for a message: cut short, with unprintable bytes as <c>\xNN</c>.</summary>
-    public static string Printable(ReadOnlySpan<char> text, int longest = 60)
+    public static string Printable(ReadOnlySpan<char> text, int maxLength = 60)
     {
         var result = new StringBuilder();
         for (int i = 0; i < text.Length; i++)
         {
             bool endsPair = i > 0 && char.IsHighSurrogate(text[i - 1]);
-            if (result.Length >= longest && !endsPair)
+            if (result.Length >= maxLength && !endsPair)
                 return result.Append("...").ToString();
             if (char.IsControl(text[i]) || (IsEscape(text[i]) && !endsPair))
                 result.Append(CultureInfo.InvariantCulture, $"\\x{(byte)text[i]:X2}");

@@ -19,7 +19,7 @@ internal readonly record struct ExtendedName(NameKind Kind, string Target, long 
     public const string DropPrefix = "drop the 'ark:' or 'scp:', or check the order of the arguments";
 
     /// <summary>The original text of a <c>path:offset</c> name, which may itself be the name of a file.</summary>
-    public string? Whole { get; private init; }
+    public string? Original { get; private init; }
 
     public static ExtendedName ForReading(string name)
     {
@@ -33,7 +33,7 @@ internal readonly record struct ExtendedName(NameKind Kind, string Target, long 
         int colon = name.LastIndexOf(':');
         return colon > 0
             && long.TryParse(name.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out long offset)
-            ? new(NameKind.File, name[..colon], offset) { Whole = name }
+            ? new(NameKind.File, name[..colon], offset) { Original = name }
             : new(NameKind.File, name);
     }
 

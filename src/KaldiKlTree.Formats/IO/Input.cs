@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text.Unicode;
 using KaldiKlTree.Core;
 
@@ -45,10 +46,12 @@ internal sealed class Input : ForwardStream
             case NameKind.Pipe:
                 var command = ShellCommand.Start(name.Target, reading: true, options);
                 return new(name.ToString(), command.Stream, command);
-            case NameKind.File when !File.Exists(name.Target) && File.Exists(name.Whole):
-                return OpenFile(name.Whole);
-            default:
+            case NameKind.File when !File.Exists(name.Target) && File.Exists(name.Original):
+                return OpenFile(name.Original);
+            case NameKind.File:
                 return OpenFile(name.Target, name.Offset);
+            default:
+                throw new UnreachableException();
         }
     }
 

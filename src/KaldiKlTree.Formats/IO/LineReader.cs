@@ -68,13 +68,13 @@ internal sealed class LineReader(ByteReader bytes, string content = "a text file
     /// <summary>Parses a field of the line last read.</summary>
     /// <param name="field">The text.</param>
     /// <param name="what">What it stands for, such as "a phone id".</param>
-    /// <param name="least">The least value allowed.</param>
-    /// <param name="most">The greatest value allowed.</param>
-    public int ParseInt32(ReadOnlySpan<char> field, string what, int least = 0, int most = int.MaxValue) =>
+    /// <param name="min">The least value allowed.</param>
+    /// <param name="max">The greatest value allowed.</param>
+    public int ParseInt32(ReadOnlySpan<char> field, string what, int min = 0, int max = int.MaxValue) =>
         int.TryParse(field, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out int value)
-        && value >= least && value <= most
+        && value >= min && value <= max
             ? value
-            : throw Error($"expected {what} from {least} to {most}, found '{ByteText.Printable(field)}'");
+            : throw Error($"expected {what} from {min} to {max}, found '{ByteText.Printable(field)}'");
 
     /// <summary>An error in the line last read, for the caller to throw.</summary>
     public KaldiFormatException Error(string problem) => new(Name, null, $"line {LineNumber}", problem);

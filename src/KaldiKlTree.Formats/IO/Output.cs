@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using KaldiKlTree.Core;
 using Microsoft.Win32.SafeHandles;
 
@@ -42,8 +43,10 @@ internal sealed class Output : ForwardStream
             case NameKind.Pipe:
                 var command = ShellCommand.Start(parsed.Target, reading: false, options);
                 return new(parsed.ToString(), command.Stream, command, gzip);
-            default:
+            case NameKind.File:
                 return CreateFile(name, gzip);
+            default:
+                throw new UnreachableException();
         }
     }
 
@@ -95,7 +98,7 @@ internal sealed class Output : ForwardStream
             if (_gzip is not null && !_hasContent)
                 _destination.Write(Gzip.Empty);
             _destination.Flush();
-            (_owner as PendingFile)?.Confirm();
+            (_owner as PendingFile)?.FlushIfOnNetwork();
             if (_owner is not null)
                 _destination.Dispose();
         });

@@ -38,7 +38,7 @@ internal sealed class PendingFile : IDisposable
     /// Waits until a network file system has taken the data. It may report a full disk only on closing, and .NET drops
     /// the errors of closing.
     /// </summary>
-    public void Confirm()
+    public void FlushIfOnNetwork()
     {
         if (_temporary is not null && !OperatingSystem.IsWindows()
             && new DriveInfo(_temporary).DriveType == DriveType.Network)

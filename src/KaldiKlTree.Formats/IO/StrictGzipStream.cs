@@ -42,7 +42,7 @@ internal sealed class StrictGzipStream : ForwardStream
 
         // A decompressor that stops before the source does has met padding after a whole member.
         _ended = true;
-        return !_source.IsExhausted || ProbeComesOut() ? 0 : throw new InvalidDataException("The data is cut off.");
+        return !_source.IsExhausted || CanReadProbe() ? 0 : throw new InvalidDataException("The data is cut off.");
     }
 
     protected override void Dispose(bool disposing)
@@ -56,7 +56,7 @@ internal sealed class StrictGzipStream : ForwardStream
         base.Dispose(disposing);
     }
 
-    private bool ProbeComesOut()
+    private bool CanReadProbe()
     {
         _source.ContinueWith(new MemoryStream([.. Probe]));
         Span<byte> content = stackalloc byte[ProbeContent.Length + 1];

@@ -60,7 +60,7 @@ internal static class KaldiArrays
     {
         if (!reader.Binary)
             return ReadBracketed<T>(reader);
-        bool single = ReadWidth(reader, "FV", "DV", "a vector");
+        bool single = ReadIsSingle(reader, "FV", "DV", "a vector");
         return ReadReals<T>(reader, single, reader.ReadInt32("a vector's length", 0, int.MaxValue));
     }
 
@@ -91,7 +91,7 @@ internal static class KaldiArrays
             return [.. values];
         }
 
-        bool single = ReadWidth(reader, "FM", "DM", "a matrix");
+        bool single = ReadIsSingle(reader, "FM", "DM", "a matrix");
         (rows, columns) = reader.ReadMatrixShape();
         return ReadReals<T>(reader, single, (long)rows * columns);
     }
@@ -159,13 +159,20 @@ internal static class KaldiArrays
         writer.WriteRaw("]\n"u8);
     }
 
-    private static bool ReadWidth(KaldiReader reader, string single, string wide, string what) =>
-        reader.TryReadToken(single) || (reader.TryReadToken(wide) ? false : throw reader.Unexpected(what));
+    private static bool ReadIsSingle(KaldiReader reader, string singleToken, string doubleToken, string what)
+    {
+        if (reader.TryReadToken(singleToken))
+            return true;
+        if (reader.TryReadToken(doubleToken))
+            return false;
+        throw reader.Unexpected(what);
+    }
 
     private static T[] ReadReals<T>(KaldiReader reader, bool single, long count)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        if (single == (Unsafe.SizeOf<T>() == sizeof(float)))
+        bool wantsSingle = Unsafe.SizeOf<T>() == sizeof(float);
+        if (single == wantsSingle)
             return reader.ReadArray<T>(count);
         return single
             ? Array.ConvertAll(reader.ReadArray<float>(count), T.CreateTruncating)

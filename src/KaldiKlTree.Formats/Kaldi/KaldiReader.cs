@@ -133,19 +133,19 @@ internal sealed class KaldiReader(Stream stream, string name) : ByteReader(strea
 
     /// <summary>Reads an integer and checks its range.</summary>
     /// <param name="what">What it stands for, such as "a row count".</param>
-    /// <param name="least">The least value allowed.</param>
-    /// <param name="most">The greatest value allowed.</param>
-    public int ReadInt32(string what, int least, int most)
+    /// <param name="min">The least value allowed.</param>
+    /// <param name="max">The greatest value allowed.</param>
+    public int ReadInt32(string what, int min, int max)
     {
         long start = Offset;
-        return InRange(ReadInt32(), start, what, least, most);
+        return InRange(ReadInt32(), start, what, min, max);
     }
 
     /// <summary>Checks the range of a value that was read at <paramref name="offset"/>.</summary>
-    public int InRange(long value, long offset, string what, int least, int most) =>
-        value >= least && value <= most
+    public int InRange(long value, long offset, string what, int min, int max) =>
+        value >= min && value <= max
             ? (int)value
-            : throw Error(offset, $"expected {what} from {least} to {most}, found {value}");
+            : throw Error(offset, $"expected {what} from {min} to {max}, found {value}");
 
     /// <summary>Reads a real number of either width.</summary>
     public float ReadSingle() => Binary ? (float)ReadDouble() : ReadText<float>();

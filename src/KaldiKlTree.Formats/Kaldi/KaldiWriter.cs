@@ -88,13 +88,13 @@ internal sealed class KaldiWriter(Stream stream, bool binary)
     public void WriteText<T>(T value)
         where T : struct, INumber<T>
     {
-        Span<byte> room = GetSpan(KaldiNumber.MaxBytes + 1);
+        Span<byte> destination = GetSpan(KaldiNumber.MaxBytes + 1);
         int length;
         if ((typeof(T) == typeof(float) || typeof(T) == typeof(double)) && !(ExactText && T.IsFinite(value)))
-            length = KaldiNumber.Format(double.CreateTruncating(value), room);
+            length = KaldiNumber.Format(double.CreateTruncating(value), destination);
         else
-            value.TryFormat(room, out length, default, CultureInfo.InvariantCulture);
-        room[length] = (byte)' ';
+            value.TryFormat(destination, out length, default, CultureInfo.InvariantCulture);
+        destination[length] = (byte)' ';
         Advance(length + 1);
     }
 
@@ -130,7 +130,7 @@ internal sealed class KaldiWriter(Stream stream, bool binary)
     public Span<byte> GetSpan(int count)
     {
         if (_buffer.Length - _count < count)
-            MakeRoom(count);
+            EnsureCapacity(count);
         return _buffer.AsSpan(_count);
     }
 
@@ -144,7 +144,7 @@ internal sealed class KaldiWriter(Stream stream, bool binary)
         _count = 0;
     }
 
-    private void MakeRoom(int count)
+    private void EnsureCapacity(int count)
     {
         Flush();
         if (_buffer.Length < count)

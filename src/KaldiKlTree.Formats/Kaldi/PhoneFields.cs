@@ -22,9 +22,9 @@ internal sealed class PhoneFields
 
     /// <summary>The phone ids of each line, in the order written.</summary>
     /// <param name="names">The names; null or empty if there are none.</param>
-    /// <param name="least">The lowest valid id: 1, or 0 where the edge of an utterance may be named.</param>
+    /// <param name="min">The lowest valid id: 1, or 0 where the edge of an utterance may be named.</param>
     /// <param name="marked">The phones that a name stands for if the table lacks it, or null.</param>
-    public List<int[]> Resolve(PhoneTable? names, int least, ILookup<string, int>? marked = null)
+    public List<int[]> Resolve(PhoneTable? names, int min, ILookup<string, int>? marked = null)
     {
         bool named = names is { Count: > 0 } && _lines.Any(line => line.Fields.Any(field => !IsNumber(field, out _)));
         return [.. _lines.Select((line, i) => line.Fields.SelectMany(field => IdsOf(field, i)).ToArray())];
@@ -45,9 +45,9 @@ internal sealed class PhoneFields
                         "since no phones.txt is at hand: use the .int file, or convert with utils/sym2int.pl");
             }
 
-            return id >= least && id <= Limits.PhoneId
+            return id >= min && id <= Limits.PhoneId
                 ? id
-                : throw Error(index, $"expected a phone from {least} to {Limits.PhoneId}, found {field}");
+                : throw Error(index, $"expected a phone from {min} to {Limits.PhoneId}, found {field}");
         }
     }
 

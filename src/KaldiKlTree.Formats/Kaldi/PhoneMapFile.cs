@@ -24,7 +24,7 @@ internal static class PhoneMapFile
             phones.Add(reader, fields);
         }
 
-        List<int[]> pairs = phones.Resolve(null, least: 1);
+        List<int[]> pairs = phones.Resolve(null, min: 1);
         int[] map = new int[pairs.Count > 0 ? pairs.Max(pair => pair[0]) + 1 : throw reader.WrongKind()];
         Array.Fill(map, -1);
         foreach ((int index, int[] pair) in pairs.Index())

@@ -23,7 +23,7 @@ internal static class PhoneSetsFile
         List<int[]> sets;
         try
         {
-            sets = phones.Resolve(names, least: 0, names is null ? null : MarkedPhone.ByShorterNames(names));
+            sets = phones.Resolve(names, min: 0, names is null ? null : MarkedPhone.ByShorterNames(names));
         }
         catch (KaldiFormatException) when (reader.Kind.HasSignature)
         {

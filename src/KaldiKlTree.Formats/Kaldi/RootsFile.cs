@@ -28,7 +28,7 @@ internal static class RootsFile
 
         if (words.Count == 0)
             throw reader.WrongKind();
-        List<int[]> sets = phones.Resolve(names, least: 1);
+        List<int[]> sets = phones.Resolve(names, min: 1);
         RequireDisjoint(sets, phones, names ?? PhoneTable.Unnamed);
         return [.. sets.Zip(words, (set, word) => new Root([.. set.Order()], word.Shared, word.Split))];
     }

@@ -24,9 +24,9 @@ internal sealed class BulkLoader
     private readonly int[] _contexts;
     private readonly RowStore _rows;
     private long _chunksClaimed;
-    private long _chunksPlaced;
+    private long _chunksScanned;
     private (long Offset, int Row) _next;
-    private volatile bool _declined;
+    private volatile bool _failed;
 
     private BulkLoader(StatisticsReader reader, StatisticsLayout layout, int threads)
     {
@@ -64,7 +64,7 @@ internal sealed class BulkLoader
         var loader = new BulkLoader(reader, layout, threads);
         int workers = (int)Math.Clamp(loader.ChunkCount, 1, Math.Min(threads, MaxThreads));
         Workers.Run(workers, () => loader.Work(reopen));
-        if (loader._declined || loader._next.Row < header.Count)
+        if (loader._failed || loader._next.Row < header.Count)
             return null;
 
         reader.SkipRecords(loader._next.Offset);
@@ -80,27 +80,27 @@ internal sealed class BulkLoader
         {
             using Input input = reopen();
             byte[] buffer = GC.AllocateUninitializedArray<byte>(ChunkBytes + _records.MaxBytes);
-            while (!_declined && Interlocked.Increment(ref _chunksClaimed) - 1 is long chunk && chunk < ChunkCount)
+            while (!_failed && Interlocked.Increment(ref _chunksClaimed) - 1 is long chunk && chunk < ChunkCount)
             {
                 long start = _extent.Start + (chunk * ChunkBytes);
                 input.MoveTo(start);
                 int length = input.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false);
                 if (!TryLoadChunk(chunk, start, buffer.AsSpan(0, length)))
-                    _declined = true;
+                    _failed = true;
             }
         }
         catch (KlTreeException)
         {
             // The reader meets the same failure again, and reports it.
-            _declined = true;
+            _failed = true;
         }
     }
 
     private bool TryLoadChunk(long chunk, long start, ReadOnlySpan<byte> bytes)
     {
-        for (var spinner = default(SpinWait); Volatile.Read(ref _chunksPlaced) != chunk; spinner.SpinOnce(-1))
+        for (var spinner = default(SpinWait); Volatile.Read(ref _chunksScanned) != chunk; spinner.SpinOnce(-1))
         {
-            if (_declined)
+            if (_failed)
                 return false;
         }
 
@@ -116,7 +116,7 @@ internal sealed class BulkLoader
         }
 
         _next = (start + end, endRow);
-        Volatile.Write(ref _chunksPlaced, chunk + 1);
+        Volatile.Write(ref _chunksScanned, chunk + 1);
         return endRow == firstRow || TryCopy(bytes[(int)(offset - start)..], firstRow, endRow);
     }
 

@@ -67,7 +67,19 @@ internal sealed class KaldiStatisticsReader : StatisticsReader
 
     protected override bool ReadRecord()
     {
-        if (!(_readAhead > 0 ? --_readAhead == 0 && _holdsSums : TryTakeUsualRecord() || ParseRecord()))
+        bool hasSums;
+        if (_readAhead > 0)
+        {
+            // Of the records that were read ahead, only the last can have sums.
+            _readAhead--;
+            hasSums = _readAhead == 0 && _holdsSums;
+        }
+        else
+        {
+            hasSums = TryReadFast() || ParseRecord();
+        }
+
+        if (!hasSums)
             return false;
 
         if (!Profile.HasSeenEnough)
@@ -81,13 +93,13 @@ internal sealed class KaldiStatisticsReader : StatisticsReader
         return true;
     }
 
-    private static int ReadCount(KaldiReader input, string what, int most)
+    private static int ReadCount(KaldiReader input, string what, int max)
     {
         long start = input.Offset;
-        return input.InRange(input.ReadUInt32(), start, what, 0, most);
+        return input.InRange(input.ReadUInt32(), start, what, 0, max);
     }
 
-    private bool TryTakeUsualRecord()
+    private bool TryReadFast()
     {
         if (_records is null)
             return false;
@@ -137,13 +149,13 @@ internal sealed class KaldiStatisticsReader : StatisticsReader
     {
         Input.ExpectToken("EV");
         Array.Fill(_context, Absent);
-        int least = PdfClassKey;
+        int min = PdfClassKey;
         for (int keys = ReadCount(Input, "a number of keys", _context.Length); keys > 0; keys--)
         {
-            int place = Input.ReadInt32("a key", least, Limits.ContextWidth - 1) + 1;
+            int place = Input.ReadInt32("a key", min, Limits.ContextWidth - 1) + 1;
             _context[place] =
                 Input.ReadInt32(place == 0 ? "a pdf class" : "a phone", 0, BinaryRecords.MaxValueAt(place));
-            least = place;
+            min = place;
             _width = Math.Max(_width, place);
         }
     }

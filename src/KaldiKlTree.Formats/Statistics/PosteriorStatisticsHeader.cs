@@ -88,10 +88,10 @@ internal static class PosteriorStatisticsHeader
             : throw input.Error($"expected the signature of a codebook, found {signature}; the file is damaged");
     }
 
-    private static int ReadInteger(KaldiReader input, string token, int least, int most)
+    private static int ReadInteger(KaldiReader input, string token, int min, int max)
     {
         input.ExpectToken(token);
-        return input.ReadInt32($"a value for {token}", least, most);
+        return input.ReadInt32($"a value for {token}", min, max);
     }
 
     private static void WriteInteger(KaldiWriter output, string token, int value)

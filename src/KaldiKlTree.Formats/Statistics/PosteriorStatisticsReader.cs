@@ -41,7 +41,7 @@ internal sealed class PosteriorStatisticsReader : StatisticsReader
         long start = Input.Offset;
         StatisticsLayout layout = Header.Layout;
         ReadValues(_context.AsSpan());
-        if (!IsSound(_context))
+        if (!IsValid(_context))
         {
             throw Input.Error(
                 start, $"expected a pdf class and phones, found {string.Join(' ', _context)}; the file is damaged");
@@ -53,9 +53,9 @@ internal sealed class PosteriorStatisticsReader : StatisticsReader
                 ? Input.InRange(ReadValue<int>(), start, "a number of classes", 1, layout.Dimension)
                 : layout.Dimension);
         ReadValues(_sums.Classes);
-        int least = 0;
+        int min = 0;
         foreach (int found in _sums.Classes)
-            least = Input.InRange(found, start, "a class", least, layout.Dimension - 1) + 1;
+            min = Input.InRange(found, start, "a class", min, layout.Dimension - 1) + 1;
 
         ReadValues(_sums.First);
         ReadValues(_sums.Second);
@@ -65,7 +65,7 @@ internal sealed class PosteriorStatisticsReader : StatisticsReader
 
     protected override void ReadEnd() => Input.ExpectToken(PosteriorStatisticsHeader.LastToken);
 
-    private static bool IsSound(ReadOnlySpan<int> context)
+    private static bool IsValid(ReadOnlySpan<int> context)
     {
         for (int place = 0; place < context.Length; place++)
         {
@@ -108,7 +108,7 @@ internal sealed class PosteriorStatisticsReader : StatisticsReader
             MemoryMarshal.Cast<byte, int>(record[.._contextBytes]).CopyTo(context);
             ReadOnlySpan<double> values = MemoryMarshal.Cast<byte, double>(record[_contextBytes..]);
             sums = new(values[0], [], values.Slice(1, _firstLength), values[(1 + _firstLength)..]);
-            return IsSound(context);
+            return IsValid(context);
         }
     }
 }

@@ -13,5 +13,5 @@ namespace KaldiKlTree.Formats.Statistics;
 internal sealed record StatisticsHeader(StatisticsLayout Layout, int ContextWidth, int? CentralPosition, int Count)
 {
     /// <summary>Gaussian statistics are kept in Kaldi's format, and all others in ours.</summary>
-    public bool IsKaldis => Layout.Kind == StatisticsKind.Gaussian;
+    public bool IsKaldiFormat => Layout.Kind == StatisticsKind.Gaussian;
 }

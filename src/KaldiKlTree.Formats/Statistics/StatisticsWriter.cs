@@ -19,7 +19,7 @@ internal abstract class StatisticsWriter
     public static int Write(Stream stream, IStatisticsSource source, bool binary, int threads = 1)
     {
         StatisticsWriter format = For(source.Header);
-        var header = new Chunk(binary, exactText: !source.Header.IsKaldis);
+        var header = new Chunk(binary, exactText: !source.Header.IsKaldiFormat);
         header.Output.WriteHeader();
         format.WriteHeader(header.Output, source.Header);
         header.Output.Flush();
@@ -30,7 +30,7 @@ internal abstract class StatisticsWriter
         new OrderedPipeline<Chunk>
         {
             // Kaldi's text has seven digits; ours reads back to the same values.
-            Create = () => new Chunk(binary, exactText: !source.Header.IsKaldis),
+            Create = () => new Chunk(binary, exactText: !source.Header.IsKaldiFormat),
             Read = chunk => !ended && Fill(chunk.Output),
             Finish = chunk => chunk.MoveTo(stream),
         }.Run(Math.Min(threads, 2));
@@ -38,8 +38,16 @@ internal abstract class StatisticsWriter
 
         bool Fill(KaldiWriter output)
         {
-            for (long full = output.Offset + ChunkBytes; output.Offset < full && !(ended = !source.Read()); count++)
+            long chunkEnd = output.Offset + ChunkBytes;
+            while (output.Offset < chunkEnd)
+            {
+                ended = !source.Read();
+                if (ended)
+                    break;
                 format.WriteRecord(output, source);
+                count++;
+            }
+
             if (ended)
                 format.WriteEnd(output);
             output.Flush();
@@ -63,7 +71,7 @@ internal abstract class StatisticsWriter
     protected abstract void WriteEnd(KaldiWriter output);
 
     private static StatisticsWriter For(StatisticsHeader header) =>
-        header.IsKaldis ? new KaldiStatisticsWriter(header.Layout) : new PosteriorStatisticsWriter(header.Layout);
+        header.IsKaldiFormat ? new KaldiStatisticsWriter(header.Layout) : new PosteriorStatisticsWriter(header.Layout);
 
     private sealed class Chunk : MemoryStream
     {

@@ -69,9 +69,10 @@ internal sealed class ExternalProgram : IDisposable
 
         // A daemon that the program left behind would keep the pipes open for ever.
         Task.WaitAll([_output, _error], GracePeriod);
-        return new ProgramResult(_process.StartInfo.FileName, _process.ExitCode, SoFar(_output), SoFar(_error));
+        return new ProgramResult(
+            _process.StartInfo.FileName, _process.ExitCode, ResultOrEmpty(_output), ResultOrEmpty(_error));
 
-        static string SoFar(Task<string> text) => text.IsCompleted ? text.Result : "";
+        static string ResultOrEmpty(Task<string> text) => text.IsCompleted ? text.Result : "";
     }
 
     public void Dispose()

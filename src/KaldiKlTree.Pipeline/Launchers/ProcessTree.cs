@@ -16,17 +16,17 @@ internal static partial class ProcessTree
     /// <summary>
     /// Sends SIGTERM to a process and its descendants, and SIGKILL to those still running after the grace period.
     /// </summary>
-    public static void End(int root, TimeSpan grace)
+    public static void End(int root, TimeSpan gracePeriod)
     {
         ILookup<int?, int> childrenOf = AllProcesses().ToLookup(ParentOf);
-        List<int> family = [root];
-        for (int i = 0; i < family.Count; i++)
-            family.AddRange(childrenOf[family[i]]);
-        family.ForEach(id => _ = Kill(id, Sigterm));
+        List<int> processes = [root];
+        for (int i = 0; i < processes.Count; i++)
+            processes.AddRange(childrenOf[processes[i]]);
+        processes.ForEach(id => _ = Kill(id, Sigterm));
 
-        for (var clock = Stopwatch.StartNew(); family.Count > 0 && clock.Elapsed < grace; Thread.Sleep(20))
-            family.RemoveAll(id => ParentOf(id) is null);
-        family.ForEach(id => _ = Kill(id, Sigkill));
+        for (var clock = Stopwatch.StartNew(); processes.Count > 0 && clock.Elapsed < gracePeriod; Thread.Sleep(20))
+            processes.RemoveAll(id => ParentOf(id) is null);
+        processes.ForEach(id => _ = Kill(id, Sigkill));
     }
 
     private static IEnumerable<int> AllProcesses() =>

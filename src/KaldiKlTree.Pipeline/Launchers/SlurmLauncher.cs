@@ -10,14 +10,14 @@ internal sealed class SlurmLauncher(IReadOnlyList<string> options) : ILauncher
 {
     private static readonly string Cure = $"{Setting.Slurm.Name} needs Slurm's client programs on PATH";
 
-    private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(200);
-    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan MinPollInterval = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan MaxPollInterval = TimeSpan.FromSeconds(15);
 
     /// <summary>
     /// How long <c>squeue</c> may keep failing. A busy or restarting controller does not answer for minutes, while its
     /// jobs keep running.
     /// </summary>
-    private static readonly TimeSpan LongestSilence = TimeSpan.FromMinutes(15);
+    private static readonly TimeSpan ResponseTimeout = TimeSpan.FromMinutes(15);
 
     public string? Run(TaskArray tasks, RunContext context)
     {
@@ -31,11 +31,11 @@ internal sealed class SlurmLauncher(IReadOnlyList<string> options) : ILauncher
         using (cancelling)
         {
             context.Info($"{tasks.Name} is Slurm job {job.Id}, an array of {tasks.Count}");
-            string? complaint = Follow(job, context.Cancellation);
-            if (complaint is not null || context.Cancellation.IsCancellationRequested)
+            string? error = WaitFor(job, context.Cancellation);
+            if (error is not null || context.Cancellation.IsCancellationRequested)
                 Cancel(job);
             context.Cancellation.ThrowIfCancellationRequested();
-            return complaint;
+            return error;
         }
     }
 
@@ -62,23 +62,23 @@ internal sealed class SlurmLauncher(IReadOnlyList<string> options) : ILauncher
             ?? throw new KlTreeException($"no job was submitted; check the options in {Setting.Slurm.Name}. {result}");
     }
 
-    private static string? Follow(SlurmJob job, CancellationToken cancellation)
+    private static string? WaitFor(SlurmJob job, CancellationToken cancellation)
     {
-        Stopwatch running = Stopwatch.StartNew(), silence = Stopwatch.StartNew();
+        Stopwatch running = Stopwatch.StartNew(), sinceResponse = Stopwatch.StartNew();
         while (true)
         {
             // The pause grows with the time so far: a short job is noticed soon, and a long one is seldom polled.
-            long pause = Math.Clamp(running.Elapsed.Ticks / 10, ShortestPause.Ticks, LongestPause.Ticks);
+            long pause = Math.Clamp(running.Elapsed.Ticks / 10, MinPollInterval.Ticks, MaxPollInterval.Ticks);
             if (cancellation.WaitHandle.WaitOne(TimeSpan.FromTicks(pause)))
                 return null;
 
             ProgramResult queue = ExternalProgram.Run(
                 ["squeue", .. job.ClusterOption, $"--jobs={job.Id}", "--noheader", "--format=%F"], Cure);
             if (queue.Succeeded && queue.Output.Split('\n', StringSplitOptions.TrimEntries).Contains(job.Id))
-                silence.Restart();
+                sinceResponse.Restart();
             else if (queue.Succeeded || queue.Error.Contains("Invalid job id", StringComparison.Ordinal))
                 return null;
-            else if (silence.Elapsed > LongestSilence)
+            else if (sinceResponse.Elapsed > ResponseTimeout)
                 return queue.ToString();
         }
     }

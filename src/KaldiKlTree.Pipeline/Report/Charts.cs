@@ -13,8 +13,8 @@ internal static class Charts
     private const int FullWidth = 1136;
     private const int Height = 270;
     private const int MaxPoints = 500;
-    private const int NarrowestBar = 16;
-    private const int LongestLabel = 12;
+    private const int MinBarWidth = 16;
+    private const int MaxLabelLength = 12;
 
     private static readonly OxyColor Main = OxyColor.Parse("#3b74e0");
     private static readonly OxyColor Accent = OxyColor.Parse("#e8833a");
@@ -52,11 +52,11 @@ internal static class Charts
         var bars = new RectangleBarSeries { FillColor = Main, StrokeThickness = 0 };
         foreach ((int place, (string phone, int leaves)) in phones.Index())
         {
-            names.Labels.Add(string.Concat(phone.EnumerateRunes().Take(LongestLabel)));
+            names.Labels.Add(string.Concat(phone.EnumerateRunes().Take(MaxLabelLength)));
             bars.Items.Add(new RectangleBarItem(place - 0.38, 0, place + 0.38, leaves));
         }
 
-        int width = Math.Max(FullWidth, NarrowestBar * phones.Count);
+        int width = Math.Max(FullWidth, MinBarWidth * phones.Count);
         names.Angle = 8 * names.Labels.Max(label => label.Length) * phones.Count > width ? -60 : 0;
         return Draw(Chart(names, "leaves", bars), "phones", "Leaves for each phone", width, Height - 50);
     }
@@ -71,21 +71,21 @@ internal static class Charts
         return line;
     }
 
-    private static PlotModel Chart(Axis across, string unit, RectangleBarSeries? counts = null)
+    private static PlotModel Chart(Axis xAxis, string unit, RectangleBarSeries? counts = null)
     {
-        LinearAxis up = Styled(new LinearAxis { MajorGridlineStyle = LineStyle.Solid, MaximumPadding = 0.06 }, unit);
-        up.Position = AxisPosition.Left;
-        up.AxislineStyle = LineStyle.None;
-        up.TickStyle = TickStyle.None;
-        up.MinimumPadding = 0;
-        up.IntervalLength = 36;
-        up.AxisTitleDistance = 16;
+        LinearAxis yAxis = Styled(new LinearAxis { MajorGridlineStyle = LineStyle.Solid, MaximumPadding = 0.06 }, unit);
+        yAxis.Position = AxisPosition.Left;
+        yAxis.AxislineStyle = LineStyle.None;
+        yAxis.TickStyle = TickStyle.None;
+        yAxis.MinimumPadding = 0;
+        yAxis.IntervalLength = 36;
+        yAxis.AxisTitleDistance = 16;
         var chart = new PlotModel { PlotAreaBorderThickness = new(0), Padding = new(4, 8, 18, 4) };
-        chart.Axes.Add(across);
-        chart.Axes.Add(up);
+        chart.Axes.Add(xAxis);
+        chart.Axes.Add(yAxis);
         if (counts is not null)
         {
-            up.MinimumMajorStep = 1;
+            yAxis.MinimumMajorStep = 1;
             chart.Series.Add(counts);
         }
 

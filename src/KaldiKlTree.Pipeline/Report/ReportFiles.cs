@@ -65,12 +65,12 @@ internal sealed record ReportFiles(string Phones, string Topology, string Tree)
         StatisticsTable table = scored.Table;
         table.RequireWindow(input.Tree.Window, Statistics!);
         int[] classes = table.Summarize(input.Tree.Window.CentralPosition).PdfClassCounts;
-        int[] foreign = [.. Enumerable.Range(0, classes.Length).Where(phone =>
+        int[] unknown = [.. Enumerable.Range(0, classes.Length).Where(phone =>
             classes[phone] > (input.Topology.Contains(phone) ? input.Topology[phone].PdfClassCount : 0))];
-        if (foreign is not [])
+        if (unknown is not [])
         {
             throw new KlTreeException(
-                $"{Statistics}: has states of {input.Phones.Describe(foreign)} that {Topology} lacks; "
+                $"{Statistics}: has states of {input.Phones.Describe(unknown)} that {Topology} lacks; "
                 + "give statistics of the tree's own phones and topology");
         }
 

@@ -117,18 +117,19 @@ internal sealed class ReportPage
         var questions = _outline.Roots.SelectMany(root => _outline.Subtree(root.Node))
             .Where(node => _outline[node] is SplitNode)
             .GroupBy(node => new Question(((SplitNode)_outline[node]).Key, ((SplitNode)_outline[node]).YesValues))
-            .Select(nodes => (Asked: nodes.Key, Splits: nodes.Count(), Won: nodes.Sum(n => _scores?.GainAt(n) ?? 1)))
-            .OrderByDescending(question => question.Won)
+            .Select(nodes => (
+                Question: nodes.Key, Splits: nodes.Count(), Gain: nodes.Sum(n => _scores?.GainAt(n) ?? 1)))
+            .OrderByDescending(question => question.Gain)
             .ToArray();
-        double total = questions.Sum(question => question.Won);
+        double total = questions.Sum(question => question.Gain);
         if (total == 0)
             return Html.Empty;
 
         IEnumerable<Html> rows = questions.Take(QuestionsShown).Select(question => Html.Of($"""
-            <tr><td><span class="tag">{_labels.Key(question.Asked.Key)}</span>
-            <td class="name">{_labels.Values(question.Asked.Key, question.Asked.Values)}
-            <td class="number">{question.Splits}<td class="number">{100 * question.Won / total:0.0}%
-            <td>{Layout.Bar(question.Won / questions[0].Won)}</tr>
+            <tr><td><span class="tag">{_labels.Key(question.Question.Key)}</span>
+            <td class="name">{_labels.Values(question.Question.Key, question.Question.Values)}
+            <td class="number">{question.Splits}<td class="number">{100 * question.Gain / total:0.0}%
+            <td>{Layout.Bar(question.Gain / questions[0].Gain)}</tr>
             """));
         return Layout.Section(
             "questions",

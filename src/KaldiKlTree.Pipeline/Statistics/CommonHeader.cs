@@ -53,11 +53,17 @@ internal sealed class CommonHeader
     /// <summary>Includes what a file, or its contexts, showed of the window.</summary>
     public void IncludeWindow(int? width, int? centralPosition, string name)
     {
-        if (width is int found && (_window ??= (found, name)) is var window)
-            Require(name, window.Name, Setting.ContextWidth.Is(found), Setting.ContextWidth.Is(window.Width));
-        if (centralPosition is int position && (_centre ??= (position, name)) is var centre)
-            Require(
-                name, centre.Name, Setting.CentralPosition.Is(position), Setting.CentralPosition.Is(centre.Position));
+        if (width is int found)
+        {
+            (int firstWidth, string firstName) = _window ??= (found, name);
+            Require(name, firstName, Setting.ContextWidth.Is(found), Setting.ContextWidth.Is(firstWidth));
+        }
+
+        if (centralPosition is int position)
+        {
+            (int firstPosition, string firstName) = _centre ??= (position, name);
+            Require(name, firstName, Setting.CentralPosition.Is(position), Setting.CentralPosition.Is(firstPosition));
+        }
     }
 
     private void IncludeCodebook(double signature, string name)

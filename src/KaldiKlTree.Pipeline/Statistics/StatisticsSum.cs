@@ -92,19 +92,19 @@ internal sealed class StatisticsSum : IDisposable
 
         // Only a quarter of the limit is used, since the runtime keeps files open too: under the JIT, one for each
         // assembly.
-        int most = groupSize
+        int maxFiles = groupSize
             ?? (inputs.Count <= 2 ? 2 : Math.Clamp(ProcessLimits.Read().OpenFiles / 4, 2, MaxOpenFiles));
         foreach (string input in inputs)
         {
-            if (_group.Count == most)
+            if (_group.Count == maxFiles)
             {
                 string total = _scratch.Write(file => MergeInto(file));
                 _group.ForEach(member => _scratch.Release(member.File.Target));
                 _group[0] = (new(NameKind.File, total), _group[0].Name);
-                _group.RemoveRange(1, most - 1);
+                _group.RemoveRange(1, maxFiles - 1);
             }
 
-            Admit(ExtendedName.ForReading(input));
+            AddToGroup(ExtendedName.ForReading(input));
         }
     }
 
@@ -112,7 +112,7 @@ internal sealed class StatisticsSum : IDisposable
     /// Adds a file to the group. Input from a pipe or gzip is first copied to a working file, so that it can be read
     /// again.
     /// </summary>
-    private void Admit(ExtendedName name)
+    private void AddToGroup(ExtendedName name)
     {
         using var input = Input.Open(name, _io);
         _group.Add((input.Size is null ? new(NameKind.File, _scratch.Write(input.CopyTo)) : name, input.Name));

@@ -28,7 +28,7 @@ internal sealed class IntegerVectorRecord : ITableRecord
     /// <summary>Tells whether a value in text form goes on, and passes over the end of its line if not.</summary>
     /// <param name="reader">The text.</param>
     /// <param name="frames">The frames read so far, which must stay within the limit.</param>
-    public static bool LineGoesOn(KaldiReader reader, int frames)
+    public static bool HasMoreOnLine(KaldiReader reader, int frames)
     {
         int next = reader.SkipBlanks();
         if (next == '\n')
@@ -49,7 +49,7 @@ internal sealed class IntegerVectorRecord : ITableRecord
             return;
         }
 
-        while (LineGoesOn(reader, _values.Count))
+        while (HasMoreOnLine(reader, _values.Count))
             _values.Add(reader.ReadText<int>());
     }
 

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
@@ -74,14 +75,18 @@ internal static class MatrixCompressor
             CompressionMethod.Automatic => rows > 8 ? MatrixEncoding.ColumnBytes : MatrixEncoding.TwoBytes,
             CompressionMethod.SpeechFeature => MatrixEncoding.ColumnBytes,
             CompressionMethod.TwoByteAuto or CompressionMethod.TwoByteSignedInteger => MatrixEncoding.TwoBytes,
-            _ => MatrixEncoding.OneByte,
+            CompressionMethod.OneByteAuto or CompressionMethod.OneByteUnsignedInteger
+                or CompressionMethod.OneByteZeroOne => MatrixEncoding.OneByte,
+            _ => throw new UnreachableException(),
         };
         (float minimum, float range) = method switch
         {
             CompressionMethod.TwoByteSignedInteger => (short.MinValue, ushort.MaxValue),
             CompressionMethod.OneByteUnsignedInteger => (0, byte.MaxValue),
             CompressionMethod.OneByteZeroOne => (0, 1),
-            _ => RangeOf(values),
+            CompressionMethod.Automatic or CompressionMethod.SpeechFeature or CompressionMethod.TwoByteAuto
+                or CompressionMethod.OneByteAuto => RangeOf(values),
+            _ => throw new UnreachableException(),
         };
         return new(encoding, rows, columns, minimum, range);
     }
@@ -100,7 +105,7 @@ internal static class MatrixCompressor
     }
 
     private static int CodeOf(float value, MatrixLayout layout) =>
-        (int)((Math.Clamp((value - layout.Minimum) / layout.Range, 0, 1) * layout.LargestCode) + 0.499);
+        (int)((Math.Clamp((value - layout.Minimum) / layout.Range, 0, 1) * layout.MaxCode) + 0.499);
 
     private static void WriteColumns(KaldiWriter writer, ReadOnlySpan<float> values, MatrixLayout layout)
     {
@@ -130,10 +135,10 @@ internal static class MatrixCompressor
         int quarter = codes.Length / 4;
         ReadOnlySpan<int> ranks = codes.Length >= 5 ? [0, quarter, 3 * quarter, codes.Length - 1] : [0, 1, 2, 3];
         Span<ushort> scale = stackalloc ushort[4];
-        for (int i = 0, least = 0; i < scale.Length; least = scale[i++] + 1)
+        for (int i = 0, min = 0; i < scale.Length; min = scale[i++] + 1)
         {
             int code = ranks[i] < codes.Length ? CodeAtRank(codes, ranks[i]) : 0;
-            scale[i] = (ushort)Math.Clamp(code, least, ushort.MaxValue - 3 + i);
+            scale[i] = (ushort)Math.Clamp(code, min, ushort.MaxValue - 3 + i);
         }
 
         writer.WriteRaw<ushort>(scale);

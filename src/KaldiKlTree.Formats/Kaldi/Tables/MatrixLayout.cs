@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using KaldiKlTree.Core;
 
 namespace KaldiKlTree.Formats.Kaldi.Tables;
@@ -33,11 +34,12 @@ internal readonly record struct MatrixLayout(
         MatrixEncoding.Double => (long)Rows * sizeof(double),
         MatrixEncoding.ColumnBytes => (long)Rows + ColumnScale.Bytes,
         MatrixEncoding.TwoBytes => (long)Rows * sizeof(ushort),
-        _ => Rows,
+        MatrixEncoding.OneByte => Rows,
+        _ => throw new UnreachableException(),
     };
 
     /// <summary>The code that stands for the top of the range.</summary>
-    public int LargestCode => Encoding == MatrixEncoding.OneByte ? byte.MaxValue : ushort.MaxValue;
+    public int MaxCode => Encoding == MatrixEncoding.OneByte ? byte.MaxValue : ushort.MaxValue;
 
     public static MatrixLayout Read(KaldiReader reader)
     {

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using KaldiKlTree.Core;
@@ -179,13 +180,15 @@ internal class MatrixRecord : ITableRecord
             case MatrixEncoding.TwoBytes:
                 TensorPrimitives.ConvertTruncating(Stored<ushort>(start, values.Length), values);
                 break;
-            default:
+            case MatrixEncoding.OneByte:
                 TensorPrimitives.ConvertTruncating(Stored<byte>(start, values.Length), values);
                 break;
+            default:
+                throw new UnreachableException();
         }
 
         // minimum + code · step, rounded after each operation as in Kaldi's CompressedMatrix::CopyToMat.
-        TensorPrimitives.Multiply(values, (float)(_stored.Range * (1.0 / _stored.LargestCode)), values);
+        TensorPrimitives.Multiply(values, (float)(_stored.Range * (1.0 / _stored.MaxCode)), values);
         TensorPrimitives.Add(values, _stored.Minimum, values);
     }
 

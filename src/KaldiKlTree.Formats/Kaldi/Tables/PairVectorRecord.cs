@@ -32,7 +32,7 @@ internal sealed class PairVectorRecord : ITableRecord
     {
         _pairs.Clear();
         int? count = reader.ReadHeader().Binary ? reader.ReadInt32("a length", 0, Limits.FramesInUtterance) : null;
-        while (count is null ? IntegerVectorRecord.LineGoesOn(reader, _pairs.Count) : _pairs.Count < count)
+        while (count is null ? IntegerVectorRecord.HasMoreOnLine(reader, _pairs.Count) : _pairs.Count < count)
         {
             _pairs.Add((reader.ReadInt32(), reader.ReadInt32()));
             if (!reader.Binary && reader.SkipBlanks() is not ('\n' or < 0) and int next)

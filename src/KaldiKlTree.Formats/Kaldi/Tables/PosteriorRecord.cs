@@ -64,7 +64,7 @@ internal sealed class PosteriorRecord : ITableRecord, ISparseFrames
         Clear();
         int? frames =
             reader.ReadHeader().Binary ? reader.ReadInt32("a frame count", 0, Limits.FramesInUtterance) : null;
-        while (frames is null ? IntegerVectorRecord.LineGoesOn(reader, Frames) : Frames < frames)
+        while (frames is null ? IntegerVectorRecord.HasMoreOnLine(reader, Frames) : Frames < frames)
         {
             if (reader.Binary)
                 ReadBinaryFrame(reader);

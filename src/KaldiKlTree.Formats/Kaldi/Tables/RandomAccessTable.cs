@@ -16,8 +16,8 @@ internal sealed class RandomAccessTable<T> : IDisposable
     private readonly Dictionary<string, ScriptEntry>? _index;
 
     // A null value marks a key whose record was already returned and released under the 'o' option.
-    private readonly Dictionary<string, T?> _held = [];
-    private readonly Queue<string> _heldInOrder = [];
+    private readonly Dictionary<string, T?> _cache = [];
+    private readonly Queue<string> _cachedKeys = [];
     private string? _lastRead;
     private string? _lastAsked;
     private bool _ended;
@@ -67,16 +67,16 @@ internal sealed class RandomAccessTable<T> : IDisposable
         }
 
         if (_table.CalledSorted)
-            ForgetBefore(key);
-        while (!_held.ContainsKey(key) && !HasPassed(key) && TryReadNext(record = new T(), out string? next))
-            Hold(next, record);
+            EvictBefore(key);
+        while (!_cache.ContainsKey(key) && !HasPassed(key) && TryReadNext(record = new T(), out string? next))
+            AddToCache(next, record);
 
-        if (!_held.TryGetValue(key, out record))
+        if (!_cache.TryGetValue(key, out record))
             return false;
         if (record is null)
             throw Error(key, "it is asked for twice, but may be read only once; remove one from the other table");
         if (Once)
-            _held[key] = null;
+            _cache[key] = null;
         return true;
     }
 
@@ -107,24 +107,24 @@ internal sealed class RandomAccessTable<T> : IDisposable
 
         if (HasPassed(key))
             throw new KlTreeException(TableReader.Unsorted(Name, _lastRead!, key));
-        if (key == _lastRead || _held.ContainsKey(key))
+        if (key == _lastRead || _cache.ContainsKey(key))
             throw Error(key, "it occurs twice, so its value is ambiguous; remove one");
         _lastRead = key;
-        FirstKey = FirstKey ?? key;
-        Count = Count + 1;
+        FirstKey ??= key;
+        Count++;
         return true;
     }
 
-    private void Hold(string key, T record)
+    private void AddToCache(string key, T record)
     {
         if (_table.CalledSorted && ByteText.Compare(key, _lastAsked!) < 0)
             return;
-        _held.Add(key, record);
+        _cache.Add(key, record);
         if (_table.CalledSorted)
-            _heldInOrder.Enqueue(key);
+            _cachedKeys.Enqueue(key);
     }
 
-    private void ForgetBefore(string key)
+    private void EvictBefore(string key)
     {
         if (_lastAsked is not null && ByteText.Compare(_lastAsked, key) > 0)
         {
@@ -135,8 +135,8 @@ internal sealed class RandomAccessTable<T> : IDisposable
         }
 
         _lastAsked = key;
-        while (_heldInOrder.TryPeek(out string? oldest) && ByteText.Compare(oldest, key) < 0)
-            _held.Remove(_heldInOrder.Dequeue());
+        while (_cachedKeys.TryPeek(out string? oldest) && ByteText.Compare(oldest, key) < 0)
+            _cache.Remove(_cachedKeys.Dequeue());
     }
 
     private KaldiFormatException Error(string key, string problem) => new(Name, key, null, problem);

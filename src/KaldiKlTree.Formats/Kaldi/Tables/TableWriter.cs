@@ -46,7 +46,7 @@ internal sealed class TableWriter : IDisposable
     public static TableWriter Create(Output archive)
     {
         var writer = new TableWriter(TableSpecifier.ForWriting("ark:"), IoOptions.Default, exactText: false);
-        writer._archive = writer.Adopt(archive);
+        writer._archive = writer.AddOutput(archive);
         return writer;
     }
 
@@ -56,7 +56,8 @@ internal sealed class TableWriter : IDisposable
     {
         if (key.Length == 0 || key.AsSpan().ContainsAnyInRange('\0', ' '))
             throw new KlTreeException($"'{ByteText.Printable(key)}' cannot be a key, which is one word without spaces");
-        if ((_archive is null ? OpenDestination(key) : StartEntry(_archive, key)) is not { } writer)
+        KaldiWriter? writer = _archive is null ? OpenDestination(key) : StartEntry(_archive, key);
+        if (writer is null)
             return;
 
         writer.WriteHeader();
@@ -109,15 +110,15 @@ internal sealed class TableWriter : IDisposable
             return;
         }
 
-        _archive = Adopt(Output.Create(_table.Archive, _options));
+        _archive = AddOutput(Output.Create(_table.Archive, _options));
         if (_table.Script is null)
             return;
-        _script = Adopt(Output.Create(_table.Script, _options));
+        _script = AddOutput(Output.Create(_table.Script, _options));
         if (ExtendedName.ForWriting(_table.Archive).Kind != NameKind.File)
             _options.Warn($"{_table.Script} will point into '{_table.Archive}', which cannot be read back");
     }
 
-    private KaldiWriter Adopt(Output output)
+    private KaldiWriter AddOutput(Output output)
     {
         _outputs.Add(output);
         return new KaldiWriter(output, binary: !_table.Text) { ExactText = _exactText };
@@ -133,7 +134,7 @@ internal sealed class TableWriter : IDisposable
     private KaldiWriter? OpenDestination(string key)
     {
         if (_destinations!.TryGetValue(key, out ScriptEntry entry))
-            return Adopt(Output.Create(entry.Location, _options));
+            return AddOutput(Output.Create(entry.Location, _options));
         return _table.Permissive
             ? null
             : throw new KaldiFormatException(

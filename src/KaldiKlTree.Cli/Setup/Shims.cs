@@ -9,7 +9,7 @@ namespace KaldiKlTree.Cli.Setup;
 /// Wrapper scripts that have the names of Kaldi's programs and run ours. They are scripts and not symbolic links
 /// because a build that is not native needs <c>dotnet</c> in front of it.
 /// </summary>
-internal static class StandIns
+internal static class Shims
 {
     private const string Header = "#!/bin/sh\n# Written by 'kltree link'.\n";
 
@@ -21,7 +21,7 @@ internal static class StandIns
     /// <summary>Writes all the scripts, in place of earlier ones but never of another program.</summary>
     public static void Write(string folder)
     {
-        if (Names.Select(name => Path.Combine(folder, name)).FirstOrDefault(IsAnothersFile) is { } taken)
+        if (Names.Select(name => Path.Combine(folder, name)).FirstOrDefault(IsForeignFile) is { } taken)
             throw new KlTreeException($"{taken}: exists, and 'kltree link' did not write it; choose an empty folder");
 
         Directory.CreateDirectory(folder);
@@ -38,7 +38,7 @@ internal static class StandIns
     /// <summary>The line of shell that puts the folder first on the path.</summary>
     public static string PathLine(string folder) => $"export PATH={ShellWords.Quote(folder)}:$PATH";
 
-    private static bool IsAnothersFile(string path)
+    private static bool IsForeignFile(string path)
     {
         if (!Path.Exists(path))
             return false;

@@ -7,15 +7,15 @@ namespace KaldiKlTree.Core.Clustering;
 /// Improves an assignment of points (rows of sums) to clusters by moving one point at a time. With Kaldi's arithmetic
 /// it makes the same moves as Kaldi's <c>RefineClusters</c>, including those whose gain is only rounding error.
 /// </summary>
-internal sealed class Grouping
+internal sealed class ClusterRefiner
 {
     /// <summary>How many clusters a point is tried in: the nearest at the start of a refinement, and its own.</summary>
-    private const int MaxChoices = 5;
+    private const int MaxTargets = 5;
 
     private readonly Criterion _criterion;
     private readonly IReadOnlyList<double[]> _points;
     private readonly double[][] _sums;
-    private readonly double[] _costs, _trial;
+    private readonly double[] _costs, _scratch;
 
     /// <summary>For each cluster, the number of the move that last changed it.</summary>
     private readonly int[] _changedAt;
@@ -26,7 +26,7 @@ internal sealed class Grouping
     /// <param name="points">The rows to cluster.</param>
     /// <param name="clusters">How many clusters there are.</param>
     /// <param name="members">Each point with its cluster, in the order in which they are to be summed.</param>
-    public Grouping(
+    public ClusterRefiner(
         Criterion criterion,
         IReadOnlyList<double[]> points,
         int clusters,
@@ -34,8 +34,8 @@ internal sealed class Grouping
     {
         _criterion = criterion;
         _points = points;
-        _trial = new double[criterion.Layout.RowLength];
-        _sums = [.. Enumerable.Range(0, clusters).Select(_ => new double[_trial.Length])];
+        _scratch = new double[criterion.Layout.RowLength];
+        _sums = [.. Enumerable.Range(0, clusters).Select(_ => new double[_scratch.Length])];
         _changedAt = new int[clusters];
         ClusterOf = new int[points.Count];
         foreach ((int point, int cluster) in members)
@@ -58,15 +58,15 @@ internal sealed class Grouping
     /// <summary>The cost of all points in one cluster, less their cost as they are assigned.</summary>
     public double Gain()
     {
-        Array.Clear(_trial);
+        Array.Clear(_scratch);
         double cost = 0;
         for (int cluster = 0; cluster < _sums.Length; cluster++)
         {
-            Rows.Add(_trial, _sums[cluster], _trial);
+            Rows.Add(_scratch, _sums[cluster], _scratch);
             cost = _criterion.Round(cost + _costs[cluster]);
         }
 
-        return _criterion.Round(_criterion.Cost(_trial) - cost);
+        return _criterion.Round(_criterion.Cost(_scratch) - cost);
     }
 
     /// <summary>Passes over the points until none moves, and returns the gain of all moves.</summary>
@@ -74,24 +74,25 @@ internal sealed class Grouping
     /// <param name="minFrames">A point stays if its cluster would be left with fewer frames.</param>
     public double Refine(int maxPasses, double minFrames = 0)
     {
-        Choice[][] choices = [.. Enumerable.Range(0, _points.Count).Select(ChoicesOf)];
+        MoveTarget[][] targets = [.. Enumerable.Range(0, _points.Count).Select(TargetsOf)];
         double total = 0;
         for (int pass = 0, before = -1; pass < maxPasses && before != _moves; pass++)
         {
             before = _moves;
-            for (int point = 0; point < choices.Length; point++)
+            for (int point = 0; point < targets.Length; point++)
             {
-                if (minFrames <= 0 || _sums[ClusterOf[point]][^1] - _points[point][^1] >= minFrames)
-                    total = _criterion.Round(total + TryToMove(point, choices[point]));
+                double framesLeft = _sums[ClusterOf[point]][^1] - _points[point][^1];
+                if (minFrames <= 0 || framesLeft >= minFrames)
+                    total = _criterion.Round(total + TryToMove(point, targets[point]));
             }
         }
 
         return total;
     }
 
-    private Choice[] ChoicesOf(int point)
+    private MoveTarget[] TargetsOf(int point)
     {
-        int own = ClusterOf[point], others = Math.Min(MaxChoices, _sums.Length) - 1;
+        int own = ClusterOf[point], others = Math.Min(MaxTargets, _sums.Length) - 1;
         (double Rise, int Cluster)[] rises =
         [
             .. Enumerable.Range(0, _sums.Length)
@@ -99,30 +100,30 @@ internal sealed class Grouping
                 .Select(cluster => (_criterion.Round(CostAfterMove(point, cluster) - _costs[cluster]), cluster)),
         ];
         StdAlgorithms.NthElement(rises.AsSpan(), others - 1);
-        Choice ToChoice((double Rise, int Cluster) near) =>
+        MoveTarget ToTarget((double Rise, int Cluster) near) =>
             new(near.Cluster, _criterion.Round(near.Rise + _costs[near.Cluster]), _moves);
-        return [.. rises.Take(others).Select(ToChoice), new Choice(own, CostAfterMove(point, own), _moves)];
+        return [.. rises.Take(others).Select(ToTarget), new MoveTarget(own, CostAfterMove(point, own), _moves)];
     }
 
     /// <summary>
     /// Moves the point to the first candidate cluster that gives a gain. Returns that gain, or 0 if the point stays.
     /// </summary>
-    private double TryToMove(int point, Span<Choice> choices)
+    private double TryToMove(int point, Span<MoveTarget> targets)
     {
         int from = ClusterOf[point];
         double costWithout = 0;
-        foreach (ref Choice choice in choices)
+        foreach (ref MoveTarget target in targets)
         {
-            if (choice.Cluster == from)
-                costWithout = CurrentCost(point, ref choice);
+            if (target.Cluster == from)
+                costWithout = CurrentCost(point, ref target);
         }
 
-        foreach (ref Choice choice in choices)
+        foreach (ref MoveTarget target in targets)
         {
-            int to = choice.Cluster;
+            int to = target.Cluster;
             if (to == from)
                 continue;
-            double after = _criterion.Round(CurrentCost(point, ref choice) + costWithout);
+            double after = _criterion.Round(CurrentCost(point, ref target) + costWithout);
             double gain = _criterion.Round(_costs[from] - _criterion.Round(after - _costs[to]));
             if (gain <= Noise)
                 continue;
@@ -131,7 +132,9 @@ internal sealed class Grouping
             Rows.Add(_sums[to], _points[point], _sums[to]);
             _costs[from] = _criterion.Cost(_sums[from]);
             _costs[to] = _criterion.Cost(_sums[to]);
-            _changedAt[from] = _changedAt[to] = ++_moves;
+            _moves++;
+            _changedAt[from] = _moves;
+            _changedAt[to] = _moves;
             ClusterOf[point] = to;
             return gain;
         }
@@ -139,26 +142,26 @@ internal sealed class Grouping
         return 0;
     }
 
-    private double CurrentCost(int point, ref Choice choice)
+    private double CurrentCost(int point, ref MoveTarget target)
     {
-        if (choice.ScoredAt < _changedAt[choice.Cluster])
-            choice = new Choice(choice.Cluster, CostAfterMove(point, choice.Cluster), _moves);
-        return choice.Cost;
+        if (target.ScoredAt < _changedAt[target.Cluster])
+            target = new MoveTarget(target.Cluster, CostAfterMove(point, target.Cluster), _moves);
+        return target.Cost;
     }
 
     /// <summary>The cost of a cluster once the point has left it, if it is a member, or else joined it.</summary>
     private double CostAfterMove(int point, int cluster)
     {
         if (cluster == ClusterOf[point])
-            Rows.Subtract(_sums[cluster], _points[point], _trial);
+            Rows.Subtract(_sums[cluster], _points[point], _scratch);
         else
-            Rows.Add(_sums[cluster], _points[point], _trial);
-        return _criterion.Cost(_trial);
+            Rows.Add(_sums[cluster], _points[point], _scratch);
+        return _criterion.Cost(_scratch);
     }
 
     /// <summary>
     /// A cluster that a point may move to, with its cached <see cref="CostAfterMove"/> and the number of moves that had
     /// been made when that was computed.
     /// </summary>
-    private readonly record struct Choice(int Cluster, double Cost, int ScoredAt);
+    private readonly record struct MoveTarget(int Cluster, double Cost, int ScoredAt);
 }
