@@ -1,44 +1,57 @@
 #!/usr/bin/env bash
-# Builds a tree from the posteriors of an nnet3 network. The forward pass is piped into kltree tie, so the
-# posteriors never reach the disk. Run it from a Kaldi recipe directory, with kltree on PATH.
+# Builds a KL tree with kltree tie. Run it from a Kaldi recipe directory, with kltree on PATH.
+#
+# With five arguments it takes the place of steps/nnet3/chain/build_tree.sh, and tie trains its own network. With six,
+# the posteriors are those of an nnet3 network, whose forward pass is piped into tie. They never reach the disk.
 
 cmd=run.pl
 stage=0
 stats_only=false
-criterion=kl
+criterion=
 context_opts=
 tree_stats_opts=
 cluster_phones_opts=
 build_tree_opts=
+cluster_thresh=-1
 frame_subsampling_factor=
 alignment_subsampling_factor=
 repeat_frames=false
+num_threads=
+network_opts=
 online_ivector_dir=
 output_node=output
 use_gpu=false
-num_threads=1
+# Kaldi's script takes these two, and does nothing with them.
+# shellcheck disable=SC2034
+exit_stage=-100 leftmost_questions_truncate=-1
 
-help_message="Usage: $0 [options] <num-leaves> <data-dir> <lang-dir> <ali-dir> <nnet-dir> <out-dir>
- e.g.: $0 2000 data/train data/lang exp/mono_ali exp/aux exp/kl_tree
+help_message="Usage: $0 [options] <num-leaves> <data-dir> <lang-dir> <ali-dir> [<nnet-dir>] <out-dir>
+ e.g.: $0 --frame-subsampling-factor 3 --context-opts '--context-width=2 --central-position=1' \\
+         3500 data/train data/lang_chain exp/tri3_ali exp/chain/tree
 
-<nnet-dir> holds final.raw or final.mdl, and <data-dir> the features that this network takes. The topology of
-<lang-dir> may differ from that of the alignments. <out-dir> becomes an alignment directory for the new tree.
+Without <nnet-dir>, a small network is trained on <data-dir>. Otherwise <nnet-dir> holds final.raw or final.mdl, and
+<data-dir> the features that this network takes. The topology of <lang-dir> may differ from that of the alignments.
+<out-dir> becomes an alignment directory for the new tree.
 
 Options:
-  --criterion <kl|reverse-kl|symmetric-kl>  [$criterion]
+  --criterion <kl|reverse-kl|symmetric-kl>  [reverse-kl, or kl with <nnet-dir>]
   --stats-only <true|false>           Stop at <out-dir>/posterior.stats, for KLTREE_POSTERIOR_STATS [$stats_only]
   --context-opts <options>            Such as '--context-width=2 --central-position=1'
-  --tree-stats-opts <options>         For acc-tree-stats
-  --cluster-phones-opts <options>     For cluster-phones
-  --build-tree-opts <options>         For build-tree, such as '--min-count=200'
-  --frame-subsampling-factor <n>      Feature frames to a frame of the new system [that of <nnet-dir>, or 1]
+  --tree-stats-opts <options>         Those of acc-tree-stats
+  --cluster-phones-opts <options>     Those of cluster-phones
+  --build-tree-opts <options>         Those of build-tree, such as '--min-count=200'
+  --cluster-thresh <x>                Merge leaves that lose no more; -1 for the least gain of a split [$cluster_thresh]
+  --frame-subsampling-factor <n>      Feature frames to a frame of the new system [that of <nnet-dir> or <ali-dir>]
   --alignment-subsampling-factor <n>  Alignment frames to a frame of the new system [from the above and <ali-dir>]
   --repeat-frames <true|false>        Keep the alignments' frame rate in <out-dir> [$repeat_frames]
+  --num-threads <n>                   For each job [all that it is given, or 1 with <nnet-dir>]
+  --cmd <launcher>                    [$cmd]
+Without <nnet-dir>:
+  --network-opts <options>            For training, such as '--hidden-dim=1024', or '--network=FILE'
+With <nnet-dir>:
   --online-ivector-dir <dir>          For a network that takes i-vectors
   --output-node <name>                Such as output-xent in a chain model [$output_node]
   --use-gpu <true|false>              For the forward pass [$use_gpu]
-  --num-threads <n>                   For growing the tree [$num_threads]
-  --cmd <launcher>                    [$cmd]
   --stage <n>                         0 or 1 statistics, 2 questions, 3 tree, 4 alignments [$stage]"
 
 echo "$0 $*"
@@ -51,44 +64,84 @@ set -euo pipefail
 # shellcheck source=scripts/steps/common.sh
 . "$(dirname "$(readlink -f "$0")")/common.sh"
 
-[ $# -eq 6 ] || usage_error "$help_message"
-num_leaves=$1 data=$2 lang=$3 ali_dir=$4 nnet_dir=$5 dir=$6
+case $# in
+  5) nnet_dir='' dir=$5 ;;
+  6) nnet_dir=$5 dir=$6 ;;
+  *) usage_error "$help_message" ;;
+esac
+num_leaves=$1 data=$2 lang=$3 ali_dir=$4
 
-case $criterion in
+if [ -n "$nnet_dir" ]; then : "${criterion:=kl}" "${num_threads:=1}"; fi
+case ${criterion:=${KLTREE_CRITERION:-reverse-kl}} in
   kl | reverse-kl | symmetric-kl) ;;
   *) usage_error "$0: --criterion is '$criterion'; expected kl, reverse-kl or symmetric-kl" ;;
 esac
 [[ $num_leaves =~ ^[0-9]+$ ]] || usage_error "$0: <num-leaves> is '$num_leaves'; expected a number"
-command -v kltree >/dev/null || die "kltree is not on PATH; add its folder in path.sh"
+require_kltree
 [ ! "$dir" -ef "$ali_dir" ] || die "<out-dir> is the alignment directory, which it would overwrite; name another"
 [ ! "$dir" -ef "$nnet_dir" ] || die "<out-dir> is the network's directory, which it would overwrite; name another"
 
-network=$nnet_dir/final.raw
-[ -f "$network" ] || network=$nnet_dir/final.mdl
-require_files "$data"/{feats.scp,cmvn.scp} "$ali_dir"/{final.mdl,num_jobs} "$network" \
-  "$lang"/{topo,phones/{sets.int,roots.int,extra_questions.int,context_indep.csl}}
-utils/lang/check_phones_compatible.sh "$lang/phones.txt" "$ali_dir/phones.txt"
+stats=$dir/posterior.stats
+read -ra window <<<"$context_opts"
+read -ra stats_options <<<"$tree_stats_opts"
+read -ra tree_options <<<"$build_tree_opts"
+tree_options=(--criterion="$criterion" --max-leaves="$num_leaves" --cluster-thresh="$cluster_thresh"
+  --repeat-frames="$repeat_frames" "${tree_options[@]}")
+threads=() threaded_cmd=$cmd
+if [ -n "$num_threads" ]; then threads=(--num-threads="$num_threads") threaded_cmd+=" --num-threads $num_threads"; fi
 
 # setting <file> <default>
 setting() { if [ -f "$1" ]; then cat "$1"; else echo "$2"; fi; }
 
-: "${frame_subsampling_factor:=$(setting "$nnet_dir/frame_subsampling_factor" 1)}"
-if [ -z "$alignment_subsampling_factor" ]; then
-  ali_factor=$(setting "$ali_dir/frame_subsampling_factor" 1)
-  ((frame_subsampling_factor % ali_factor == 0)) ||
-    die "$ali_dir has one frame in $ali_factor; --frame-subsampling-factor must be a multiple of that"
-  alignment_subsampling_factor=$((frame_subsampling_factor / ali_factor))
-fi
-
-jobs=$(<"$ali_dir/num_jobs")
-stats=$dir/posterior.stats
-read -ra window <<<"$context_opts"
-mkdir -p "$dir/log"
-
 # run_tie <launcher> <frames> [option...]
-run_tie() {
-  kltree tie --cmd="$1" --frame-subsampling-factor="$alignment_subsampling_factor" "${window[@]}" "${@:3}" \
-    "$lang" "$ali_dir" "$2" "$dir"
+run_tie() { kltree tie --cmd="$1" "${window[@]}" "${@:3}" "$lang" "$ali_dir" "$2" "$dir"; }
+
+# Sets $questions to tie's option for them. tie clusters phones itself, but only cluster-phones knows all of that
+# program's options.
+choose_questions() {
+  local options
+  questions=--pdf-class-list=1
+  [ -n "$cluster_phones_opts" ] || return 0
+  read -ra options <<<"$cluster_phones_opts"
+  launch "$dir/log/questions.log" kltree cluster-phones --criterion="$criterion" --num-threads=1 \
+    "${window[@]}" "${options[@]}" "$stats" "$lang/phones/sets.int" "$dir/questions.int"
+  cat "$lang/phones/extra_questions.int" >>"$dir/questions.int"
+  questions=--questions=$dir/questions.int
+}
+
+# tie finds the alignments' frame rate from their lengths, and takes over whatever an earlier run has finished.
+from_features() {
+  local options
+  read -ra options <<<"$network_opts"
+  options+=("${threads[@]}" "${stats_options[@]}")
+  if [ -n "$frame_subsampling_factor" ]; then options+=(--frame-subsampling-factor="$frame_subsampling_factor"); fi
+  if $stats_only || [ -n "$cluster_phones_opts" ]; then
+    options+=(--write-stats="$stats")
+    run_tie "$threaded_cmd" "$data" "${options[@]}" --criterion="$criterion" --stats-only
+  fi
+  if $stats_only; then return; fi
+
+  choose_questions
+  run_tie "$threaded_cmd" "$data" "${options[@]}" "$questions" "${tree_options[@]}"
+}
+
+# Sets $network, $jobs and the two subsampling factors.
+inspect_nnet3() {
+  local ali_factor
+  network=$nnet_dir/final.raw
+  [ -f "$network" ] || network=$nnet_dir/final.mdl
+  require_files "$data"/{feats.scp,cmvn.scp} "$ali_dir"/{final.mdl,num_jobs} "$network" \
+    "$lang"/{topo,phones/{sets.int,roots.int,extra_questions.int,context_indep.csl}}
+  utils/lang/check_phones_compatible.sh "$lang/phones.txt" "$ali_dir/phones.txt"
+
+  jobs=$(<"$ali_dir/num_jobs")
+  : "${frame_subsampling_factor:=$(setting "$nnet_dir/frame_subsampling_factor" 1)}"
+  if [ -z "$alignment_subsampling_factor" ]; then
+    ali_factor=$(setting "$ali_dir/frame_subsampling_factor" 1)
+    ((frame_subsampling_factor % ali_factor == 0)) ||
+      die "$ali_dir has one frame in $ali_factor; --frame-subsampling-factor must be a multiple of that"
+    alignment_subsampling_factor=$((frame_subsampling_factor / ali_factor))
+  fi
 }
 
 # Prints the rspecifier of the network's output for job JOB.
@@ -115,41 +168,9 @@ forward_pass() {
     "$model '$feats' ark:- |"
 }
 
-accumulate() {
-  local launcher=$cmd outputs options
-  if $use_gpu; then launcher+=" --gpu 1"; fi
-  outputs=$(forward_pass)
-  read -ra options <<<"$tree_stats_opts"
-  # Log-posteriors are logits too, and a chain model's output is not normalised.
-  run_tie "$launcher" "$outputs" --stats-only --write-stats="$stats" --criterion=kl \
-    --input=logits --num-threads=1 "${options[@]}"
-  rm -f "$dir"/{edits,network.raw}
-}
-
-# tie clusters phones itself, but only cluster-phones knows all of that program's options.
-cluster_phones() {
-  local options
-  read -ra options <<<"$cluster_phones_opts"
-  launch "$dir/log/questions.log" kltree cluster-phones --criterion="$criterion" --num-threads=1 \
-    "${window[@]}" "${options[@]}" "$stats" "$lang/phones/sets.int" "$dir/questions.int"
-  cat "$lang/phones/extra_questions.int" >>"$dir/questions.int"
-}
-
-make_tree() {
-  local options questions=(--pdf-class-list=1)
-  if [ "$stage" -ge 3 ]; then
-    questions=(--questions="$dir/questions.qst")
-  elif [ -n "$cluster_phones_opts" ]; then
-    cluster_phones
-    questions=(--questions="$dir/questions.int")
-  fi
-  read -ra options <<<"$build_tree_opts"
-  run_tie "$cmd --num-threads $num_threads" "stats:$stats" --criterion="$criterion" --max-leaves="$num_leaves" \
-    --num-threads="$num_threads" --repeat-frames="$repeat_frames" "${questions[@]}" "${options[@]}"
-}
-
 # For a tree that is there already, which tie would grow again.
 convert_alignments() {
+  local file
   launch "$dir/log/transition_model.log" kltree make-transition-model "$dir/tree" "$lang/topo" "$dir/final.mdl"
   launch "JOB=1:$jobs" "$dir/log/convert.JOB.log" \
     kltree convert-ali --repeat-frames="$repeat_frames" --frame-subsampling-factor="$alignment_subsampling_factor" \
@@ -159,20 +180,41 @@ convert_alignments() {
   done
 }
 
+from_nnet3() {
+  local forward_cmd=$cmd outputs rate
+  inspect_nnet3
+  mkdir -p "$dir/log"
+  rate=--frame-subsampling-factor=$alignment_subsampling_factor
+  if [ "$stage" -le 1 ]; then
+    if $use_gpu; then forward_cmd+=" --gpu 1"; fi
+    outputs=$(forward_pass)
+    # Log-posteriors are logits too, and a chain model's output is not normalised.
+    run_tie "$forward_cmd" "$outputs" "$rate" --stats-only --write-stats="$stats" --criterion="$criterion" \
+      --input=logits --num-threads=1 "${stats_options[@]}"
+    rm -f "$dir"/{edits,network.raw}
+  fi
+  if $stats_only; then return; fi
+
+  if [ "$stage" -le 2 ]; then choose_questions; else questions=--questions=$dir/questions.qst; fi
+  if [ "$stage" -le 3 ]; then
+    run_tie "$threaded_cmd" "stats:$stats" "$rate" "${threads[@]}" "$questions" "${tree_options[@]}"
+  elif [ "$stage" -eq 4 ]; then
+    convert_alignments
+  fi
+
+  # tie goes by the file of this name in <ali-dir>, which --alignment-subsampling-factor may overrule.
+  rm -f "$dir/frame_subsampling_factor"
+  if ((frame_subsampling_factor > 1)) && ! $repeat_frames; then
+    echo "$frame_subsampling_factor" >"$dir/frame_subsampling_factor"
+  fi
+}
+
 # Left set, this would stand in for the statistics made here.
 unset KLTREE_POSTERIOR_STATS
 
-if [ "$stage" -le 1 ]; then accumulate; fi
+if [ -n "$nnet_dir" ]; then from_nnet3; else from_features; fi
 if $stats_only; then
   echo "$0: wrote $stats"
-  exit
+else
+  echo "$0: wrote $dir/tree, with $(count_pdfs "$dir/tree") leaves"
 fi
-if [ "$stage" -le 3 ]; then make_tree; fi
-if [ "$stage" -eq 4 ]; then convert_alignments; fi
-
-# tie goes by the file of this name in <ali-dir>, which --alignment-subsampling-factor may overrule.
-rm -f "$dir/frame_subsampling_factor"
-if ((frame_subsampling_factor > 1)) && ! $repeat_frames; then
-  echo "$frame_subsampling_factor" >"$dir/frame_subsampling_factor"
-fi
-echo "$0: wrote $dir/tree, with $(count_pdfs "$dir/tree") leaves"

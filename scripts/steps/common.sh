@@ -5,6 +5,8 @@ die() { echo "$0: $*" >&2; exit 1; }
 
 usage_error() { echo "$*" >&2; exit 2; }
 
+require_kltree() { command -v kltree >/dev/null || die "kltree is not on PATH; add its folder in path.sh"; }
+
 require_files() {
   local file
   for file; do [ -f "$file" ] || die "no such file: $file"; done

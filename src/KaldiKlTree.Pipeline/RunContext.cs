@@ -10,11 +10,12 @@ namespace KaldiKlTree.Pipeline;
 internal sealed class RunContext
 {
     private readonly ConcurrentQueue<string> _warnings = [];
+    private Action<string>? _warningsGoTo;
 
     /// <param name="io">How to open files. Its warnings are replaced by this context's.</param>
     public RunContext(IoOptions? io = null) => Io = (io ?? IoOptions.Default) with { Warn = Warn };
 
-    public IoOptions Io { get; }
+    public IoOptions Io { get; private set; }
 
     public ILogger Logger { get; init; } = NullLogger.Instance;
 
@@ -40,8 +41,23 @@ internal sealed class RunContext
 
     public void Warn(string message)
     {
+        if (_warningsGoTo is not null)
+        {
+            _warningsGoTo(message);
+            return;
+        }
+
         _warnings.Enqueue(message);
         Log(LogLevel.Warning, message);
+    }
+
+    /// <summary>The same context, but for where its own warnings and those of its readers go.</summary>
+    public RunContext WithWarnings(Action<string> own, Action<string> ofFiles)
+    {
+        var copy = (RunContext)MemberwiseClone();
+        copy._warningsGoTo = own;
+        copy.Io = Io with { Warn = ofFiles };
+        return copy;
     }
 
     /// <summary>Starts an activity, which ends when the result is disposed.</summary>

@@ -10,6 +10,7 @@ using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;
 using KaldiKlTree.Formats.Kaldi.Tables;
 using KaldiKlTree.Formats.KlHmm;
+using KaldiKlTree.Formats.Network;
 using KaldiKlTree.Formats.Statistics;
 
 namespace KaldiKlTree.Fuzz;
@@ -40,6 +41,7 @@ internal static class Parsers
         new("kaldi-stats", CopyStatistics),
         new("posterior-stats", CopyStatistics),
         new("klhmm", (input, output) => KlHmmFile.Write(output, KlHmmFile.Read(ObjectReader(input)))),
+        new("network", (input, output) => NetworkFile.Write(output, NetworkFile.Read(ObjectReader(input)))),
         Archive<MatrixRecord>("matrices", WriteMatrix),
         Archive<IntegerVectorRecord>("integers", (writer, record) => IntegerVectorRecord.Write(writer, record.Values)),
         Archive<PairVectorRecord>("pairs", (writer, record) => PairVectorRecord.Write(writer, record.Pairs)),
@@ -53,6 +55,7 @@ internal static class Parsers
         Lines("colon-list", (lines, output) => PhoneSetsFile.Write(output, [ColonList.Read(lines)])),
         Lines("scp", CopyScript),
         Lines("specifier", CopySpecifiers),
+        Values("utt2spk", lines => Utt2SpkFile.Read(lines).Select(entry => $"{entry.Key} {entry.Value}")),
         Values("config", lines => ConfigFile.Read(lines).Select(line => line.Option)),
         new("any-questions", CopyAnyQuestions),
         new("htk-features", (input, output) => CopyMatrix(new HtkMatrixRecord(), input, output)),

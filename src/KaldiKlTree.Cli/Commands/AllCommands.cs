@@ -3,6 +3,7 @@ using KaldiKlTree.Cli.Commands.Htk;
 using KaldiKlTree.Cli.Commands.Inspection;
 using KaldiKlTree.Cli.Commands.KlHmm;
 using KaldiKlTree.Cli.Commands.Models;
+using KaldiKlTree.Cli.Commands.Network;
 using KaldiKlTree.Cli.Commands.Setup;
 using KaldiKlTree.Cli.Commands.Statistics;
 using KaldiKlTree.Cli.Commands.Trees;
@@ -16,6 +17,7 @@ internal static class AllCommands
     public static CommandTree Create() => new(
     [
         TyingCommands.Create(),
+        NetworkCommands.Create(),
         StatisticsCommands.Create(),
         TreeCommands.Create(),
         ModelCommands.Create(),

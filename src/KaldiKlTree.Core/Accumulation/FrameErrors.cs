@@ -16,6 +16,16 @@ internal static class FrameErrors
             ? $"features must be finite, so for log-posteriors say {Setting.Input.Is("log-posteriors")}"
             : "repair the step that made this table (often a network that diverged), or leave the utterance out"));
 
+    public static void RequireSameDimension(int before, int found)
+    {
+        if (found != before)
+        {
+            throw new KlTreeException(
+                $"expected frames of dimension {before}, as in the utterances before, found {found}; " +
+                "make the whole table in one way");
+        }
+    }
+
     public static void CheckFeatures(UtteranceFrames frames)
     {
         if (Magnitudes.IndexOfAbove(frames.Values.Span, MaxMagnitude) is >= 0 and int index)

@@ -58,11 +58,11 @@ internal sealed class TableAccumulator
 
     /// <summary>Checks that the frames have the dimension of the first utterance, and returns them.</summary>
     /// <exception cref="KlTreeException">The dimension differs. The caller adds the file and the key.</exception>
-    public UtteranceFrames Checked(UtteranceFrames frames) => frames.Dimension == Dimension
-        ? frames
-        : throw new KlTreeException(
-            $"expected frames of dimension {Dimension}, as in the utterances before, found {frames.Dimension}; make " +
-            "the whole table in one way");
+    public UtteranceFrames Checked(UtteranceFrames frames)
+    {
+        FrameErrors.RequireSameDimension(Dimension, frames.Dimension);
+        return frames;
+    }
 
     public FrameAccumulator CreateFrameAccumulator(TransitionModel model)
     {

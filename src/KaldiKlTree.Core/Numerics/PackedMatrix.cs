@@ -1,48 +1,93 @@
-using System.Numerics;
-using System.Runtime.CompilerServices;
-
 namespace KaldiKlTree.Core.Numerics;
 
 /// <summary>
-/// A matrix W laid out for the product X·W: in panels two vectors wide, each stored row after row, so that a tile of
-/// four rows of the result stays in eight registers while the panel streams by.
+/// A matrix laid out for <see cref="MatrixProduct"/>: in panels of <see cref="PanelWidth"/> columns, each stored row
+/// after row. A product streams through one panel at a time. Columns past the last hold zeros.
 /// </summary>
 internal sealed class PackedMatrix
 {
-    private const int TileRows = 4;
+    /// <summary>Two of the widest vectors. It is the same on every processor.</summary>
+    public const int PanelWidth = 32;
 
-    private readonly float[] _panels;
+    private readonly ArraySegment<float> _values;
 
     public PackedMatrix(int rows, int columns)
     {
-        (Rows, Columns) = (rows, columns);
-        _panels = new float[(columns + PanelWidth - 1) / PanelWidth * PanelWidth * rows];
+        Rows = rows;
+        Columns = columns;
+        PanelCount = (columns + PanelWidth - 1) / PanelWidth;
+        _values = Numerics.Rows.AllocateAligned<float>(checked(PanelCount * PanelWidth * rows));
+        _values.AsSpan().Clear();
     }
 
     public int Rows { get; }
 
     public int Columns { get; }
 
-    private static int Lanes => Vector<float>.Count;
+    public int PanelCount { get; }
 
-    private static int PanelWidth => 2 * Lanes;
+    public MatrixView View => new(_values, Rows, Columns, Stride.Even(PanelWidth), new Stride(1, Rows * PanelWidth));
 
     public ref float this[int row, int column] =>
-        ref _panels[(column / PanelWidth * Rows + row) * PanelWidth + column % PanelWidth];
+        ref _values.AsSpan()[(((column / PanelWidth * Rows) + row) * PanelWidth) + (column % PanelWidth)];
+
+    /// <summary>Makes one from values that lie row after row.</summary>
+    public static PackedMatrix FromRows(ReadOnlySpan<float> values, int rows, int columns)
+    {
+        var matrix = new PackedMatrix(rows, columns);
+        for (int row = 0; row < rows; row++)
+            matrix.SetRow(row, values.Slice(row * columns, columns));
+        return matrix;
+    }
+
+    public Span<float> Panel(int panel) => Panel(panel, 0..Rows);
+
+    /// <summary>Some rows of a panel.</summary>
+    public Span<float> Panel(int panel, Range rows)
+    {
+        (int first, int count) = rows.GetOffsetAndLength(Rows);
+        return _values.AsSpan(((panel * Rows) + first) * PanelWidth, count * PanelWidth);
+    }
+
+    public void GetRow(int row, Span<float> values)
+    {
+        for (int column = 0; column < Columns; column += PanelWidth)
+            PartOfRow(row, column).CopyTo(values[column..]);
+    }
+
+    public void SetRow(int row, ReadOnlySpan<float> values)
+    {
+        for (int column = 0; column < Columns; column += PanelWidth)
+        {
+            Span<float> part = PartOfRow(row, column);
+            values.Slice(column, part.Length).CopyTo(part);
+        }
+    }
+
+    /// <summary>All values, row after row.</summary>
+    public float[] ToRows()
+    {
+        float[] values = new float[Rows * Columns];
+        for (int row = 0; row < Rows; row++)
+            GetRow(row, values.AsSpan(row * Columns));
+        return values;
+    }
 
     /// <summary>Sets <c>product[i, j] = Σₖ x[i, k] · W[k, j]</c>; both are stored row after row.</summary>
     public void Multiply(ReadOnlySpan<float> x, Span<float> product)
     {
-        int count = x.Length / Rows;
-        Span<float> tile = stackalloc float[TileRows * PanelWidth];
+        const int BlockRows = 8 * MatrixProduct.TileRows;
+        var left = MatrixView.OfRows(x, x.Length / Rows, Rows, rowStep: Rows);
+        Span<float> block = stackalloc float[BlockRows * PanelWidth];
         for (int column = 0; column < Columns; column += PanelWidth)
         {
             int width = Math.Min(PanelWidth, Columns - column);
-            for (int first = 0; first < count; first += TileRows)
+            for (int first = 0; first < left.Rows; first += BlockRows)
             {
-                MultiplyTile(x[(first * Rows)..], _panels.AsSpan(column * Rows, PanelWidth * Rows), tile);
-                for (int i = first; i < Math.Min(first + TileRows, count); i++)
-                    tile.Slice((i - first) * PanelWidth, width).CopyTo(product[(i * Columns + column)..]);
+                int count = Math.Min(BlockRows, left.Rows - first);
+                MatrixProduct.Multiply(left, first, Panel(column / PanelWidth), block[..(count * PanelWidth)]);
+                for (int i = 0; i < count; i++)
+                    block.Slice(i * PanelWidth, width).CopyTo(product[(((first + i) * Columns) + column)..]);
             }
         }
     }
@@ -62,39 +107,6 @@ internal sealed class PackedMatrix
         }
     }
 
-    private void MultiplyTile(ReadOnlySpan<float> x, ReadOnlySpan<float> panel, Span<float> tile)
-    {
-        // Past the end of x, its last row stands in; those results are not copied.
-        int last = x.Length - Rows;
-        ReadOnlySpan<float> x0 = x[..Rows], x1 = x.Slice(Math.Min(Rows, last), x0.Length);
-        ReadOnlySpan<float> x2 = x.Slice(Math.Min(2 * Rows, last), x0.Length);
-        ReadOnlySpan<float> x3 = x.Slice(Math.Min(3 * Rows, last), x0.Length);
-        Pair sum0 = default, sum1 = default, sum2 = default, sum3 = default;
-        for (int k = 0; k < x0.Length; k++, panel = panel[PanelWidth..])
-        {
-            var w = new Pair(new Vector<float>(panel), new Vector<float>(panel[Lanes..]));
-            (sum0, sum1) = (sum0.Plus(x0[k], w), sum1.Plus(x1[k], w));
-            (sum2, sum3) = (sum2.Plus(x2[k], w), sum3.Plus(x3[k], w));
-        }
-
-        sum0.CopyTo(tile);
-        sum1.CopyTo(tile[PanelWidth..]);
-        sum2.CopyTo(tile[(2 * PanelWidth)..]);
-        sum3.CopyTo(tile[(3 * PanelWidth)..]);
-    }
-
-    private readonly record struct Pair(Vector<float> Low, Vector<float> High)
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Pair Plus(float x, Pair w) => new(
-            Vector.MultiplyAddEstimate(Vector.Create(x), w.Low, Low),
-            Vector.MultiplyAddEstimate(Vector.Create(x), w.High, High));
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void CopyTo(Span<float> destination)
-        {
-            Low.CopyTo(destination);
-            High.CopyTo(destination[Lanes..]);
-        }
-    }
+    private Span<float> PartOfRow(int row, int column) =>
+        Panel(column / PanelWidth, row..(row + 1))[..Math.Min(PanelWidth, Columns - column)];
 }

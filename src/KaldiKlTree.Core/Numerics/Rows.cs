@@ -36,11 +36,15 @@ internal static class Rows
     }
 
     /// <summary>Uninitialised memory that starts on a cache line, so that no vector straddles two.</summary>
-    public static unsafe ArraySegment<double> AllocateAligned(int length)
+    public static ArraySegment<double> AllocateAligned(int length) => AllocateAligned<double>(length);
+
+    /// <inheritdoc cref="AllocateAligned(int)"/>
+    public static unsafe ArraySegment<T> AllocateAligned<T>(int length)
+        where T : unmanaged
     {
-        double[] memory = GC.AllocateUninitializedArray<double>(checked(length + Lanes.Count), pinned: true);
+        T[] memory = GC.AllocateUninitializedArray<T>(checked(length + (CacheLineBytes / sizeof(T))), pinned: true);
         long misalignment = (long)Unsafe.AsPointer(ref memory[0]) % CacheLineBytes;
-        return new(memory, (int)(CacheLineBytes - misalignment) % CacheLineBytes / sizeof(double), length);
+        return new(memory, (int)(CacheLineBytes - misalignment) % CacheLineBytes / sizeof(T), length);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

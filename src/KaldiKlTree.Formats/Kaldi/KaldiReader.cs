@@ -89,6 +89,19 @@ internal sealed class KaldiReader(Stream stream, string name) : ByteReader(strea
         return PeekUntil(Space);
     }
 
+    /// <summary>Reads any token, such as a name.</summary>
+    /// <param name="what">What it stands for, in case there is none.</param>
+    public string ReadToken(string what)
+    {
+        ReadOnlySpan<byte> bytes = PeekToken();
+        if (bytes.IsEmpty)
+            throw Unexpected(what);
+
+        string token = ByteText.Decode(bytes);
+        PassToken(bytes.Length);
+        return token;
+    }
+
     /// <summary>Reads the next token if it is the given ASCII one.</summary>
     public bool TryReadToken(string token)
     {

@@ -1,6 +1,5 @@
 using KaldiKlTree.Core;
 using KaldiKlTree.Core.Accumulation;
-using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi.Tables;
@@ -24,11 +23,11 @@ internal sealed record AccumulationResult(
 internal sealed class AccumulationPass
 {
     /// <summary>
-    /// Past this, the serial stages are the limit unless there is a codebook, and buffers only cost memory.
+    /// Past this, the serial stages are the limit unless there is a codebook or a network.
     /// </summary>
     private const int MaxUsefulThreads = 16;
 
-    private readonly TransitionModel _model;
+    private readonly AccumulationInput _input;
     private readonly AccumulationOptions _options;
     private readonly TableReader _frames;
     private readonly AlignmentLookup _alignments;
@@ -37,35 +36,33 @@ internal sealed class AccumulationPass
     private ValueProfile? _profile;
 
     private AccumulationPass(
-        TransitionModel model, AccumulationOptions options, TableReader frames, AlignmentLookup alignments) =>
-        (_model, _options, _frames, _alignments) = (model, options, frames, alignments);
+        AccumulationInput input, AccumulationOptions options, TableReader frames, AlignmentLookup alignments)
+    {
+        _input = input;
+        _options = options;
+        _frames = frames;
+        _alignments = alignments;
+    }
 
-    /// <param name="model">The model of the alignments.</param>
-    /// <param name="frames">The rspecifier of the features or posteriors.</param>
-    /// <param name="alignments">The rspecifier of the alignments.</param>
+    /// <param name="input">The frames and their alignments.</param>
     /// <param name="options">What to sum.</param>
     /// <param name="io">How to open the tables.</param>
     /// <param name="threads">The most threads to use.</param>
     /// <param name="onUtterance">Called after each utterance that is used, on any thread.</param>
     public static AccumulationResult Run(
-        TransitionModel model,
-        string frames,
-        string alignments,
-        AccumulationOptions options,
-        IoOptions io,
-        int threads = 1,
-        Action? onUtterance = null)
+        AccumulationInput input, AccumulationOptions options, IoOptions io, int threads = 1, Action? onUtterance = null)
     {
-        using var frameTable = TableReader.Open(frames, io);
-        using var lookup = new AlignmentLookup(alignments, io);
-        var pass = new AccumulationPass(model, options, frameTable, lookup);
-        new OrderedPipeline<Utterance>
+        using TableReader frameTable = input.Frames.Open(io);
+        using var lookup = new AlignmentLookup(input.Alignments, io);
+        var pass = new AccumulationPass(input, options, frameTable, lookup);
+        bool isHeavy = options.Codebook is not null || input.Network is not null;
+        new OrderedPipeline<UtteranceBuffer>
         {
-            Create = () => new Utterance(options.Input == InputKind.SparsePosteriors),
+            Create = () => new UtteranceBuffer(options.Input == InputKind.SparsePosteriors, input.Network),
             Read = pass.ReadNextAligned,
             Work = pass.Prepare,
             Finish = utterance => pass.Add(utterance, onUtterance),
-        }.Run(options.Codebook is null ? Math.Min(threads, MaxUsefulThreads) : threads);
+        }.Run(isHeavy ? threads : Math.Min(threads, MaxUsefulThreads));
 
         pass._counts.AlignedKey = lookup.Finish();
         TableAccumulator accumulator =
@@ -74,7 +71,7 @@ internal sealed class AccumulationPass
         return new(accumulator.Finish(), pass._accumulator?.Kind ?? options.Input, pass._counts, shape);
     }
 
-    private bool ReadNextAligned(Utterance utterance)
+    private bool ReadNextAligned(UtteranceBuffer utterance)
     {
         while (_frames.TryRead(utterance.Record, out string? key))
         {
@@ -88,7 +85,7 @@ internal sealed class AccumulationPass
             }
             else
             {
-                (utterance.Key, utterance.Alignment) = (key, alignment);
+                utterance.Start(key, alignment);
                 if (utterance.Length > 0)
                     _accumulator ??= StartWith(utterance);
                 return true;
@@ -98,25 +95,27 @@ internal sealed class AccumulationPass
         return false;
     }
 
-    private TableAccumulator StartWith(Utterance first) =>
+    private TableAccumulator StartWith(UtteranceBuffer first) =>
         ErrorContext.At(_frames.PlaceOf(first.Key), () => TableAccumulator.For(_options, first.Decode()));
 
-    private void Prepare(Utterance utterance)
+    private void Prepare(UtteranceBuffer utterance)
     {
         utterance.IsUsable = false;
         if (utterance.Length == 0)
             return;
 
-        FrameAccumulator accumulator = utterance.FrameAccumulator ??= _accumulator!.CreateFrameAccumulator(_model);
-        utterance.IsUsable =
-            ErrorContext.At(
-                _alignments.PlaceOf(utterance.Key), () => accumulator.Runs.TryFind(utterance.Alignment!.Values));
+        FrameAccumulator accumulator =
+            utterance.FrameAccumulator ??= _accumulator!.CreateFrameAccumulator(_input.Model);
+        utterance.IsUsable = ErrorContext.At(
+            _alignments.PlaceOf(utterance.Key), () => accumulator.Runs.TryFind(utterance.Alignment));
         if (utterance.IsUsable)
+        {
             ErrorContext.At(
                 _frames.PlaceOf(utterance.Key), () => accumulator.Prepare(_accumulator!.Checked(utterance.Decode())));
+        }
     }
 
-    private void Add(Utterance utterance, Action? onUtterance)
+    private void Add(UtteranceBuffer utterance, Action? onUtterance)
     {
         if (!utterance.IsUsable)
         {
@@ -130,30 +129,5 @@ internal sealed class AccumulationPass
         _counts.Used++;
         _counts.Frames += utterance.Length;
         onUtterance?.Invoke();
-    }
-
-    private sealed class Utterance(bool isSparse)
-    {
-        private readonly MatrixRecord _matrix = new();
-        private readonly PosteriorRecord _sparse = new();
-        private float[] _values = [];
-
-        public string Key { get; set; } = "";
-
-        public ITableRecord Record => isSparse ? _sparse : _matrix;
-
-        public int Length => isSparse ? _sparse.Frames : _matrix.Rows;
-
-        public IntegerVectorRecord? Alignment { get; set; }
-
-        public FrameAccumulator? FrameAccumulator { get; set; }
-
-        public bool IsUsable { get; set; }
-
-        public UtteranceFrames Decode()
-        {
-            int length = _matrix.Decode(ref _values).Length;
-            return new(_values.AsMemory(0, length), _matrix.Columns, isSparse ? _sparse : null);
-        }
     }
 }

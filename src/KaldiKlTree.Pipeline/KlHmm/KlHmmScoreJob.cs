@@ -7,30 +7,30 @@ namespace KaldiKlTree.Pipeline.KlHmm;
 
 /// <summary>What <c>klhmm-score</c> does: the negative cost of each frame in each state.</summary>
 /// <param name="Model">The KL-HMM.</param>
-/// <param name="Posteriors">The rspecifier of a network's output.</param>
+/// <param name="Posteriors">The frames.</param>
 /// <param name="Output">The wspecifier of the scores.</param>
-internal sealed record KlHmmScoreJob(string Model, string Posteriors, string Output)
+internal sealed record KlHmmScoreJob(string Model, PosteriorSource Posteriors, string Output)
 {
-    /// <summary>Null to judge it by the values.</summary>
-    public PosteriorForm? Form { get; init; }
-
     public void Run(RunContext context)
     {
         KlHmmModel model = KlHmmFile.Read(Model, context.Io);
-        var reader = new NetworkOutputReader(context.Io, Form);
+        OpenPosteriors posteriors = Posteriors.OpenFor(Path.GetDirectoryName(Model) ?? "", context);
         using var writer = TableWriter.Create(Output, context.Io);
         int utterances = 0;
         long frames = 0;
-        new KlHmmScorer(model).ScoreAll(reader.Read(Posteriors), context.Threads, (output, scores) =>
+        new KlHmmScorer(model).ScoreAll(posteriors.Outputs, context.Threads, (output, scores) =>
         {
             writer.WriteMatrix(output.Key, scores, output.FrameCount, scores.IsEmpty ? 0 : model.PdfCount);
             utterances++;
             frames += output.FrameCount;
         });
         if (utterances == 0)
-            throw new KlTreeException($"{Posteriors}: expected utterances, found none; check the step that writes it");
+        {
+            throw new KlTreeException(
+                $"{Posteriors.Frames}: expected utterances, found none; check the step that writes it");
+        }
 
         writer.Commit();
-        context.Info($"Scored {utterances} utterances ({frames} frames) of {reader.Describe()}.");
+        context.Info($"Scored {utterances} utterances ({frames} frames) of {posteriors.Describe()}.");
     }
 }

@@ -6,7 +6,10 @@ using KaldiKlTree.Core.Trees;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi.Directories;
 using KaldiKlTree.Formats.KlHmm;
+using KaldiKlTree.Formats.Network;
 using KaldiKlTree.Pipeline.Alignments;
+using KaldiKlTree.Pipeline.Network;
+using KaldiKlTree.Pipeline.Tie.Stages;
 using KaldiKlTree.Pipeline.Tie.Work;
 
 namespace KaldiKlTree.Pipeline.KlHmm;
@@ -16,14 +19,11 @@ namespace KaldiKlTree.Pipeline.KlHmm;
 /// </summary>
 /// <param name="Lang">The lang directory.</param>
 /// <param name="Alignments">The alignment directory.</param>
-/// <param name="Posteriors">The rspecifier of a network's output, in which <c>JOB</c> stands for each job.</param>
+/// <param name="Posteriors">The frames. In an rspecifier, <c>JOB</c> stands for each job.</param>
 /// <param name="Output">The directory to write.</param>
-internal sealed record KlHmmTrainJob(string Lang, string Alignments, string Posteriors, string Output)
+internal sealed record KlHmmTrainJob(string Lang, string Alignments, PosteriorSource Posteriors, string Output)
 {
     public KlHmmOptions Options { get; init; } = new();
-
-    /// <summary>Null to judge it by the values.</summary>
-    public PosteriorForm? Form { get; init; }
 
     /// <summary>The most memory to keep the posteriors in between rounds.</summary>
     public required long CacheBytes { get; init; }
@@ -41,20 +41,19 @@ internal sealed record KlHmmTrainJob(string Lang, string Alignments, string Post
         TiedHmms hmms = ErrorContext.At(source.Root, () => new TiedHmms(source.Model, tree));
         RefuseOtherModel(source);
 
-        var reader = new NetworkOutputReader(context.Io, Form);
-        IEnumerable<string> tables = source.Jobs.Select(job => AlignmentDirectory.ForJob(Posteriors, job)).Distinct();
-        var data = new TrainingData(tables.SelectMany(reader.Read), Posteriors, CacheBytes, context.Io);
+        OpenPosteriors posteriors = Posteriors.OpenFor(source, context);
+        var data = new TrainingData(posteriors.Outputs, Posteriors.Frames, CacheBytes, context.Io);
         foreach (int job in source.Jobs)
             data.AddJob(source.TableOf(job), hmms);
 
         OutputFolder.Create(Output);
         KlHmmIteration last = Train(hmms, data, context);
-        Write(lang, source, data, last.Model);
+        Write(lang, source, data, last.Model, posteriors.Runner);
 
         string cost = CriterionInfo.Of((CriterionKind)last.Model.Cost).Name;
         return
         [
-            ("Input", reader.Describe()),
+            ("Input", posteriors.Describe()),
             ("Utterances", data.Counts!.ToString()),
             ("States", $"{last.Model.PdfCount}, of which {last.Model.Frames.Count(0)} have no frames and back off"),
             ("Cost for each frame", $"{last.CostPerFrame:F6} ({cost})"),
@@ -87,7 +86,8 @@ internal sealed record KlHmmTrainJob(string Lang, string Alignments, string Post
         return last!;
     }
 
-    private void Write(LangDirectory lang, AlignmentDirectory source, TrainingData data, KlHmmModel model)
+    private void Write(
+        LangDirectory lang, AlignmentDirectory source, TrainingData data, KlHmmModel model, NetworkRunner? network)
     {
         using var folder = new OutputFolder(Output);
         foreach (string outdated in AlignmentDirectory.ReplaceableFilesIn(Output))
@@ -100,6 +100,19 @@ internal sealed record KlHmmTrainJob(string Lang, string Alignments, string Post
         foreach (string name in unchanged.Concat(source.FeatureSettings))
             folder.Write(name, Files.AsCopyOf(source.PathOf(name)));
         folder.Write(LangDirectory.PhonesFile, Files.AsCopyOf(lang.PathOf(LangDirectory.PhonesFile)));
+        if (network is not null)
+        {
+            // Scoring finds both beside the model.
+            folder.Write(NetworkFile.Name, stream => NetworkFile.Write(stream, network.Network));
+            if (network.FrameStep != source.ReadNumber(AlignmentDirectory.SubsamplingFile, absent: 1))
+                folder.WriteText(AlignmentDirectory.SubsamplingFile, text => text.WriteLine(network.FrameStep));
+        }
+        else if (File.Exists(folder.PathOf(KlHmmFile.Name)) && !File.Exists(folder.PathOf(FinishStage.LeavesFile)))
+        {
+            // It is the copy that went with the model that is being replaced.
+            folder.Remove(NetworkFile.Name);
+        }
+
         folder.WriteMarker(KlHmmFile.Name, stream => KlHmmFile.Write(stream, model, Binary));
         folder.Commit();
     }

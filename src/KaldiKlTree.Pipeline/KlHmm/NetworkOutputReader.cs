@@ -3,6 +3,7 @@ using KaldiKlTree.Core.Accumulation;
 using KaldiKlTree.Core.KlHmm;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi.Tables;
+using KaldiKlTree.Pipeline.Tables;
 
 namespace KaldiKlTree.Pipeline.KlHmm;
 
@@ -16,9 +17,9 @@ internal sealed class NetworkOutputReader(IoOptions options, PosteriorForm? stat
     /// <summary>Null until some frames have been read.</summary>
     public (PosteriorForm Form, int Classes)? Found { get; private set; }
 
-    public IEnumerable<NetworkOutput> Read(string rspecifier)
+    public IEnumerable<NetworkOutput> Read(FrameTable frames)
     {
-        using var table = TableReader.Open(rspecifier, options);
+        using TableReader table = frames.Open(options);
         var matrix = new MatrixRecord();
         while (table.TryRead(matrix, out string? key))
         {

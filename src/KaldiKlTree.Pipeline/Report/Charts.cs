@@ -1,4 +1,5 @@
 using KaldiKlTree.Core.Analysis;
+using KaldiKlTree.Core.Network;
 using OxyPlot;
 using OxyPlot.Annotations;
 using OxyPlot.Axes;
@@ -30,6 +31,21 @@ internal static class Charts
         if (chosen is { } leaves)
             chart.Annotations.Add(new LineAnnotation { Type = LineAnnotationType.Vertical, X = leaves, Color = Rule });
         return Draw(chart, "gain", "Gain for each frame against the number of leaves", HalfWidth);
+    }
+
+    public static Html Loss(TrainingCurve curve)
+    {
+        static LineSeries LineOf(LossPoint[] points, OxyColor color)
+        {
+            var line = new LineSeries { Color = color, StrokeThickness = 2.5 };
+            line.Points.AddRange(points.Select(point => new DataPoint(point.Epoch, point.Loss)));
+            return line;
+        }
+
+        PlotModel chart = Chart(Styled(new LinearAxis { Minimum = 0 }, "epochs"), "nats");
+        chart.Series.Add(LineOf(curve.Training, Main));
+        chart.Series.Add(LineOf(curve.HeldOut, Accent));
+        return Draw(chart, "training", "The network's loss against the epochs of training", FullWidth, Height - 30);
     }
 
     /// <param name="frames">The frames of each leaf that has any.</param>

@@ -1,5 +1,6 @@
 using KaldiKlTree.Core.Analysis;
 using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Network;
 using KaldiKlTree.Core.Trees;
 
 namespace KaldiKlTree.Pipeline.Report;
@@ -22,6 +23,9 @@ internal sealed record ReportInput(string Title, DecisionTree Tree, Topology Top
 
     /// <summary>The number of leaves that was taken from the curves, before merging.</summary>
     public int? ChosenLeaves { get; init; }
+
+    /// <summary>How the auxiliary network was trained, if one was.</summary>
+    public TrainingCurve? Training { get; init; }
 
     public ComparedTree? Compared { get; init; }
 }

@@ -41,7 +41,7 @@ internal sealed class ReportPage
         {Layout.Cards(Figures())}
         {Warnings()}
         {(_scores is null ? Html.Empty : Html.Of($"""<div class="pair">{Gain(_scores)}{Histogram(_scores)}</div>"""))}
-        {LeavesOfPhones()}
+        {LeavesOfPhones()}{Training()}
         {Asset("explorer.html")}
         {Questions()}
         {(_input.Compared is { } compared ? new ComparisonSection(compared, _scores, _labels).Render() : Html.Empty)}
@@ -110,6 +110,22 @@ internal sealed class ReportPage
             ? "Phones that differ only in word position count as one."
             : "The pdfs that each phone can have.";
         return Layout.Section("phones", "Leaves for each phone", $"{caption}", Charts.LeavesOfPhones(phones));
+    }
+
+    private Html Training()
+    {
+        if (_input.Training is not { } curve)
+            return Html.Empty;
+
+        return Layout.Section(
+            "training",
+            "The auxiliary network",
+            $"""
+            It finds the monophone state of {100 * curve.Accuracy:0.0}% of the held-out frames. Its loss there is
+            {curve.FinalLoss:0.000}, where guessing gives {curve.PriorLoss:0.000}.
+            <span class="key">training</span> <span class="key held-out">held out</span>
+            """,
+            Charts.Loss(curve));
     }
 
     private Html Questions()

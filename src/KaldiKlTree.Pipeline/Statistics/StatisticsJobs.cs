@@ -5,6 +5,7 @@ using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;
 using KaldiKlTree.Formats.Statistics;
 using KaldiKlTree.Pipeline.Accumulation;
+using KaldiKlTree.Pipeline.Tables;
 
 namespace KaldiKlTree.Pipeline.Statistics;
 
@@ -29,8 +30,8 @@ internal static class StatisticsJobs
         AccumulationResult result;
         using (ProgressScope progress = context.StartProgress("Utterances"))
         {
-            result = AccumulationPass.Run(
-                model, inputs.Frames, inputs.Alignments, options, context.Io, context.Threads, progress.Advance);
+            var input = new AccumulationInput(model, new FrameTable(inputs.Frames), inputs.Alignments);
+            result = AccumulationPass.Run(input, options, context.Io, context.Threads, progress.Advance);
         }
 
         result.Counts.Check(inputs.Frames, context.Warn);

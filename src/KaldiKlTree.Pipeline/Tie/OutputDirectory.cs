@@ -1,6 +1,7 @@
 using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi.Directories;
+using KaldiKlTree.Formats.Network;
 using KaldiKlTree.Pipeline.Alignments;
 using KaldiKlTree.Pipeline.Tie.Stages;
 using KaldiKlTree.Pipeline.Tie.Work;
@@ -20,7 +21,7 @@ internal static class OutputDirectory
     ];
 
     /// <summary>The absolute path of the output, once it is clear that writing there harms no input.</summary>
-    public static string Locate(TieSettings settings)
+    public static string Locate(TieSettings settings, bool usesNetwork)
     {
         if (settings.Output is "" or "-" || ExtendedName.LooksLikeTable(settings.Output))
             throw new KlTreeException(
@@ -44,7 +45,7 @@ internal static class OutputDirectory
                     + "from; choose another output directory");
             }
 
-            RefuseOthersFiles(Path.Join(settings.Output, subfolder), root, settings.Questions);
+            RefuseOthersFiles(Path.Join(settings.Output, subfolder), root, settings, usesNetwork);
         }
 
         return root;
@@ -72,7 +73,7 @@ internal static class OutputDirectory
     }
 
     /// <summary>Fails if a run would replace or remove a file that no run has written.</summary>
-    private static void RefuseOthersFiles(string target, string root, string? questions)
+    private static void RefuseOthersFiles(string target, string root, TieSettings settings, bool usesNetwork)
     {
         if (!Directory.Exists(PhysicalPath.ForOpening(target)))
             return;
@@ -86,12 +87,18 @@ internal static class OutputDirectory
         bool isOurs = (Has(FinishStage.LeavesFile) && Has(FinishStage.TiedStatesFile))
             || (Has(FinishStage.SplitsFile) && Has("posterior.stats"))
             || (!Has(AlignmentDirectory.TreeFile) && WorkDirectory.HasResultsOf(root, ConvertStage.Id));
-        string[] atRisk = [.. FixedNames.Concat(AlignmentDirectory.ReplaceableFilesIn(target)).Where(HasContent)];
 
-        // Compiled questions that the run is given come back with the same content.
-        string compiled = Path.Join(target, QuestionsStage.QuestionsFile);
-        if (questions is not null && PhysicalPath.Resolve(questions) == PhysicalPath.Resolve(compiled))
-            atRisk = [.. atRisk.Except([QuestionsStage.QuestionsFile])];
+        // The run's own questions or network, if it is given them here, come back with the same content.
+        bool IsGiven(string name, string? input) =>
+            input is not null && PhysicalPath.Resolve(input) == PhysicalPath.Resolve(Path.Join(target, name));
+        List<string> replaced = [.. FixedNames, .. AlignmentDirectory.ReplaceableFilesIn(target)];
+        if (usesNetwork)
+            replaced.Add(NetworkFile.Name);
+        string[] atRisk =
+        [
+            .. replaced.Where(name =>
+                HasContent(name) && !IsGiven(name, settings.Questions) && !IsGiven(name, settings.Network)),
+        ];
         if (!isOurs && atRisk is [_, ..])
         {
             string names = string.Join(", ", atRisk.Take(4)) + (atRisk.Length > 4 ? " and more" : "");
@@ -99,6 +106,18 @@ internal static class OutputDirectory
                 $"{target} holds files that tie did not write and would replace: {names}; "
                 + "choose another output directory, or move them away");
         }
+    }
+
+    /// <summary>
+    /// Frames of features for each new frame; null if the alignment directory's own file still holds.
+    /// </summary>
+    private static int? NewFrameStep(TieRun run)
+    {
+        if (run.Inputs.Network is { } network)
+            return run.Settings.RepeatFrames ? network.AlignmentStep : network.OutputStep;
+
+        int factor = run.Settings.RepeatFrames ? 1 : run.Inputs.Source.Conversion.SubsamplingFactor;
+        return factor > 1 ? factor * run.Inputs.Alignments.ReadNumber(SubsamplingFile, absent: 1) : null;
     }
 
     private static void Add(OutputFolder files, TieRun run, TreeSummary tree)
@@ -112,17 +131,19 @@ internal static class OutputDirectory
         Array.ForEach(Directory.GetFiles(target, ".kltree-*.tmp"), File.Delete);
 
         AlignmentDirectory alignments = run.Inputs.Alignments;
-        int factor = run.Settings.RepeatFrames ? 1 : run.Inputs.Source.Conversion.SubsamplingFactor;
-        foreach (string name in alignments.FeatureSettings.Where(name => factor == 1 || name != SubsamplingFile))
+        int? newStep = NewFrameStep(run);
+        foreach (string name in alignments.FeatureSettings.Where(name => newStep is null || name != SubsamplingFile))
             Copy(alignments.PathOf(name), name);
-        if (factor > 1)
-            WriteNumber(SubsamplingFile, factor * alignments.ReadNumber(SubsamplingFile, absent: 1));
+        if (newStep > 1)
+            WriteNumber(SubsamplingFile, newStep.Value);
 
         foreach (int job in alignments.Jobs)
             Copy(ConvertStage.ArchiveOf(run, job, tree), AlignmentDirectory.ArchiveName(job));
         WriteNumber(AlignmentDirectory.JobCountFile, alignments.JobCount);
         Copy(run.Inputs.Lang.PathOf(LangDirectory.PhonesFile), LangDirectory.PhonesFile);
         Copy(QuestionsStage.PathIn(run), QuestionsStage.QuestionsFile);
+        if (run.Inputs.Network is not null)
+            Copy(NetworkStage.PathIn(run), NetworkFile.Name);
 
         string made = FinishStage.PathOf(run, tree);
         string[] markers = [AlignmentDirectory.ModelFile, AlignmentDirectory.TreeFile];

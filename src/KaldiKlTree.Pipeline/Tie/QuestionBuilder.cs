@@ -36,7 +36,7 @@ internal sealed class QuestionBuilder
         }
         else
         {
-            _sets = lang.ReadSets();
+            _sets = lang.ReadSets($", or give {Setting.Questions.Name}");
             _extra = lang.ReadExtraQuestions();
             IEnumerable<int> listed = _sets.Concat(_extra).SelectMany(set => set);
             if (listed.Except([0, .. lang.Topology.Phones]).ToArray() is [_, ..] unknown)

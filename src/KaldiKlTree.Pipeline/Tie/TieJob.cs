@@ -2,6 +2,8 @@ using System.Diagnostics;
 using KaldiKlTree.Core.Criteria;
 using KaldiKlTree.Core.Questions;
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Network;
+using KaldiKlTree.Pipeline.Network;
 using KaldiKlTree.Pipeline.Tie.Inputs;
 using KaldiKlTree.Pipeline.Tie.Jobs;
 using KaldiKlTree.Pipeline.Tie.Stages;
@@ -42,10 +44,12 @@ internal sealed class TieJob(TieSettings settings, RunContext context)
     public (string Name, string Value)[] Run()
     {
         var inputs = new TieInputs(settings, context.Io);
-        string output = OutputDirectory.Locate(settings);
-        inputs.Check(context.Warn);
+        string output = OutputDirectory.Locate(settings, usesNetwork: inputs.Network is not null);
+        inputs.Check(context.Io);
+        if (settings.Network is { } given)
+            NetworkFile.Read(given, context.Io);
         var questionBuilder = new QuestionBuilder(settings, inputs, context.Io);
-        var folds = new Folds(settings.Folds, settings.Utt2Spk ?? inputs.Alignments.Utt2Spk, context.Io);
+        var folds = new Folds(settings.Folds, settings.Folds > 1 ? inputs.Speakers : Speakers.Unknown, context.Warn);
         if (inputs.Shards < settings.Shards)
             context.Info($"A root cannot be divided, so there are {inputs.Shards} shards and not {settings.Shards}.");
 
@@ -56,7 +60,8 @@ internal sealed class TieJob(TieSettings settings, RunContext context)
         work.Begin(afresh: StartsAfresh(work, inputs));
 
         runner.Complete(new SurveyStage(run, folds));
-        var summary = new TieSummary(run, SumStatistics(run, runner));
+        NetworkReport? network = PrepareNetwork(run, runner);
+        var summary = new TieSummary(run, SumStatistics(run, runner), network);
         if (settings.StatisticsOutput is { } file)
             SumStage.WriteTotal(run, file);
         if (!settings.StopsAtStatistics)
@@ -79,7 +84,12 @@ internal sealed class TieJob(TieSettings settings, RunContext context)
     private Stage[] LaunchedStages(ResultStore results)
     {
         var run = new TieRun(settings, new TieInputs(settings, context.Io), results, context);
-        return [AccumulationOf(run), new SumStage(run), new GrowStage(run), new PoolStage(run), new ConvertStage(run)];
+        Stage[] network = run.Inputs.Network is { } input ? [new NetworkStage(run, input)] : [];
+        return
+        [
+            .. network, AccumulationOf(run), new SumStage(run), new GrowStage(run), new PoolStage(run),
+            new ConvertStage(run),
+        ];
     }
 
     private bool StartsAfresh(WorkDirectory work, TieInputs inputs) => Reuse switch
@@ -89,6 +99,17 @@ internal sealed class TieJob(TieSettings settings, RunContext context)
         Reuse.None => true,
         _ => throw new UnreachableException(),
     };
+
+    private NetworkReport? PrepareNetwork(TieRun run, StageRunner runner)
+    {
+        if (run.Inputs.Network is not { } input)
+            return null;
+
+        runner.Complete(new NetworkStage(run, input));
+        NetworkReport report = NetworkStage.ResultOf(run);
+        Array.ForEach(report.Warnings, context.Warn);
+        return report;
+    }
 
     private InputCounts SumStatistics(TieRun run, StageRunner runner)
     {
@@ -107,7 +128,7 @@ internal sealed class TieJob(TieSettings settings, RunContext context)
             counts.Check(settings.Frames, context.Warn);
         if (GaussianContent.IsTakenForLogits(counts.Layout.Kind, run.Inputs.Criterion))
             GaussianContent.RequireLogits(counts.Shape, run.Inputs.Criterion, settings.Frames, context.Warn);
-        if (settings.Accumulation.Input is null)
+        if (run.Inputs.Accumulation.Input is null)
             context.Info($"Found {TieSummary.InputOf(counts)}.");
         runner.Complete(sum);
         return counts;
@@ -120,7 +141,7 @@ internal sealed class TieJob(TieSettings settings, RunContext context)
         runner.Complete(new QuestionsStage(questions.Build(monophones, factory.Criterion)));
         runner.Complete(new GrowStage(run));
         runner.Complete(new PoolStage(run));
-        runner.Complete(new FinishStage(run, summary.Facts()));
+        runner.Complete(new FinishStage(run, summary.Facts(), summary.Training));
         runner.Complete(new ConvertStage(run));
         context.Debug($"publish: copying the results to {settings.Output}");
         OutputDirectory.Publish(run, output);

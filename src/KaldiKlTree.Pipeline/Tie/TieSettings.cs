@@ -1,5 +1,6 @@
 using KaldiKlTree.Core.Accumulation;
 using KaldiKlTree.Core.Criteria;
+using KaldiKlTree.Core.Network;
 using KaldiKlTree.Core.Trees;
 
 namespace KaldiKlTree.Pipeline.Tie;
@@ -7,7 +8,7 @@ namespace KaldiKlTree.Pipeline.Tie;
 /// <summary>What <c>tie</c> is asked to make. Where its jobs run is no part of that.</summary>
 /// <param name="Lang">The lang directory.</param>
 /// <param name="Alignments">The alignment directory.</param>
-/// <param name="Frames">The rspecifier of the posteriors or features, or <c>stats:FILE</c> for their sums.</param>
+/// <param name="Frames">A data directory, the rspecifier of posteriors or features, or <c>stats:FILE</c>.</param>
 /// <param name="Output">The output directory.</param>
 internal sealed record TieSettings(string Lang, string Alignments, string Frames, string Output)
 {
@@ -19,8 +20,20 @@ internal sealed record TieSettings(string Lang, string Alignments, string Frames
     /// <summary>Whether the user has named the context-independent phones, in place of the lang directory's.</summary>
     public bool HasOwnCiPhones { get; init; }
 
-    /// <summary>Frames of the alignments for each frame of the new system.</summary>
-    public int SubsamplingFactor { get; init; } = 1;
+    /// <summary>
+    /// Frames of the alignments for each frame of the new system; with a network, frames of its features. Null keeps
+    /// the rate of the alignments.
+    /// </summary>
+    public int? SubsamplingFactor { get; init; }
+
+    /// <summary>Whether to train a network on any table of features. A data directory needs no such word.</summary>
+    public bool TrainsNetwork { get; init; }
+
+    /// <summary>How a network is trained, if one is.</summary>
+    public NetworkOptions Training { get; init; } = new();
+
+    /// <summary>The file of a network that was trained before, to take the features through.</summary>
+    public string? Network { get; init; }
 
     /// <summary>Whether the new alignments keep the old length, by interleaving those of all offsets.</summary>
     public bool RepeatFrames { get; init; }

@@ -1,25 +1,33 @@
 using System.Diagnostics;
 using KaldiKlTree.Core.Accumulation;
 using KaldiKlTree.Core.Statistics;
+using KaldiKlTree.Pipeline.Network;
 using KaldiKlTree.Pipeline.Tie.Stages;
 
 namespace KaldiKlTree.Pipeline.Tie;
 
 /// <summary>A run in a few lines, for the report and for the end of the log.</summary>
-internal sealed class TieSummary(TieRun run, InputCounts counts)
+internal sealed class TieSummary(TieRun run, InputCounts counts, NetworkReport? network)
 {
+    /// <summary>How the network was trained, if this run or an earlier one did that.</summary>
+    public TrainingSummary? Training => network?.Training;
+
     private TieSettings Settings => run.Settings;
 
     private UtteranceCounts Counts => counts.Counts;
 
     private (string, string)[] Data =>
     [
+        .. NetworkRows,
         ("Input", InputOf(counts)),
         run.Inputs.Frames.StatisticsFile is null
             ? ("Utterances", $"{Counts.Used:N0} used ({Counts.Frames:N0} frames), {counts.SkippedCount:N0} skipped")
             : ("Frames", $"{Counts.Frames:N0}"),
         ("Criterion", run.Inputs.Criterion.Name),
     ];
+
+    private (string, string)[] NetworkRows =>
+        Training?.ToRows() ?? (network is null ? [] : [("Network", $"{network.Shape}, from {Settings.Network}")]);
 
     private string Validation =>
         $"by cross-validation with {Settings.Folds} folds by "
@@ -42,7 +50,7 @@ internal sealed class TieSummary(TieRun run, InputCounts counts)
     [
         ("Lang directory", Settings.Lang),
         ("Alignments", Settings.Alignments),
-        ("Table", Settings.Frames),
+        (run.Inputs.Frames.Data is null ? "Table" : "Data directory", Settings.Frames),
         .. Data,
         ("Questions", Settings.Questions ?? "clustered from the data"),
         ("Most leaves", Settings.Sizes.IsAuto ? Validation : string.Join(", ", Settings.Sizes.Sizes)),

@@ -66,6 +66,28 @@ internal sealed class KaldiRecipeTests
         Assert.That(WordErrors("data/lang", $"exp/{name}_kl"), Is.LessThan(MaxWordErrors));
     }
 
+    [TestCaseSource(nameof(GmmTrainers))]
+    public void One_word_before_a_trainer_gives_it_a_KL_tree_from_features_alone(string name, string trainer)
+    {
+        Run($"kltree_steps/with_kl_tree.sh {trainer} exp/{name}_word");
+
+        AssertSame($"exp/{name}_word/kl_tree", $"exp/{name}_word", "tree");
+        Assert.That(WordErrors("data/lang", $"exp/{name}_word"), Is.LessThan(MaxWordErrors));
+    }
+
+    [Test]
+    public void With_five_arguments_the_step_takes_the_options_of_Kaldis_and_its_tree_trains_by_LF_MMI()
+    {
+        const string Options = "--stage -5 --leftmost-questions-truncate -1 --cluster-thresh 0 --cmd run.pl "
+            + $"--cluster-phones-opts --pdf-class-list=0:1 --frame-subsampling-factor 3 {Biphones}";
+        Run($"{KlStep} {Options} 160 data/train data/lang_chain exp/mono_ali exp/chain_word");
+
+        string[] objectives = Run($"'{Scripts}/train_chain.sh' exp/chain_word exp/chain_tdnn").Split();
+        double Objective(int index) => double.Parse(objectives[index], CultureInfo.InvariantCulture);
+        Assert.That(Run("kltree tree-info exp/chain_word/tree"), Does.Contain("num-pdfs 160"));
+        Assert.That(Objective(1), Is.GreaterThan(Objective(0) / 2), "The objective rises towards 0.");
+    }
+
     [Test]
     public void The_chain_tree_is_the_same_through_the_links()
     {
@@ -113,6 +135,12 @@ internal sealed class KaldiRecipeTests
         Run($"{KlStep} --stage 2 {Arguments}");
 
         AssertSame("exp/kl", "exp/resumed", "tree", "final.mdl", "ali.1.gz");
+
+        foreach (int stage in (int[])[3, 4])
+        {
+            Run($"rm exp/resumed/ali.1.gz && {KlStep} --stage {stage} {Arguments}");
+            AssertSame("exp/kl", "exp/resumed", "tree", "final.mdl", "ali.1.gz");
+        }
     }
 
     [Test]
@@ -159,7 +187,11 @@ internal sealed class KaldiRecipeTests
     private void AssertSame(string expected, string actual, params string[] files)
     {
         foreach (string file in files)
-            Run($"cmp {expected}/{file} {actual}/{file}");
+        {
+            // Two programs may compress the same content differently.
+            string compare = file.EndsWith(".gz", StringComparison.Ordinal) ? "zcmp" : "cmp";
+            Run($"{compare} {expected}/{file} {actual}/{file}");
+        }
     }
 
     private void AssertOnlyLinkedRunsOurs(string name)

@@ -24,7 +24,7 @@ internal sealed class KaldiTests
             acc-tree-stats --ci-phones=1:2:3:4:5 out/final.mdl 'ark:cat {{Prompts("feats")}}/*.ark|' \
               'ark:gunzip -c out/ali.*.gz|' stats
             gmm-init-model out/tree stats lang/topo gmm.mdl
-            copy-transition-model gmm.mdl - | cmp - out/final.mdl
+            copy-transition-model --binary=true gmm.mdl - | cmp - out/final.mdl
 
             ali-to-pdf out/final.mdl 'ark:gunzip -c out/ali.*.gz|' ark,t:- | cut -d' ' -f2- | tr -s ' ' '\n' |
               sort -n | uniq -c | awk '{ print $2 "," $1 }' >counts

@@ -216,9 +216,7 @@ internal sealed class AccumulationPassTests
 
     private static AccumulationResult RunOnJob(string folder, AccumulationOptions options, int threads) =>
         AccumulationPass.Run(
-            SampleSpeech.Model,
-            SampleSpeech.Table($"{folder}/1.ark"),
-            SampleSpeech.Table("ali/ali.1.gz"),
+            new(SampleSpeech.Model, new(SampleSpeech.Table($"{folder}/1.ark")), SampleSpeech.Table("ali/ali.1.gz")),
             options,
             IoOptions.Default,
             threads);

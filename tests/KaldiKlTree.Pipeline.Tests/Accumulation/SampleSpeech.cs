@@ -5,6 +5,7 @@ using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;
 using KaldiKlTree.Formats.Kaldi.Tables;
 using KaldiKlTree.Pipeline.Accumulation;
+using KaldiKlTree.Pipeline.Tables;
 
 namespace KaldiKlTree.Pipeline.Tests.Accumulation;
 
@@ -34,7 +35,7 @@ internal sealed class SampleSpeech : IDisposable
     {
         string alignments = WriteText(Alignments.Select(entry => $"{entry.Key} {string.Join(' ', entry.Value)}"));
         return AccumulationPass.Run(
-            Model, frames, alignments, options, new IoOptions { Warn = Warnings.Add }, threads: 3);
+            new(Model, new FrameTable(frames), alignments), options, new IoOptions { Warn = Warnings.Add }, threads: 3);
     }
 
     /// <summary>Writes an archive in text form, and returns its rspecifier.</summary>

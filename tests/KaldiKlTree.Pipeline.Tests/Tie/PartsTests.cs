@@ -1,6 +1,7 @@
 using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Core.Trees;
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Pipeline.Network;
 using KaldiKlTree.Pipeline.Tie;
 using KaldiKlTree.Pipeline.Tie.Inputs;
 using KaldiKlTree.Pipeline.Tie.Jobs;
@@ -25,11 +26,11 @@ internal sealed class PartsTests
     public void Speakers_are_dealt_to_folds_in_turn_and_perturbed_copies_follow_their_original()
     {
         using var temp = new TempFolder();
-        var bySpeaker =
-            new Folds(2, temp.Write("utt2spk", "c1 c\r\nb1 b\r\n\r\na1\ta\r\nsp0.9-b1 sp0.9-b"), IoOptions.Default);
+        string utt2Spk = temp.Write("utt2spk", "c1 c\r\nb1 b\r\n\r\na1\ta\r\nsp0.9-b1 sp0.9-b");
+        var bySpeaker = new Folds(2, Speakers.Read(utt2Spk, IoOptions.Default), Assert.Fail);
         Assert.That(((string[])["a1", "b1", "c1", "sp0.9-b1"]).Select(bySpeaker.Of), Is.EqualTo(new[] { 0, 1, 0, 1 }));
 
-        var byUtterance = new Folds(4, null, IoOptions.Default);
+        var byUtterance = new Folds(4, Speakers.Unknown, Assert.Fail);
         string[] keys = [.. Enumerable.Range(0, 400).Select(i => $"utt{i}")];
         Assert.That(keys.Select(key => byUtterance.Of($"sp1.1-{key}")), Is.EqualTo(keys.Select(byUtterance.Of)));
         Assert.That(keys.CountBy(byUtterance.Of).Select(fold => fold.Value), Is.All.InRange(70, 130));

@@ -1,5 +1,3 @@
-using KaldiKlTree.Core.KlHmm;
-
 namespace KaldiKlTree.Cli.Commands.KlHmm;
 
 internal static class KlHmmCommands
@@ -9,7 +7,4 @@ internal static class KlHmmCommands
         new KlHmmTrainCommand(),
         new KlHmmScoreCommand(),
     ]);
-
-    public static Option<PosteriorForm?> FormOption() =>
-        Option.Choice<PosteriorForm>("--input", "What the network gives; by default, judged by the values.");
 }

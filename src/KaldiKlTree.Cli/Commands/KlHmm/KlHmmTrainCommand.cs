@@ -14,7 +14,8 @@ internal sealed class KlHmmTrainCommand : ToolCommand
         Argument.Required("ali-dir", "Alignments with their tree, such as the output of tie.");
 
     private readonly Argument<string> _posteriors =
-        Argument.Required("posteriors-rspecifier", "A network's output; JOB stands for the number of each job.");
+        Argument.Required(
+            "posteriors-or-data", "A network's output, where JOB stands for each job; or a data directory.");
 
     private readonly Argument<string> _output =
         Argument.Required("out-dir", "An alignment directory to write, with final.klhmm in it.");
@@ -31,7 +32,7 @@ internal sealed class KlHmmTrainCommand : ToolCommand
     private readonly Option<int> _cacheSize = Option.Integer(
         "--cache-size", 1024, "MiB in which to keep the posteriors; if they need more, each round reads them.", 0);
 
-    private readonly Option<PosteriorForm?> _form = KlHmmCommands.FormOption();
+    private readonly PosteriorOptionSet _source = new();
     private readonly Option<bool> _binary =
         Option.Flag("--binary", true, "Write final.klhmm in binary form, not as text.");
 
@@ -40,12 +41,16 @@ internal sealed class KlHmmTrainCommand : ToolCommand
             "klhmm-train",
             "Train a KL-HMM: a distribution over a network's classes for each tied state.",
             "kltree klhmm-train data/lang exp/kl_tree ark:exp/aux/log-post.JOB.ark exp/klhmm") =>
-        Declare(_lang, _alignments, _posteriors, _output, _cost, _iterations, _maxShift, _cacheSize, _form, _binary);
+        Declare(
+        [
+            _lang, _alignments, _posteriors, _output,
+            _cost, _iterations, _maxShift, _cacheSize, .. _source.Options, _binary,
+        ]);
 
     public override void Run(CommandContext context)
     {
         var job = new KlHmmTrainJob(
-            context.Get(_lang), context.Get(_alignments), context.Get(_posteriors), context.Get(_output))
+            context.Get(_lang), context.Get(_alignments), _source.Bind(context, _posteriors), context.Get(_output))
         {
             Options = new KlHmmOptions
             {
@@ -53,7 +58,6 @@ internal sealed class KlHmmTrainCommand : ToolCommand
                 Iterations = context.Get(_iterations),
                 MaxShift = context.Get(_maxShift),
             },
-            Form = context.Get(_form),
             CacheBytes = (long)context.Get(_cacheSize) << 20,
             Binary = context.Get(_binary),
         };

@@ -10,15 +10,15 @@ internal sealed class LinkCommand : ToolCommand
         : base("link", "Fill a folder with stand-ins for Kaldi's tree-building programs.", "kltree link kltree-bin")
     {
         Remarks = "With the folder first on PATH, an unchanged recipe runs kltree in place of "
-            + $"{string.Join(", ", Shims.Names)}.";
+            + $"{string.Join(", ", StandIns.Names)}.";
         Declare(_folder);
     }
 
     public override void Run(CommandContext context)
     {
         string folder = Path.GetFullPath(context.Get(_folder));
-        Shims.Write(folder);
-        context.Log.Info($"Wrote {Shims.Names.Count} programs. Add this as the last line of the recipe's path.sh:");
-        context.Output.WriteLine(Shims.PathLine(folder));
+        StandIns.Write(folder);
+        context.Log.Info($"Wrote {StandIns.Names.Count} programs. Add this as the last line of the recipe's path.sh:");
+        context.Output.WriteLine(StandIns.PathLine(folder));
     }
 }

@@ -28,10 +28,11 @@ internal sealed class TieCommand : ToolCommand
     public TieCommand()
         : base(
             "tie",
-            "Make a tree, its model and its alignments from a network's posteriors.",
-            "kltree tie --max-leaves=2000 data/lang exp/mono_ali ark:exp/aux/log-post.JOB.ark exp/kl_tree")
+            "Make a tree, its model and its alignments from features or posteriors.",
+            "kltree tie --max-leaves=2000 data/lang exp/mono_ali data/train exp/kl_tree")
     {
-        Remarks = "Posteriors, log-posteriors and logits are told apart by their values; --input=features gives "
+        Remarks = "On a data directory, it first trains a small network, which it keeps as final.auxnet. In a table, "
+            + "posteriors, log-posteriors and logits are told apart by their values; --input=features gives "
             + "Kaldi's Gaussian tree. After a failure, the same command redoes only what is missing.";
         Declare([.. _settings.Arguments, .. _settings.Options, _launcher, _slurm, _maxTasks, _reuse, _cleanup]);
     }

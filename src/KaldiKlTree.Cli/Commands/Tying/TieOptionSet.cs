@@ -1,7 +1,10 @@
+using KaldiKlTree.Cli.Commands.Network;
 using KaldiKlTree.Cli.Commands.Statistics;
 using KaldiKlTree.Cli.Commands.Trees;
 using KaldiKlTree.Core;
+using KaldiKlTree.Core.Accumulation;
 using KaldiKlTree.Core.Criteria;
+using KaldiKlTree.Formats.Kaldi.Tables;
 using KaldiKlTree.Pipeline.Tie;
 
 namespace KaldiKlTree.Cli.Commands.Tying;
@@ -18,9 +21,9 @@ internal sealed class TieOptionSet : IOptionSet
         Argument.Required("ali-dir", "A directory with final.mdl, num_jobs and ali.JOB.gz.");
 
     private readonly Argument<string> _frames = Argument.Required(
-        "posteriors-rspecifier",
-        "A network's output. JOB stands for the job's number; without it, one table serves all. "
-        + "stats:FILE takes statistics that are summed already.");
+        "frames",
+        "A data directory, whose features a network is trained on. Or the rspecifier of a network's output, in which "
+        + "JOB stands for the job's number. Or stats:FILE, for statistics that are summed already.");
 
     private readonly Argument<string> _output = Argument.Required("out-dir", "The alignment directory to make.");
 
@@ -29,7 +32,15 @@ internal sealed class TieOptionSet : IOptionSet
         "The most leaves; several sizes, each written to <out-dir>/N; or the size that cross-validation picks.",
         ParseSizes);
 
-    private readonly Option<CriterionKind?> _criterion = StatisticsOptionSet.CriterionOption();
+    private readonly Option<CriterionKind?> _criterion = StatisticsOptionSet.CriterionOption(
+        "By default reverse-kl with an auxiliary network, kl for given posteriors, entropy for a codebook, and "
+        + "gaussian for --input=features.");
+
+    private readonly Option<bool> _trainNetwork = Option.Flag(
+        "--train-network", false, "Train an auxiliary network on a table of features, as on a data directory.");
+
+    private readonly Option<string?> _network =
+        Option.Text("--network", "FILE", "Take the features through a network that tie or aux-train has trained.");
 
     private readonly Option<string?> _questions = Option.Text(
         "--questions", "FILE",
@@ -42,13 +53,17 @@ internal sealed class TieOptionSet : IOptionSet
         "--num-iters-refine", 0, "Passes that move single phones across each question.", 0, Limits.RefinePasses);
 
     private readonly Option<string?> _utt2Spk = Option.Text(
-        "--utt2spk", "FILE", "Make the folds of auto by speaker. By default <ali-dir>/utt2spk, if there is one.");
+        "--utt2spk", "FILE",
+        "The speakers, for the network's means and the folds of auto. By default the data directory's, "
+        + "or <ali-dir>'s.");
 
     private readonly Option<int> _folds = Option.Integer(
         "--num-folds", TieSettings.DefaultFolds, "The folds of auto.", 2, MaxFolds);
 
-    private readonly Option<int> _subsampling = Option.Integer(
-        "--frame-subsampling-factor", 1, "Frames of the alignments for each frame of the table: 3 for chain models.",
+    private readonly Option<int?> _subsampling = Option.Integer(
+        "--frame-subsampling-factor",
+        "3 for chain models: frames of the alignments for each frame of the table, or with a network, frames of the "
+        + "features for each new frame. By default, the alignments keep their rate.",
         1, Limits.FramesInUtterance);
 
     private readonly Option<bool> _repeat = Option.Flag(
@@ -65,6 +80,7 @@ internal sealed class TieOptionSet : IOptionSet
     private readonly Option<string?> _splits = Option.Text("--splits", "FILE", "Write a further copy of splits.tsv.");
     private readonly Option<bool> _binary = Option.Binary();
     private readonly TreeOptionSet _growth = new();
+    private readonly TrainingOptionSet _training = new();
     private readonly AccumulationOptionSet _accumulation = new(detectsInput: true);
 
     public TieOptionSet() => _accumulation.Codebook.OrVariable(Variables.Codebook);
@@ -74,6 +90,7 @@ internal sealed class TieOptionSet : IOptionSet
     public IEnumerable<Option> Options =>
     [
         _sizes, _criterion, _questions, _pdfClasses, _refine, _utt2Spk, _folds, .. _growth.Options,
+        _trainNetwork, _network, .. _training.Options,
         .. _accumulation.Options, _subsampling, _repeat, _splits, _writeStatistics, _statisticsOnly, _binary, _shards,
     ];
 
@@ -86,11 +103,15 @@ internal sealed class TieOptionSet : IOptionSet
         if (context.Get(_statisticsOnly) && context.Get(_writeStatistics) is null)
             throw new UsageException("--stats-only would write nothing; give --write-stats=FILE as well");
 
+        CheckNetworkOptions(context);
         return new TieSettings(context.Get(_lang), context.Get(_alignments), context.Get(_frames), context.Get(_output))
         {
             Accumulation = _accumulation.Bind(context, IgnoresCodebook(context)),
             HasOwnCiPhones = context.IsGiven(_accumulation.ContextIndependentPhones),
             SubsamplingFactor = context.Get(_subsampling),
+            TrainsNetwork = context.Get(_trainNetwork),
+            Training = _training.Bind(context),
+            Network = context.Get(_network),
             RepeatFrames = context.Get(_repeat),
             Tree = _growth.Get(context, maxLeaves: 0),
             Sizes = context.Get(_sizes),
@@ -124,6 +145,28 @@ internal sealed class TieOptionSet : IOptionSet
         catch (FormatException)
         {
             throw new FormatException("a number of leaves, several joined by commas as in 600,1200,1800, or auto");
+        }
+    }
+
+    /// <summary>Refuses options that would otherwise be ignored without a word.</summary>
+    private void CheckNetworkOptions(CommandContext context)
+    {
+        bool asksToTrain = context.Get(_trainNetwork);
+        bool isGiven = context.Get(_network) is not null;
+        bool hasCodebook = context.Get(_accumulation.Codebook) is not null && !IgnoresCodebook(context);
+        InputKind? input = context.Get(_accumulation.Input);
+        if (asksToTrain && isGiven)
+            throw new UsageException("--train-network makes a network and --network names one; give one of them");
+        if ((asksToTrain || isGiven) && (hasCodebook || input is not (null or InputKind.Features)))
+            throw new UsageException("a network takes plain features; drop --input and --codebook");
+
+        bool isDirectory = !TableSpecifier.IsTable(context.Get(_frames));
+        bool trains = asksToTrain || (isDirectory && !isGiven && !hasCodebook && input is null);
+        if (!trains && _training.Options.FirstOrDefault(context.IsGiven) is { } unused)
+        {
+            throw new UsageException(
+                $"{unused.Name} is for training a network, which this call does not; drop it, or give a data "
+                + "directory or --train-network");
         }
     }
 

@@ -42,7 +42,7 @@ internal sealed partial class AlignmentDirectory : InputDirectory
     public IEnumerable<string> FeatureSettings => NamesIn(Root).Where(name => IsFeatureSetting(name) && Has(name));
 
     /// <summary>The speakers of the utterances, if someone has put them here.</summary>
-    public string? Utt2Spk => Has("utt2spk") ? PathOf("utt2spk") : null;
+    public string? Utt2Spk => Has(Utt2SpkFile.Name) ? PathOf(Utt2SpkFile.Name) : null;
 
     public static string ArchiveName(int job) => $"ali.{job}.gz";
 
@@ -99,12 +99,18 @@ internal sealed partial class AlignmentDirectory : InputDirectory
     /// <summary>Reads a file that holds one positive number.</summary>
     /// <param name="name">The file.</param>
     /// <param name="absent">The number if there is no such file; by default, that is an error.</param>
-    public int ReadNumber(string name, int? absent = null)
-    {
-        if (absent is int fallback && !Has(name))
-            return fallback;
+    public int ReadNumber(string name, int? absent = null) =>
+        absent is int fallback && !Has(name) ? fallback : ReadNumber(Require(name, Cure), _io);
 
-        using var reader = LineReader.Open(Require(name, Cure), _io, "a number");
+    /// <summary>The frames of features for each frame of the model in any directory.</summary>
+    public static int FrameStepOf(string directory, IoOptions io) =>
+        Path.Join(directory, SubsamplingFile) is var path && File.Exists(PhysicalPath.ForOpening(path))
+            ? ReadNumber(path, io)
+            : 1;
+
+    private static int ReadNumber(string path, IoOptions io)
+    {
+        using var reader = LineReader.Open(path, io, "a number");
         return reader.TryReadLine(out string? line)
             ? reader.ParseInt32(line, "a number", 1, MaxJobs)
             : throw reader.WrongKind();

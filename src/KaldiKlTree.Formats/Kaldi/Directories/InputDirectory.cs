@@ -6,7 +6,7 @@ namespace KaldiKlTree.Formats.Kaldi.Directories;
 /// <summary>A directory of one of Kaldi's kinds, whose files have fixed names.</summary>
 internal abstract class InputDirectory
 {
-    protected const string Lang = "a lang directory", Alignments = "an alignment directory";
+    protected const string Lang = "a lang directory", Alignments = "an alignment directory", Data = "a data directory";
 
     private readonly string _kind;
 
@@ -41,7 +41,7 @@ internal abstract class InputDirectory
             return PathOf(name);
 
         string? looksLike =
-            Has("ali.1.gz") ? Alignments : Has("topo") ? Lang : Has("wav.scp") ? "a data directory" : null;
+            Has("ali.1.gz") ? Alignments : Has("topo") ? Lang : Has("wav.scp") || Has("feats.scp") ? Data : null;
         throw new KlTreeException(looksLike is not null && looksLike != _kind
             ? $"{Root}: expected {_kind}, found {looksLike}, which has no {name}; check the order of the arguments"
             : $"{PathOf(name)}: no such file, though {_kind} has one; {cure}");

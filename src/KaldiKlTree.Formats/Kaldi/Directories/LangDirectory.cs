@@ -32,8 +32,15 @@ internal sealed class LangDirectory : InputDirectory
     public List<Root> ReadRoots() => RootsFile.Read(Require(RootsFileName, Cure), _io, Phones);
 
     /// <summary>The sets of phones that clustering keeps together.</summary>
-    public List<int[]> ReadSets() =>
-        PhoneSetsFile.Read(Require(SetsFile, $"{Cure}, or give {Setting.Questions.Name}"), _io, Phones);
+    /// <param name="alternative">How to do without the file, if there is a way, from ", or" on.</param>
+    public List<int[]> ReadSets(string alternative = "") =>
+        PhoneSetsFile.Read(Require(SetsFile, Cure + alternative), _io, Phones);
+
+    /// <summary>The phones of silence and noise. Where they are not listed, the context-independent ones.</summary>
+    public int[] ReadSilences() =>
+        Array.Find(["phones/silence.csl", "phones/context_indep.csl"], Has) is { } name
+            ? ColonList.Read(PathOf(name), _io)
+            : [];
 
     /// <summary>
     /// The questions that are asked beside the clustered ones, such as those of stress and word position.

@@ -9,6 +9,34 @@ namespace KaldiKlTree.Formats.Kaldi.Tables;
 /// <param name="Line">The line number, for messages.</param>
 internal readonly record struct ScriptEntry(string Key, string Location, int Line)
 {
+    /// <summary>The file that holds the value, if it is named by a relative path.</summary>
+    public string? RelativePath =>
+        Source is { Kind: NameKind.File } name && !Path.IsPathRooted(name.Target) ? name.Target : null;
+
+    /// <summary>
+    /// Where the value is read from; null if the location is malformed, which reading it will report.
+    /// </summary>
+    public ExtendedName? Source
+    {
+        get
+        {
+            try
+            {
+                return ExtendedName.ForReading(MatrixRange.SplitOff(Location).Name);
+            }
+            catch (KlTreeException)
+            {
+                return null;
+            }
+        }
+    }
+
+    public static IEnumerable<ScriptEntry> Enumerate(LineReader lines)
+    {
+        while (TryRead(lines, out ScriptEntry entry))
+            yield return entry;
+    }
+
     public static LineReader OpenFile(string name, IoOptions options) =>
         LineReader.Open(name, options, "an scp file (an archive is read with 'ark:')");
 

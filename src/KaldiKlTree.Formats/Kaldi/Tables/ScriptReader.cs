@@ -1,21 +1,43 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Text.Unicode;
 using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Formats.Kaldi.Tables;
 
 /// <summary>An scp file: each key, and the place where its value is found.</summary>
-internal sealed class ScriptReader(TableSpecifier table, IoOptions options) : TableReader
+internal sealed class ScriptReader : TableReader
 {
-    private readonly LineReader _lines = ScriptEntry.OpenFile(table.Script!, options);
+    private readonly TableSpecifier _table;
+    private readonly IoOptions _options;
+    private readonly IEnumerator<ScriptEntry> _entries;
+    private readonly LineReader? _lines;
 
-    // Neighbouring lines mostly point into one archive, which therefore stays open.
+    // Consecutive lines mostly point into one archive, which therefore stays open.
     private KaldiReader? _source;
 
-    public override string Name => _lines.Name;
+    public ScriptReader(TableSpecifier table, IoOptions options)
+        : this(table, options, ScriptEntry.OpenFile(table.Script!, options))
+    {
+    }
 
-    /// <summary>Reads all lines without their values, for <see cref="TryLoad"/>.</summary>
-    public Dictionary<string, ScriptEntry> ReadIndex() => ScriptEntry.ReadAll(_lines, table.Sorted);
+    /// <summary>Reads only some lines of the table's scp file, which the caller has chosen or changed.</summary>
+    public ScriptReader(TableSpecifier table, IoOptions options, IEnumerable<ScriptEntry> entries)
+    {
+        _table = table;
+        _options = options;
+        _entries = entries.GetEnumerator();
+        Name = ExtendedName.ForReading(table.Script!).ToString();
+    }
+
+    private ScriptReader(TableSpecifier table, IoOptions options, LineReader lines)
+        : this(table, options, ScriptEntry.Enumerate(lines)) => _lines = lines;
+
+    public override string Name { get; }
+
+    /// <summary>Reads all lines of a whole file without their values, for <see cref="TryLoad"/>.</summary>
+    public Dictionary<string, ScriptEntry> ReadIndex() =>
+        ScriptEntry.ReadAll(_lines ?? throw new InvalidOperationException("There is no file."), _table.Sorted);
 
     /// <summary>Reads the value that a line points to; false if that fails and the table is permissive.</summary>
     public bool TryLoad(ScriptEntry entry, ITableRecord record)
@@ -29,9 +51,9 @@ internal sealed class ScriptReader(TableSpecifier table, IoOptions options) : Ta
         {
             CloseSource();
             var located = new KaldiFormatException(Name, entry.Key, $"line {entry.Line}", error.Message);
-            if (!table.Permissive)
+            if (!_table.Permissive)
                 throw located;
-            options.Warn($"{located.Message} (skipped, as the 'p' option allows)");
+            _options.Warn($"{located.Message} (skipped, as the 'p' option allows)");
             return false;
         }
     }
@@ -39,21 +61,30 @@ internal sealed class ScriptReader(TableSpecifier table, IoOptions options) : Ta
     public override void Dispose()
     {
         CloseSource();
-        _lines.Dispose();
+        _entries.Dispose();
+        _lines?.Dispose();
     }
 
     protected override bool TryReadEntry(ITableRecord record, [NotNullWhen(true)] out string? key)
     {
-        while (ScriptEntry.TryRead(_lines, out ScriptEntry entry))
+        while (_entries.MoveNext())
         {
-            key = entry.Key;
-            if (TryLoad(entry, record))
+            key = _entries.Current.Key;
+            if (TryLoad(_entries.Current, record))
                 return true;
         }
 
         key = null;
         return false;
     }
+
+    /// <summary>Whether an archive is simply not there. Other faults of a name have messages of their own.</summary>
+    private static bool IsMissing(ExtendedName name) =>
+        name is { Kind: NameKind.File, Original: { } withOffset }
+        && !name.Target.AsSpan().ContainsAny('|', '\0')
+        && Utf8.IsValid(ByteText.Encode(name.Target))
+        && !Path.Exists(PhysicalPath.ForOpening(name.Target))
+        && !Path.Exists(withOffset);
 
     private void Load(ScriptEntry entry, ITableRecord record)
     {
@@ -69,7 +100,7 @@ internal sealed class ScriptReader(TableSpecifier table, IoOptions options) : Ta
         if (record is not MatrixRecord matrix)
             throw new KlTreeException($"found the range {part}, but only matrices can be read in part");
         if (part.Rows?.Last >= matrix.Rows && part.Fits(matrix.Rows, matrix.Columns))
-            options.Warn($"{Name}: key '{entry.Key}': the range {part} goes past the last of {matrix.Rows} rows");
+            _options.Warn($"{Name}: key '{entry.Key}': the range {part} goes past the last of {matrix.Rows} rows");
         matrix.Select(part);
     }
 
@@ -79,7 +110,15 @@ internal sealed class ScriptReader(TableSpecifier table, IoOptions options) : Ta
             return _source;
 
         CloseSource();
-        var input = Input.Open(name, options);
+        if (IsMissing(name))
+        {
+            string cure = Path.IsPathRooted(name.Target)
+                ? "if the archive has moved, correct the paths in the scp file"
+                : "a relative path starts at the working directory, so run from the recipe's or correct the paths";
+            throw new KlTreeException($"{ByteText.Printable(name.Target, 500)}: cannot open: no such file; {cure}");
+        }
+
+        var input = Input.Open(name, _options);
         return _source = new KaldiReader(input, input.Name);
     }
 

@@ -12,10 +12,13 @@ internal abstract class TableReader : IDisposable
     /// <summary>The name for messages.</summary>
     public abstract string Name { get; }
 
-    public static TableReader Open(string rspecifier, IoOptions options)
+    /// <param name="rspecifier">The table.</param>
+    /// <param name="options">What may be done to read it.</param>
+    /// <param name="entries">If given, these are read in place of the lines of the table's scp file.</param>
+    public static TableReader Open(string rspecifier, IoOptions options, IEnumerable<ScriptEntry>? entries = null)
     {
         var table = TableSpecifier.ForReading(rspecifier);
-        TableReader reader = Open(table, options);
+        TableReader reader = entries is null ? Open(table, options) : new ScriptReader(table, options, entries);
 
         // Sequential reading does not depend on the order of the keys, so an untrue 's' option only draws a warning.
         reader._warnIfUnsorted = table.Sorted ? options.Warn : null;

@@ -30,6 +30,9 @@ internal sealed record TableSpecifier
     /// <summary><c>o</c>: no key is asked for twice.</summary>
     public bool Once { get; private init; }
 
+    /// <summary>The file that reading starts from: the archive, or else the scp file.</summary>
+    public ExtendedName Source => ExtendedName.ForReading(Archive ?? Script!);
+
     /// <summary>Whether an argument names a table, and not a single file.</summary>
     public static bool IsTable(string argument) => ExtendedName.LooksLikeTable(argument);
 

@@ -1,6 +1,6 @@
 using System.IO.Hashing;
-using System.Text.RegularExpressions;
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Pipeline.Network;
 
 namespace KaldiKlTree.Pipeline.Tie.Inputs;
 
@@ -10,26 +10,25 @@ namespace KaldiKlTree.Pipeline.Tie.Inputs;
 /// of the key. Neither depends on how the data is divided into jobs. Speed-perturbed copies stay with their original,
 /// which would otherwise be tested on what it was trained on.
 /// </summary>
-internal sealed partial class Folds
+internal sealed class Folds
 {
     private readonly int _count;
     private readonly Dictionary<string, int> _bySpeaker = [];
 
     /// <param name="count">The number of folds.</param>
-    /// <param name="utt2Spk">The extended name of a file with the lines <c>utterance speaker</c>, if there is
-    /// one.</param>
-    /// <param name="io">How to open it.</param>
-    public Folds(int count, string? utt2Spk, IoOptions io)
+    /// <param name="speakers">The speakers, if they are known.</param>
+    /// <param name="warn">Told if there are too few.</param>
+    public Folds(int count, Speakers speakers, Action<string> warn)
     {
         _count = count;
-        if (count == 1 || utt2Spk is null)
+        if (count == 1 || speakers.Source is not { } utt2Spk)
             return;
 
-        Dictionary<string, string> speakerOf = Read(utt2Spk, io);
+        var speakerOf = speakers.OfUtterance.ToDictionary(entry => entry.Key, entry => Speakers.Original(entry.Value));
         Dictionary<string, int> rankOf = speakerOf.Values.Distinct().Order(ByteText.Comparer).Index()
             .ToDictionary(speaker => speaker.Item, speaker => speaker.Index);
         if (rankOf.Count < count)
-            io.Warn($"{utt2Spk}: {rankOf.Count} speakers are too few for {count} folds, so the folds are by utterance");
+            warn($"{utt2Spk}: {rankOf.Count} speakers are too few for {count} folds, so the folds are by utterance");
         else
             _bySpeaker = speakerOf.ToDictionary(entry => entry.Key, entry => rankOf[entry.Value] % count);
     }
@@ -45,27 +44,5 @@ internal sealed partial class Folds
     public int Of(string key) =>
         _count == 1 ? 0
         : _bySpeaker.TryGetValue(key, out int fold) ? fold
-        : (int)(XxHash3.HashToUInt64(ByteText.Encode(Original(key))) % (uint)_count);
-
-    private static string Original(string name) => Perturbation().Replace(name, "");
-
-    private static Dictionary<string, string> Read(string name, IoOptions io)
-    {
-        Dictionary<string, string> speakerOf = [];
-        using var lines = LineReader.Open(name, io, "an utt2spk file");
-        while (lines.TryReadFields(out string[]? fields))
-        {
-            if (fields is not [string key, string speaker])
-                throw lines.Error(
-                    $"expected an utterance and its speaker, found {fields.Length} fields; give utt2spk, not spk2utt");
-            if (!speakerOf.TryAdd(key, Original(speaker)))
-                throw lines.Error($"the utterance '{ByteText.Printable(key, 200)}' is listed twice; remove one");
-        }
-
-        return speakerOf.Count > 0 ? speakerOf : throw lines.WrongKind();
-    }
-
-    /// <summary>The prefix that Kaldi's <c>perturb_data_dir_speed.sh</c> gives to utterances and speakers.</summary>
-    [GeneratedRegex(@"^sp[0-9]\.[0-9]+-")]
-    private static partial Regex Perturbation();
+        : (int)(XxHash3.HashToUInt64(ByteText.Encode(Speakers.Original(key))) % (uint)_count);
 }

@@ -1,7 +1,7 @@
 using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi.Directories;
-using KaldiKlTree.Formats.Kaldi.Tables;
+using KaldiKlTree.Pipeline.Tables;
 
 namespace KaldiKlTree.Pipeline.Tie.Inputs;
 
@@ -14,33 +14,35 @@ internal sealed class FrameSource
 {
     private const string StatisticsPrefix = "stats:";
 
-    private readonly IoOptions _io;
+    private readonly FrameTable? _table;
 
-    public FrameSource(string rspecifier, int alignmentJobs, IoOptions io)
+    /// <param name="argument">A data directory, an rspecifier or <c>stats:FILE</c>.</param>
+    /// <param name="alignmentJobs">The number of jobs in the alignment directory.</param>
+    public FrameSource(string argument, int alignmentJobs)
     {
-        Rspecifier = rspecifier;
-        _io = io;
-        int[] jobs = [.. Enumerable.Range(1, alignmentJobs)];
-        if (rspecifier.StartsWith(StatisticsPrefix, StringComparison.Ordinal))
-        {
-            StatisticsFile = RequirePlainFile(rspecifier[StatisticsPrefix.Length..]);
-            AlignmentJobs = [jobs];
-            return;
-        }
+        if (argument.StartsWith(StatisticsPrefix, StringComparison.Ordinal))
+            StatisticsFile = RequirePlainFile(argument[StatisticsPrefix.Length..]);
+        else
+            _table = FrameTable.Of(argument);
 
-        TableSpecifier table = TableSpecifier.ForReading(rspecifier);
-        bool isShared = !rspecifier.Contains(AlignmentDirectory.JobMark, StringComparison.Ordinal);
-        SharedScript = isShared ? table.Script : null;
-        AlignmentJobs = isShared && SharedScript is null ? [jobs] : [.. jobs.Chunk(1)];
+        IsDivided = _table is { HasJobs: false, Script: not null };
+        int[] jobs = [.. Enumerable.Range(1, alignmentJobs)];
+        AlignmentJobs = IsDivided || _table is { HasJobs: true } ? [.. jobs.Chunk(1)] : [jobs];
+        Tables = _table?.ForJobs(alignmentJobs) ?? [];
     }
 
-    /// <summary>Set if the frames have been summed already, into this file.</summary>
+    /// <summary>Set if the frames have been summed already, into this file. There is then no table.</summary>
     public string? StatisticsFile { get; }
 
-    public string Rspecifier { get; }
+    public FrameTable Table => _table ?? throw new InvalidOperationException("The frames are summed already.");
 
-    /// <summary>The extended name of the scp file that is to be divided, if there is one.</summary>
-    public string? SharedScript { get; }
+    /// <summary>The tables that hold all frames between them.</summary>
+    public FrameTable[] Tables { get; }
+
+    public DataDirectory? Data => _table?.Data;
+
+    /// <summary>Whether the lines of one scp file are divided among the jobs.</summary>
+    public bool IsDivided { get; }
 
     /// <summary>For each accumulating job, the jobs of the alignment directory that it covers.</summary>
     public int[][] AlignmentJobs { get; }
@@ -48,27 +50,20 @@ internal sealed class FrameSource
     public IEnumerable<int> Jobs => Enumerable.Range(1, AlignmentJobs.Length);
 
     /// <summary>The table of a job, as the user knows it.</summary>
-    public string NameOf(int job) => AlignmentDirectory.ForJob(Rspecifier, job);
-
-    /// <summary>
-    /// The rspecifier that reads a job's share of <see cref="SharedScript"/>, with the user's options.
-    /// </summary>
-    public string ThroughScript(string path) => $"{Rspecifier.Split(':')[0]}:{path}";
+    public string NameOf(int job) => StatisticsFile ?? Table.ForJob(job).Rspecifier;
 
     /// <summary>Opens each table that is a plain file, so that a missing one stops the run before it starts.</summary>
-    public void CheckFiles()
+    public void CheckFiles(IoOptions io)
     {
-        foreach (ExtendedName file in Tables.Select(TableOrigin.NameOf))
+        foreach (ExtendedName file in Tables.Select(table => table.File))
         {
             if (file.Kind == NameKind.File && !file.IsStream())
-                Input.Open(file, _io).Dispose();
+                Input.Open(file, io).Dispose();
         }
     }
 
     /// <summary>Whether any table comes from a command or a stream, so that no file shows whether it changed.</summary>
     public bool UsesCommands() => Tables.Any(table => new TableOrigin(table).Traceability != Traceability.Files);
-
-    private IEnumerable<string> Tables => StatisticsFile is null ? Jobs.Select(NameOf).Distinct() : [];
 
     private static string RequirePlainFile(string name) =>
         ExtendedName.ForReading(name) is { Kind: NameKind.File } file && !file.IsStream()

@@ -1,7 +1,9 @@
+using System.IO.Hashing;
 using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi.Tables;
 using KaldiKlTree.Pipeline.Launchers;
+using KaldiKlTree.Pipeline.Tables;
 using KaldiKlTree.Pipeline.Tie.Work;
 
 namespace KaldiKlTree.Pipeline.Tie.Inputs;
@@ -28,24 +30,32 @@ internal sealed class TableOrigin
     private readonly HashSet<string> _words = [], _scripts = [];
     private readonly SortedSet<string> _files = new(StringComparer.Ordinal);
 
-    public TableOrigin(string rspecifier)
+    public TableOrigin(FrameTable table)
     {
-        Add(NameOf(rspecifier), isScript: TableSpecifier.ForReading(rspecifier).Script is not null);
-        Stamp = Traceability == Traceability.Stream
-            ? $"{Guid.NewGuid()}"
-            : Fingerprint.Of([.. _files.Select(Fingerprint.OfStamp), .. _scripts.Order().Select(Fingerprint.OfFile)]);
+        var lines = new XxHash3();
+        if (table.HasOwnEntries)
+        {
+            foreach (ScriptEntry entry in table.Entries(IoOptions.Default))
+            {
+                lines.Append(ByteText.Encode($"{entry.Key} {entry.Location}\n"));
+                AddEntry(entry);
+            }
+        }
+        else
+        {
+            Add(table.File, isScript: table.Script is not null);
+        }
+
+        IEnumerable<string> parts = _files.Select(Fingerprint.OfStamp)
+            .Concat(_scripts.Order().Select(Fingerprint.OfFile))
+            .Append($"{lines.GetCurrentHashAsUInt64()}");
+        Stamp = Traceability == Traceability.Stream ? $"{Guid.NewGuid()}" : Fingerprint.Of(parts);
     }
 
     public Traceability Traceability { get; private set; }
 
     /// <summary>A fingerprint that changes when one of the files does.</summary>
     public string Stamp { get; }
-
-    public static ExtendedName NameOf(string rspecifier)
-    {
-        TableSpecifier table = TableSpecifier.ForReading(rspecifier);
-        return ExtendedName.ForReading(table.Archive ?? table.Script!);
-    }
 
     private void Add(ExtendedName name, bool isScript)
     {
@@ -64,8 +74,14 @@ internal sealed class TableOrigin
     private void AddEntries(string script)
     {
         using LineReader lines = ScriptEntry.OpenFile(script, IoOptions.Default);
-        while (ScriptEntry.TryRead(lines, out ScriptEntry entry))
-            Add(ExtendedName.ForReading(MatrixRange.SplitOff(entry.Location).Name), isScript: false);
+        foreach (ScriptEntry entry in ScriptEntry.Enumerate(lines))
+            AddEntry(entry);
+    }
+
+    private void AddEntry(ScriptEntry entry)
+    {
+        if (entry.Source is { } source)
+            Add(source, isScript: false);
     }
 
     private void AddCommand(string command)

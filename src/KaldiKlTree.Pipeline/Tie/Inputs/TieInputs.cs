@@ -8,22 +8,36 @@ using KaldiKlTree.Core.Trees;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi.Directories;
 using KaldiKlTree.Formats.Statistics;
+using KaldiKlTree.Pipeline.Network;
 
 namespace KaldiKlTree.Pipeline.Tie.Inputs;
 
 /// <summary>The small inputs of a run, which every process that works on it reads for itself.</summary>
 internal sealed class TieInputs
 {
+    private readonly Lazy<Speakers> _speakers;
+
     public TieInputs(TieSettings settings, IoOptions io)
     {
         Lang = new LangDirectory(settings.Lang, io);
         Alignments = new AlignmentDirectory(settings.Alignments, io);
-        Frames = new FrameSource(settings.Frames, Alignments.JobCount, io);
+        Frames = new FrameSource(settings.Frames, Alignments.JobCount);
         Roots = Lang.ReadRoots();
         Shards = Math.Min(settings.Shards, Roots.Count);
 
+        _speakers = new(() => Speakers.Read(settings.Utt2Spk ?? Frames.Data?.Utt2Spk ?? Alignments.Utt2Spk, io));
         AccumulationOptions given = settings.Accumulation;
-        Criterion = CriterionInfo.For(KindOfStatistics(given, io), settings.Criterion);
+        CriterionKind? chosen = settings.Criterion;
+        int subsampling = settings.SubsamplingFactor ?? 1;
+        if (NetworkInput.IsWanted(settings, Frames))
+        {
+            Network = NetworkInput.Of(settings, Frames, Speakers, Alignments, io);
+            given = given with { Input = InputKind.LogPosteriors };
+            chosen ??= CriterionKind.ReverseKl;
+            subsampling = Network.OutputStep / Network.AlignmentStep;
+        }
+
+        Criterion = CriterionInfo.For(KindOfStatistics(given, io), chosen);
         if (Criterion.NeedsCodebook && given.Codebook is null)
         {
             throw new KlTreeException(
@@ -39,7 +53,7 @@ internal sealed class TieInputs
         Source = new AlignmentSource(
             Alignments,
             Lang.Topology,
-            new ConversionOptions { SubsamplingFactor = settings.SubsamplingFactor, PhoneMap = given.PhoneMap });
+            new ConversionOptions { SubsamplingFactor = subsampling, PhoneMap = given.PhoneMap });
         Accumulation = given with
         {
             ContextIndependentPhones =
@@ -58,6 +72,12 @@ internal sealed class TieInputs
     public AlignmentSource Source { get; }
 
     public FrameSource Frames { get; }
+
+    /// <summary>Set if the frames are features that go through an auxiliary network.</summary>
+    public NetworkInput? Network { get; }
+
+    /// <summary>They are read only if the run needs them.</summary>
+    public Speakers Speakers => _speakers.Value;
 
     public IReadOnlyList<Root> Roots { get; }
 
@@ -80,12 +100,12 @@ internal sealed class TieInputs
         };
 
     /// <summary>Fails if the inputs do not belong together, as far as that shows without reading a table.</summary>
-    public void Check(Action<string> warn)
+    public void Check(IoOptions io)
     {
         Alignments.CheckJobs();
         if (Source.Conversion.PhoneMap is null)
             Alignments.CheckPhones(Lang);
-        Frames.CheckFiles();
+        Frames.CheckFiles(io);
 
         // No model can be made for a phone that the tree does not know.
         Require(
@@ -103,7 +123,7 @@ internal sealed class TieInputs
 
         if (Source.PhonesWithNewHmm is [_, ..] changed && Source.Conversion.SubsamplingFactor == 1)
         {
-            warn($"{TopologyPath} has other HMMs than {Alignments.PathOf(AlignmentDirectory.ModelFile)} for "
+            io.Warn($"{TopologyPath} has other HMMs than {Alignments.PathOf(AlignmentDirectory.ModelFile)} for "
                 + $"{changed.Length} phones, so their alignments keep only the phones' boundaries");
         }
     }

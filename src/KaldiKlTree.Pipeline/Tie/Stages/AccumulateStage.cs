@@ -3,6 +3,8 @@ using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Statistics;
 using KaldiKlTree.Pipeline.Accumulation;
+using KaldiKlTree.Pipeline.Network;
+using KaldiKlTree.Pipeline.Tables;
 using KaldiKlTree.Pipeline.Tie.Inputs;
 using KaldiKlTree.Pipeline.Tie.Jobs;
 using KaldiKlTree.Pipeline.Tie.Work;
@@ -35,6 +37,8 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", Jo
     private TableOrigin[] Origins =>
         field ??= [.. Inputs.Frames.Jobs.Select(job => new TableOrigin(SurveyStage.FramesOf(run, job)))];
 
+    private NetworkRunner? Network => Inputs.Network is null ? null : field ??= NetworkStage.RunnerOf(run);
+
     public static string PartOf(TieRun run, int job, int shard, int fold) =>
         run.Results.PathOf(Id, job, PartFile(shard, fold));
 
@@ -43,6 +47,7 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", Jo
         string[] alignments = Inputs.Source.Fingerprints(Inputs.Lang);
         string common = Fingerprint.Of(
             Fingerprint.Of(Inputs.Accumulation),
+            Inputs.Network is { } network ? $"{run.Results.ContentOf(NetworkStage.Id)} {network.OutputStep}" : null,
             $"{Inputs.Shards}",
             Fingerprint.OfValues<int>(SurveyStage.ResultOf(run).Sharding.ShardOfPhone));
         return
@@ -105,11 +110,11 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", Jo
     {
         Dictionary<string, int> foldOf = ReadUtterances(job);
         HashSet<string> unused = [.. foldOf.Keys];
-        string frames = SurveyStage.FramesOf(run, job);
+        FrameTable frames = SurveyStage.FramesOf(run, job);
         int last = Inputs.Shards;
         AccumulationOptions options = Inputs.Accumulation with
         {
-            OnLayout = TableOrigin.NameOf(frames).IsStream()
+            OnLayout = frames.Share is null && frames.File.IsStream()
                 ? null
                 : layout => last = LastThatFits(job, survey, first, layout),
             KeepsPhone = phone => survey.Sharding.ShardOf(phone) is int shard && shard >= first && shard <= last,
@@ -122,14 +127,14 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", Jo
 
         string label = $"{Activity} job {job} of {Inputs.Frames.AlignmentJobs.Length}, utterances";
         using ProgressScope progress = run.Context.StartProgress(label, foldOf.Count);
-        AccumulationResult result = AccumulationPass.Run(
-            Inputs.Source.Model, frames, alignments, options, run.Io, run.Threads, progress.Advance);
+        var input = new AccumulationInput(Inputs.Source.Model, frames, alignments) { Network = Network };
+        AccumulationResult result = AccumulationPass.Run(input, options, run.Io, run.Threads, progress.Advance);
         run.Context.Debug($"job {job}, shards {first} to {last}: {result.Counts}");
 
         // As in Kaldi, a job that can use nothing fails: its table is wrong, or a command in a pipe has died unseen.
         // Only its share of a common table may rightly lack all its utterances.
         bool mayBeEmpty =
-            foldOf.Count == 0 || (Inputs.Frames.SharedScript is not null && result.Counts.WrongLength.Count == 0);
+            foldOf.Count == 0 || (Inputs.Frames.IsDivided && result.Counts.WrongLength.Count == 0);
         if (result.Counts.Used == 0 && !mayBeEmpty)
             result.Counts.Check(Inputs.Frames.NameOf(job), run.Io.Warn);
         var counts = InputCounts.Of(result, foldOf.Keys.Where(unused.Contains));

@@ -6,6 +6,7 @@ using KaldiKlTree.Formats.Csv;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;
 using KaldiKlTree.Formats.Kaldi.Directories;
+using KaldiKlTree.Pipeline.Network;
 using KaldiKlTree.Pipeline.Report;
 using KaldiKlTree.Pipeline.Tie.Jobs;
 using KaldiKlTree.Pipeline.Tie.Work;
@@ -25,7 +26,8 @@ internal sealed record TreeSummary(string Folder, int Size, int Grown, int Leave
 /// </summary>
 /// <param name="run">The run.</param>
 /// <param name="facts">What the report says of how the tree was made.</param>
-internal sealed class FinishStage(TieRun run, (string Name, string Value)[] facts)
+/// <param name="training">How the network was trained, if it was.</param>
+internal sealed class FinishStage(TieRun run, (string Name, string Value)[] facts, TrainingSummary? training)
     : Stage(Id, "Merging leaves", JobSize.InProcess)
 {
     public const string Id = "finish", SplitsFile = "splits.tsv", LeavesFile = "leaves.csv";
@@ -91,6 +93,7 @@ internal sealed class FinishStage(TieRun run, (string Name, string Value)[] fact
             Statistics = new LeafStatistics(growth.ToTree(leaf => leaf), leaves, builder.Criterion),
             Growth = merged.Growth,
             HeldOut = merged.Curve,
+            Training = training?.Curve,
             ChosenLeaves = growth.Leaves,
         };
         WriteText(ReportFile, text => ReportPage.Write(text, report));

@@ -1,6 +1,7 @@
 using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi.Tables;
+using KaldiKlTree.Pipeline.Tables;
 using KaldiKlTree.Pipeline.Tie.Inputs;
 using KaldiKlTree.Pipeline.Tie.Jobs;
 using KaldiKlTree.Pipeline.Tie.Work;
@@ -30,10 +31,10 @@ internal sealed class SurveyStage(TieRun run, Folds folds) : Stage(Id, "Reading 
     /// <summary>The file with the lines <c>key fold</c> of an accumulating job.</summary>
     public static string UtterancesOf(TieRun run, int job) => run.Results.PathOf(Id, 1, UtteranceFile(job));
 
-    /// <summary>The rspecifier that an accumulating job reads.</summary>
-    public static string FramesOf(TieRun run, int job) => run.Inputs.Frames is { SharedScript: not null } frames
-        ? frames.ThroughScript(run.Results.PathOf(Id, 1, ScriptFile(job)))
-        : run.Inputs.Frames.NameOf(job);
+    /// <summary>The table that an accumulating job reads.</summary>
+    public static FrameTable FramesOf(TieRun run, int job) => run.Inputs.Frames.IsDivided
+        ? run.Inputs.Frames.Table with { Share = run.Results.PathOf(Id, 1, ShareFile(job)) }
+        : run.Inputs.Frames.Table.ForJob(job);
 
     public override string[] Fingerprints() =>
     [
@@ -44,7 +45,7 @@ internal sealed class SurveyStage(TieRun run, Folds folds) : Stage(Id, "Reading 
             Fingerprint.Of(Inputs.Accumulation),
             Fingerprint.Of(Inputs.Roots),
             $"{Inputs.Shards} {Inputs.Frames.AlignmentJobs.Length}",
-            Inputs.Frames.SharedScript is { } script ? script + new TableOrigin(Inputs.Frames.Rspecifier).Stamp : null,
+            Inputs.Frames.IsDivided ? Inputs.Frames.Table.Script + new TableOrigin(Inputs.Frames.Table).Stamp : null,
         ]),
     ];
 
@@ -61,8 +62,8 @@ internal sealed class SurveyStage(TieRun run, Folds folds) : Stage(Id, "Reading 
         });
 
         CheckKeys(keys.SelectMany(some => some));
-        if (Inputs.Frames.SharedScript is { } script)
-            Divide(script, keys, folder);
+        if (Inputs.Frames.IsDivided)
+            Divide(keys, folder);
 
         var sharding = Sharding.Balance(Inputs.Roots, Inputs.Shards, counter.ContextsOf);
         long[][] rows = [.. rowsOfPhone.Select(counts => sharding.TotalByShard(counts, Inputs.Shards))];
@@ -71,7 +72,7 @@ internal sealed class SurveyStage(TieRun run, Folds folds) : Stage(Id, "Reading 
 
     private static string UtteranceFile(int job) => $"{job}.utterances";
 
-    private static string ScriptFile(int job) => $"{job}.scp";
+    private static string ShareFile(int job) => $"{job}.share";
 
     private static void WriteLines(string path, IEnumerable<string> lines) => Files.WriteText(path, text =>
     {
@@ -96,20 +97,15 @@ internal sealed class SurveyStage(TieRun run, Folds folds) : Stage(Id, "Reading 
     }
 
     /// <summary>Lines that no job has an alignment for go to the first, which counts them.</summary>
-    private void Divide(string script, List<string>[] keys, string folder)
+    private void Divide(List<string>[] keys, string folder)
     {
         Dictionary<string, int> owners = [];
         foreach ((int index, List<string> some) in keys.Index())
             some.ForEach(key => owners.TryAdd(key, index));
 
-        List<string>[] shares = [.. keys.Select(_ => new List<string>())];
-        using (LineReader lines = ScriptEntry.OpenFile(script, run.Io))
-        {
-            while (ScriptEntry.TryRead(lines, out ScriptEntry entry))
-                shares[owners.GetValueOrDefault(entry.Key)].Add($"{entry.Key} {entry.Location}");
-        }
-
-        foreach ((int index, List<string> share) in shares.Index())
-            WriteLines(Path.Combine(folder, ScriptFile(index + 1)), share);
+        ILookup<int, ScriptEntry> shares =
+            Inputs.Frames.Table.Entries(run.Io).ToLookup(entry => owners.GetValueOrDefault(entry.Key));
+        for (int index = 0; index < keys.Length; index++)
+            FrameTable.WriteShare(Path.Combine(folder, ShareFile(index + 1)), shares[index]);
     }
 }

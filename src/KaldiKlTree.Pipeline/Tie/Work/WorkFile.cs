@@ -92,6 +92,7 @@ internal static partial class WorkFile
     [JsonSerializable(typeof(TaskPlan))]
     [JsonSerializable(typeof(Manifest))]
     [JsonSerializable(typeof(Survey))]
+    [JsonSerializable(typeof(NetworkReport))]
     [JsonSerializable(typeof(InputCounts))]
     [JsonSerializable(typeof(ShardSplits))]
     [JsonSerializable(typeof(TreeSummary[]))]

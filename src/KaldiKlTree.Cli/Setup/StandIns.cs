@@ -9,7 +9,7 @@ namespace KaldiKlTree.Cli.Setup;
 /// Wrapper scripts that have the names of Kaldi's programs and run ours. They are scripts and not symbolic links
 /// because a build that is not native needs <c>dotnet</c> in front of it.
 /// </summary>
-internal static class Shims
+internal static class StandIns
 {
     private const string Header = "#!/bin/sh\n# Written by 'kltree link'.\n";
 

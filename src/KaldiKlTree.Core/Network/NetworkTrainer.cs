@@ -1,0 +1,174 @@
+using System.Runtime.CompilerServices;
+using KaldiKlTree.Core.Numerics;
+
+namespace KaldiKlTree.Core.Network;
+
+/// <summary>Trains layers by cross-entropy and Adam. The result does not depend on the number of threads.</summary>
+/// <remarks>
+/// A step has two parallel loops. The first divides the frames of the batch, and the second divides the weights. No
+/// sum is ever split between threads, so none depends on how the work falls.
+/// </remarks>
+internal sealed class NetworkTrainer
+{
+    private const int TrainingPoints = 60, HeldOutPoints = 6;
+
+    /// <summary>
+    /// The rows of weights in a task. Their gradient stays in the first-level cache until it is used.
+    /// </summary>
+    private const int RowsInTask = 16 * MatrixProduct.TileRows;
+
+    private readonly NetworkOptions _options;
+    private readonly ParallelOptions _parallel;
+    private readonly Example[] _examples;
+    private readonly int _batchSize;
+    private readonly Backpropagation _backpropagation;
+    private readonly (Adam Weights, Adam Bias)[] _optimizers;
+    private readonly (Range Rows, Softmax Softmax)[] _frameTasks;
+    private readonly (int Layer, Range Rows, int Panel)[] _weightTasks;
+    private readonly int _classes;
+
+    /// <param name="layers">They are changed in place.</param>
+    /// <param name="examples">At least one. They are shuffled in place.</param>
+    /// <param name="options">The epochs, the rate and the seed.</param>
+    /// <param name="parallel">The threads, and cancellation.</param>
+    public NetworkTrainer(Layer[] layers, Example[] examples, NetworkOptions options, ParallelOptions parallel)
+    {
+        ArgumentOutOfRangeException.ThrowIfZero(examples.Length);
+        _options = options;
+        _parallel = parallel;
+        _examples = examples;
+        _batchSize = Math.Min(options.BatchSize, examples.Length);
+        _classes = layers[^1].Outputs;
+        _backpropagation = new Backpropagation(layers, _batchSize);
+        _optimizers = [.. layers.Select(layer => (new Adam(layer.Weights), new Adam(layer.Bias)))];
+
+        // Two tasks for each thread, in whole tiles.
+        int tiles = (int)Math.Ceiling(_batchSize / (2.0 * parallel.MaxDegreeOfParallelism * MatrixProduct.TileRows));
+        _frameTasks =
+            [.. Divide(_batchSize, tiles * MatrixProduct.TileRows).Select(rows => (rows, new Softmax(_classes)))];
+        _weightTasks =
+        [
+            .. from layer in layers.Index()
+               from rows in Divide(layer.Item.Inputs, RowsInTask)
+               from panel in Enumerable.Range(0, layer.Item.Weights.PanelCount)
+               select (layer.Index, rows, panel),
+        ];
+    }
+
+    /// <summary>The batches of all epochs. An epoch leaves out the few examples that fill no whole batch.</summary>
+    public long Steps => (long)_options.Epochs * StepsInEpoch;
+
+    public long FramesTrained => Steps * _batchSize;
+
+    private int StepsInEpoch => _examples.Length / _batchSize;
+
+    /// <param name="heldOut">At least one example that is not trained on.</param>
+    /// <param name="onStep">Called after each batch.</param>
+    /// <exception cref="KlTreeException">Training diverged. The caller adds the features' name.</exception>
+    public TrainingCurve Train(Example[] heldOut, Action onStep)
+    {
+        var random = SplitMix.For(_options.Seed, "order");
+        List<LossPoint> training = [], validation = [];
+        List<double> recentLosses = [];
+        double accuracy = 0;
+        long step = 0;
+        foreach (float stepSize in Adam.StepSizes(_options.LearningRate, Steps))
+        {
+            int batch = (int)(step % StepsInEpoch);
+            if (batch == 0)
+                random.Shuffle<Example>(_examples);
+            recentLosses.Add(Step(_examples.AsMemory(batch * _batchSize, _batchSize), stepSize));
+            onStep();
+
+            double epoch = (double)++step / StepsInEpoch;
+            if (IsPointDue(step, TrainingPoints))
+            {
+                training.Add(new LossPoint(epoch, recentLosses.Average()));
+                recentLosses.Clear();
+            }
+
+            if (IsPointDue(step, HeldOutPoints))
+            {
+                (double loss, accuracy) = Evaluate(heldOut);
+                validation.Add(new LossPoint(epoch, loss));
+            }
+        }
+
+        return new TrainingCurve([.. training], [.. validation], accuracy, PriorLoss(heldOut), Steps);
+    }
+
+    private static IEnumerable<Range> Divide(int count, int size)
+    {
+        for (int first = 0; first < count; first += size)
+            yield return first..Math.Min(first + size, count);
+    }
+
+    /// <summary>True for so many evenly spaced steps, the last among them.</summary>
+    private bool IsPointDue(long step, int points) => step * points / Steps > (step - 1) * points / Steps;
+
+    /// <returns>The mean loss of the batch, before the update.</returns>
+    private double Step(Memory<Example> batch, float stepSize)
+    {
+        Workers.For(_frameTasks.Length, _parallel, task =>
+            _backpropagation.Propagate(batch.Span, _frameTasks[task].Rows, _frameTasks[task].Softmax));
+        double loss = SumOfLosses(_batchSize) / _batchSize;
+        Workers.For(_weightTasks.Length, _parallel, task => Update(_weightTasks[task], stepSize));
+        return loss;
+    }
+
+    [SkipLocalsInit]
+    private void Update((int Layer, Range Rows, int Panel) task, float stepSize)
+    {
+        (int layer, Range rows, int panel) = task;
+        Span<float> buffer = stackalloc float[RowsInTask * PackedMatrix.PanelWidth];
+        Span<float> gradient = buffer[..((rows.End.Value - rows.Start.Value) * PackedMatrix.PanelWidth)];
+        _backpropagation.GetWeightGradient(layer, rows.Start.Value, panel, gradient);
+        _optimizers[layer].Weights.Update(panel, rows, gradient, stepSize);
+        _backpropagation.NoteChange(layer, rows, panel);
+        if (rows.Start.Value > 0)
+            return;
+
+        gradient = buffer[..PackedMatrix.PanelWidth];
+        _backpropagation.GetBiasGradient(layer, panel, gradient);
+        _optimizers[layer].Bias.Update(panel, 0..1, gradient, stepSize);
+    }
+
+    private (double Loss, double Accuracy) Evaluate(Example[] examples)
+    {
+        double loss = 0;
+        int correct = 0;
+        foreach (Range range in Divide(examples.Length, _batchSize))
+        {
+            Memory<Example> batch = examples.AsMemory(range);
+            Workers.For(_frameTasks.Length, _parallel, task =>
+            {
+                (Range rows, Softmax softmax) = _frameTasks[task];
+                if (rows.Start.Value < batch.Length)
+                    _backpropagation.Evaluate(batch.Span, rows.Start..Math.Min(rows.End.Value, batch.Length), softmax);
+            });
+            loss += SumOfLosses(batch.Length);
+            correct += _backpropagation.IsCorrect.AsSpan(0, batch.Length).Count(true);
+        }
+
+        return (loss / examples.Length, (double)correct / examples.Length);
+    }
+
+    private double SumOfLosses(int frames)
+    {
+        double sum = 0;
+        foreach (double loss in _backpropagation.Losses.AsSpan(0, frames))
+            sum += loss;
+        return double.IsFinite(sum)
+            ? sum
+            : throw TrainingCurve.Diverged("the network's outputs overflowed", _options.LearningRate);
+    }
+
+    /// <summary>Each label is counted once more than it occurs, so that an unseen one has a finite loss.</summary>
+    private double PriorLoss(Example[] heldOut)
+    {
+        int[] counts = new int[_classes];
+        foreach (Example example in _examples)
+            counts[example.Label]++;
+        return heldOut.Average(example => Math.Log((_examples.Length + _classes) / (counts[example.Label] + 1.0)));
+    }
+}

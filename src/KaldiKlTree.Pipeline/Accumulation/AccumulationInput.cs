@@ -1,0 +1,15 @@
+using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Pipeline.Network;
+using KaldiKlTree.Pipeline.Tables;
+
+namespace KaldiKlTree.Pipeline.Accumulation;
+
+/// <summary>What a pass sums.</summary>
+/// <param name="Model">The model of the alignments.</param>
+/// <param name="Frames">The features or posteriors.</param>
+/// <param name="Alignments">The rspecifier of the alignments.</param>
+internal sealed record AccumulationInput(TransitionModel Model, FrameTable Frames, string Alignments)
+{
+    /// <summary>If set, the frames are features, and this network's log-posteriors are summed.</summary>
+    public NetworkRunner? Network { get; init; }
+}
