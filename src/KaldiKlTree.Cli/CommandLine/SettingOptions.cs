@@ -15,6 +15,7 @@ internal static partial class SettingOptions
         [Setting.PdfClasses] = "--pdf-class-list",
         [Setting.RoundLeaves] = "--round-num-leaves",
         [Setting.SubsamplingFactor] = "--frame-subsampling-factor",
+        [Setting.Threshold] = "--thresh",
         [Setting.Utt2Spk] = "--utt2spk",
         [Setting.VarianceFloor] = "--var-floor",
     };

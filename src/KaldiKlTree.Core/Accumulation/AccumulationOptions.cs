@@ -27,6 +27,8 @@ internal sealed record AccumulationOptions
     /// <summary>What the frames hold; null to detect the form of a network's output from its values.</summary>
     public InputKind? Input { get; init; } = InputKind.Features;
 
+    public RowMatching Matching { get; init; } = new();
+
     /// <summary>Recorded in Gaussian statistics. Kaldi holds the option in single precision.</summary>
     public float VarianceFloor { get; init; } = 0.01f;
 

@@ -1,4 +1,5 @@
 using KaldiKlTree.Core.Numerics;
+using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core.Accumulation;
 
@@ -31,4 +32,18 @@ internal static class FrameErrors
         if (Magnitudes.IndexOfAbove(frames.Values.Span, MaxMagnitude) is >= 0 and int index)
             throw NotFinite(frames.Values.Span[index], index / frames.Dimension, index % frames.Dimension);
     }
+
+    public static void RequireDimensionOf(Codebook codebook, int dimension)
+    {
+        if (dimension != codebook.Dimension)
+        {
+            throw new KlTreeException(
+                $"expected features of dimension {codebook.Dimension}, as the codebook has, found {dimension}; give "
+                + "the kind of features that it was trained on");
+        }
+    }
+
+    public static KlTreeException UnknownClass(int found, int frame, int classes) => new(
+        $"frame {frame}: expected classes from 0 to {classes - 1}, found {found}; "
+        + $"check {Setting.Classes.Name}, and that the table holds a network's posteriors");
 }

@@ -25,12 +25,7 @@ internal sealed class SparsePosteriorAccumulator(ContextRuns runs, StatisticsLay
             foreach (int found in frames.Sparse.ClassesOf(frame))
             {
                 if ((uint)found >= limit)
-                {
-                    throw new KlTreeException(
-                        $"frame {frame}: expected classes from 0 to {limit - 1}, found {found}; " +
-                        $"check {Setting.Classes.Name}, and that the table holds a network's posteriors");
-                }
-
+                    throw FrameErrors.UnknownClass(found, frame, limit);
                 ClassesSeen = Math.Max(ClassesSeen, found + 1);
             }
         }

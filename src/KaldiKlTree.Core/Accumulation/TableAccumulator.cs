@@ -24,12 +24,8 @@ internal sealed class TableAccumulator
     /// </exception>
     public TableAccumulator(AccumulationOptions options, InputKind kind, int dimension)
     {
-        if (options.Codebook is { } codebook && dimension > 0 && dimension != codebook.Dimension)
-        {
-            throw new KlTreeException(
-                $"expected features of dimension {codebook.Dimension}, as the codebook has, found {dimension}; give " +
-                "the kind of features that it was trained on");
-        }
+        if (options.Codebook is { } codebook && dimension > 0)
+            FrameErrors.RequireDimensionOf(codebook, dimension);
 
         _options = options;
         _layout = options.LayoutFor(kind, dimension);

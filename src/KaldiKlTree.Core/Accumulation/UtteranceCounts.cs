@@ -24,6 +24,8 @@ internal sealed record Skipped(long Count, IReadOnlyList<SkippedUtterance> Examp
 /// </summary>
 internal sealed record UtteranceCounts
 {
+    private const int MaxShapes = 20_000;
+
     public long Used { get; set; }
 
     /// <summary>The frames of the utterances that were used.</summary>
@@ -34,8 +36,17 @@ internal sealed record UtteranceCounts
 
     public Skipped WrongLength { get; set; } = Skipped.None;
 
+    /// <summary>The shapes of many of those, in which to look for a cause.</summary>
+    public List<WrongShape> WrongShapes { get; init; } = [];
+
+    /// <summary>How lengths were compared.</summary>
+    public RowMatching Matching { get; init; } = new();
+
     /// <summary>Those whose alignment is empty, or starts or ends inside a phone.</summary>
     public Skipped Incomplete { get; set; } = Skipped.None;
+
+    /// <summary>If alignments are empty because converting them failed: why, and the cure.</summary>
+    public string? ConversionFailure { get; set; }
 
     /// <summary>A key of the alignments, to show beside keys that have none.</summary>
     public string? AlignedKey { get; set; }
@@ -48,9 +59,31 @@ internal sealed record UtteranceCounts
         Frames = a.Frames + b.Frames,
         Missing = a.Missing + b.Missing,
         WrongLength = a.WrongLength + b.WrongLength,
+        WrongShapes = [.. a.WrongShapes.Concat(b.WrongShapes).Take(MaxShapes)],
+        Matching = b.Matching,
         Incomplete = a.Incomplete + b.Incomplete,
+        ConversionFailure = a.ConversionFailure ?? b.ConversionFailure,
         AlignedKey = a.AlignedKey ?? b.AlignedKey,
     };
+
+    /// <summary>Counts the utterance as skipped, unless its rows fit its alignment.</summary>
+    /// <returns>Whether they fit.</returns>
+    public bool Admit(string key, int rows, int columns, int alignedFrames)
+    {
+        if (alignedFrames == 0)
+        {
+            Incomplete = Incomplete.With(new(key, rows, 0));
+            return false;
+        }
+
+        if (Matching.Accepts(rows, alignedFrames))
+            return true;
+
+        WrongLength = WrongLength.With(new(key, rows, alignedFrames));
+        if (WrongShapes.Count < MaxShapes)
+            WrongShapes.Add(new WrongShape(rows, columns, alignedFrames));
+        return false;
+    }
 
     /// <summary>Warns once for each reason that utterances were left out.</summary>
     /// <param name="source">The table of frames, for messages.</param>
@@ -79,58 +112,33 @@ internal sealed record UtteranceCounts
     private static string Keys(Skipped skipped) =>
         string.Join(", ", skipped.Examples.Select(example => $"'{example.Key}'"));
 
-    /// <summary>
-    /// The integer ratio of the two lengths, allowing for rounding and a few frames of context; 0 if there is no such
-    /// ratio of 2 or more.
-    /// </summary>
-    private static int RatioOf(int longer, int shorter)
-    {
-        int ratio = shorter > 0 ? (int)Math.Round((double)longer / shorter) : 0;
-        return ratio >= 2 && Math.Abs(longer - (ratio * shorter)) <= ratio + 1 ? ratio : 0;
-    }
-
+    /// <summary>A sentence for each reason, starting with the one that loses most utterances.</summary>
     private IEnumerable<string> Reasons()
     {
-        string ofAll = $"of {Used + SkippedCount} utterances";
-        if (Missing.Count > 0)
-        {
-            yield return $"{Missing.Count} {ofAll} have no alignment, such as {Keys(Missing)}{KeyRemedy()}";
-        }
-
-        if (WrongLength.Examples is [var first, ..])
-        {
-            yield return $"{WrongLength.Count} {ofAll} differ in length from their alignment, such as '{first.Key}' " +
-                $"with {first.Frames} frames against {first.AlignedFrames} aligned; {LengthRemedy()}";
-        }
-
-        if (Incomplete.Count > 0)
-        {
-            yield return $"{Incomplete.Count} {ofAll} have an alignment that is empty or has an incomplete phone, " +
-                $"such as {Keys(Incomplete)}; check that the model is the one that made the alignments";
-        }
+        (Skipped Skipped, Func<string> Describe)[] reasons =
+            [(Missing, DescribeMissing), (WrongLength, DescribeWrongLength), (Incomplete, DescribeIncomplete)];
+        return reasons.Where(reason => reason.Skipped.Count > 0)
+            .OrderByDescending(reason => reason.Skipped.Count)
+            .Select(reason => $"{reason.Skipped.Count} of {Used + SkippedCount} utterances {reason.Describe()}");
     }
+
+    private string DescribeMissing() => $"have no alignment, such as {Keys(Missing)}{KeyRemedy()}";
+
+    private string DescribeWrongLength()
+    {
+        SkippedUtterance first = WrongLength.Examples[0];
+        return $"differ in length from their alignment, such as '{first.Key}' with {first.Frames} frames against "
+            + $"{first.AlignedFrames} aligned; {new LengthAdvice(WrongShapes, Matching, WrongLength.Count > Used)}";
+    }
+
+    private string DescribeIncomplete() => ConversionFailure is { } failure
+        ? $"have an alignment that cannot be converted, such as {Keys(Incomplete)}; {failure}"
+        : $"have an alignment that is empty or has an incomplete phone, such as {Keys(Incomplete)}; check that the "
+            + "model is the one that made the alignments";
 
     private string KeyRemedy() =>
         Missing.Count <= Used ? ""
         : AlignedKey is null ? "; the table of alignments is empty"
         : $", while the alignments have keys such as '{AlignedKey}'; align the same data, with the same split into " +
             "jobs (perturbed copies have keys of their own)";
-
-    private string LengthRemedy()
-    {
-        if (CommonRatio(example => RatioOf(example.AlignedFrames, example.Frames)) is > 0 and int faster)
-        {
-            return $"the alignments have {faster} times the frame rate, so subsample them with " +
-                $"{Setting.SubsamplingFactor.Is(faster)}, which tie and convert-ali take, or compute the frames at " +
-                "the full rate";
-        }
-
-        return CommonRatio(example => RatioOf(example.Frames, example.AlignedFrames)) is > 0 and int slower
-            ? $"the frames have {slower} times the rate of the alignments, so pass them through subsample-feats " +
-                $"--n={slower}, or make alignments at the full rate with convert-ali --repeat-frames"
-            : "make both from the same audio, with the same frame shift and the same treatment of edges";
-    }
-
-    private int CommonRatio(Func<SkippedUtterance, int> ratioOf) =>
-        WrongLength.Examples.Select(ratioOf).Distinct().ToArray() is [int ratio] ? ratio : 0;
 }

@@ -4,6 +4,8 @@ namespace KaldiKlTree.Core.Accumulation;
 internal readonly record struct UtteranceFrames(
     ReadOnlyMemory<float> Values, int Dimension, ISparseFrames? Sparse = null)
 {
+    public int Count => Sparse?.Frames ?? Values.Length / Math.Max(Dimension, 1);
+
     public ReadOnlySpan<float> this[int frame] => Between(frame, frame + 1);
 
     public ReadOnlySpan<float> Between(int start, int end) => Values.Span[(start * Dimension)..(end * Dimension)];

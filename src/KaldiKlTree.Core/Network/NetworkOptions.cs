@@ -37,6 +37,9 @@ internal sealed record NetworkOptions
     /// <summary>Of the frames of silence, one in so many is used.</summary>
     public int SilenceStep { get; init; } = 4;
 
+    /// <summary>The frames by which features and alignments may differ in length.</summary>
+    public int LengthTolerance { get; init; }
+
     public int BatchSize { get; init; } = 512;
 
     /// <summary>Whether a layer is small enough, with its columns padded to a whole panel.</summary>

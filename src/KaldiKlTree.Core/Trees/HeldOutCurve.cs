@@ -14,16 +14,14 @@ internal sealed record HeldOutCurve(int Roots, double[] Costs)
     /// </summary>
     private const double Tolerance = 0.0002;
 
+    /// <summary>Merging and rounding may give up this fraction of the drop.</summary>
+    private const double MergingTolerance = 0.02;
+
     /// <summary>The smallest size whose cost comes close to the minimum.</summary>
-    public int BestSize
-    {
-        get
-        {
-            double minCost = Costs.Min();
-            double acceptable = minCost + Tolerance * (Costs[0] - minCost);
-            return Roots + Array.FindIndex(Costs, cost => cost <= acceptable);
-        }
-    }
+    public int BestSize => SmallestSizeWithin(Tolerance);
+
+    /// <summary>The fewest leaves that merging and rounding may leave of a tree of the best size.</summary>
+    public int FewestLeaves => SmallestSizeWithin(MergingTolerance);
 
     /// <summary>A fold that stopped growing keeps its last cost at larger sizes.</summary>
     /// <exception cref="KlTreeException">No held-out frame could be scored, or a cost is not finite.</exception>
@@ -54,5 +52,12 @@ internal sealed record HeldOutCurve(int Roots, double[] Costs)
         }
 
         return new HeldOutCurve(roots, costs);
+    }
+
+    private int SmallestSizeWithin(double tolerance)
+    {
+        double minCost = Costs.Min();
+        double acceptable = minCost + tolerance * (Costs[0] - minCost);
+        return Roots + Array.FindIndex(Costs, cost => cost <= acceptable);
     }
 }

@@ -46,7 +46,10 @@ internal sealed class LeafMerger
     /// </summary>
     private IReadOnlyList<MergeGroup> Groups => _merger.IsValueCreated ? _merger.Value.Groups : [];
 
-    private int Leaves => _growth.Leaves - Groups.Sum(group => group.Count - group.Clusters);
+    public int Leaves => _growth.Leaves - Groups.Sum(group => group.Count - group.Clusters);
+
+    /// <summary>What <see cref="Round"/> aims at.</summary>
+    public int RoundedLeaves => Leaves / Multiple * Multiple;
 
     public void MergeWithin(double threshold) => _merger.Value.MergeWithin(threshold);
 
@@ -56,7 +59,7 @@ internal sealed class LeafMerger
         // pair fewer for each of them, and so misses the multiple.
         int countedRoots =
             _followsKaldi ? Array.FindLastIndex(_leavesOf, leaves => leaves.Length > 0) + 1 : _growth.Roots;
-        int target = Leaves / Multiple * Multiple;
+        int target = RoundedLeaves;
         if (target >= countedRoots && target < Leaves)
             _merger.Value.MergeDownTo(target - _leavesOf.Take(countedRoots).Count(leaves => leaves.Length == 0));
         if (Leaves != target)

@@ -95,7 +95,12 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
     }
 
     /// <summary>Merges, rounds and renumbers. A criterion without a cost can do neither of the first two.</summary>
-    public BuiltTree Finish(Growth growth, GroupSums leafSums)
+    /// <param name="growth">The selected splits.</param>
+    /// <param name="leafSums">From <see cref="SumLeaves"/>.</param>
+    /// <param name="fewestLeaves">
+    /// Rounding is left out if it would go below this, and so is merging, unless the options give it a threshold.
+    /// </param>
+    public BuiltTree Finish(Growth growth, GroupSums leafSums, int fewestLeaves = 0)
     {
         Debug.Assert(leafSums.Count == growth.Leaves, "There is a row of sums for each leaf.");
         if (growth.Splits.Count(split => double.IsInfinity(split.Gain)) is > 0 and int unbounded)
@@ -117,7 +122,9 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
             threshold *= 1 - 1e-6;
         if (criterion.HasCost && threshold != 0)
             merger.MergeWithin(threshold);
-        if (criterion.HasCost && options.RoundLeaves)
+        if (options.MergeThreshold < 0 && merger.Leaves < fewestLeaves)
+            merger = new LeafMerger(growth, leafSums, criterion, Parallel);
+        if (criterion.HasCost && options.RoundLeaves && merger.RoundedLeaves >= fewestLeaves)
             merger.Round(warn);
         return merger.Finish();
     }

@@ -1,3 +1,4 @@
+using KaldiKlTree.Core.Fit;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Pipeline.Network;
 using KaldiKlTree.Pipeline.Tables;
@@ -12,4 +13,7 @@ internal sealed record AccumulationInput(TransitionModel Model, FrameTable Frame
 {
     /// <summary>If set, the frames are features, and this network's log-posteriors are summed.</summary>
     public NetworkRunner? Network { get; init; }
+
+    /// <summary>If set, it is offered each utterance that is used.</summary>
+    public FitSampler? Sampler { get; init; }
 }

@@ -31,7 +31,11 @@ internal sealed class AccumulationPass
     private readonly AccumulationOptions _options;
     private readonly TableReader _frames;
     private readonly AlignmentLookup _alignments;
-    private readonly UtteranceCounts _counts = new();
+    private readonly UtteranceCounts _counts;
+
+    /// <summary>Apart from the others, which the reading thread counts at the same time.</summary>
+    private Skipped _incomplete = Skipped.None;
+
     private TableAccumulator? _accumulator;
     private ValueProfile? _profile;
 
@@ -42,6 +46,7 @@ internal sealed class AccumulationPass
         _options = options;
         _frames = frames;
         _alignments = alignments;
+        _counts = new UtteranceCounts { Matching = options.Matching };
     }
 
     /// <param name="input">The frames and their alignments.</param>
@@ -58,12 +63,13 @@ internal sealed class AccumulationPass
         bool isHeavy = options.Codebook is not null || input.Network is not null;
         new OrderedPipeline<UtteranceBuffer>
         {
-            Create = () => new UtteranceBuffer(options.Input == InputKind.SparsePosteriors, input.Network),
+            Create = () => new UtteranceBuffer(options, input.Network),
             Read = pass.ReadNextAligned,
             Work = pass.Prepare,
             Finish = utterance => pass.Add(utterance, onUtterance),
         }.Run(isHeavy ? threads : Math.Min(threads, MaxUsefulThreads));
 
+        pass._counts.Incomplete += pass._incomplete;
         pass._counts.AlignedKey = lookup.Finish();
         TableAccumulator accumulator =
             pass._accumulator ?? new(options, options.Input ?? InputKind.Logits, dimension: 0);
@@ -77,17 +83,12 @@ internal sealed class AccumulationPass
         {
             if (_alignments.Find(key) is not { } alignment)
             {
-                _counts.Missing = _counts.Missing.With(new(key, utterance.Length, 0));
+                _counts.Missing = _counts.Missing.With(new(key, utterance.Rows, 0));
             }
-            else if (alignment.Values.Length != utterance.Length)
-            {
-                _counts.WrongLength = _counts.WrongLength.With(new(key, utterance.Length, alignment.Values.Length));
-            }
-            else
+            else if (_counts.Admit(key, utterance.Rows, utterance.Columns, alignment.Values.Length))
             {
                 utterance.Start(key, alignment);
-                if (utterance.Length > 0)
-                    _accumulator ??= StartWith(utterance);
+                _accumulator ??= StartWith(utterance);
                 return true;
             }
         }
@@ -100,10 +101,6 @@ internal sealed class AccumulationPass
 
     private void Prepare(UtteranceBuffer utterance)
     {
-        utterance.IsUsable = false;
-        if (utterance.Length == 0)
-            return;
-
         FrameAccumulator accumulator =
             utterance.FrameAccumulator ??= _accumulator!.CreateFrameAccumulator(_input.Model);
         utterance.IsUsable = ErrorContext.At(
@@ -119,15 +116,16 @@ internal sealed class AccumulationPass
     {
         if (!utterance.IsUsable)
         {
-            _counts.Incomplete = _counts.Incomplete.With(new(utterance.Key, utterance.Length, utterance.Length));
+            _incomplete = _incomplete.With(new(utterance.Key, utterance.Rows, utterance.Alignment.Length));
             return;
         }
 
         _accumulator!.Add(utterance.Key, utterance.FrameAccumulator!);
         if (_accumulator.Dimension > 0 && _profile is not { HasSeenEnough: true })
             (_profile ??= new ValueProfile(_accumulator.Dimension)).AddFrames(utterance.Decode().Values.Span);
+        _input.Sampler?.Offer(utterance.Key, utterance.Alignment, utterance.Decode(), _accumulator.Kind);
         _counts.Used++;
-        _counts.Frames += utterance.Length;
+        _counts.Frames += utterance.Alignment.Length;
         onUtterance?.Invoke();
     }
 }

@@ -6,9 +6,9 @@ using KaldiKlTree.Pipeline.Network;
 namespace KaldiKlTree.Pipeline.Accumulation;
 
 /// <summary>One utterance on its way through a pass. The same few buffers serve all utterances.</summary>
-/// <param name="isSparse">Whether the table holds sparse posteriors, and not matrices.</param>
+/// <param name="options">What the table holds, and how its rows go with frames.</param>
 /// <param name="network">The network that the frames go through, if there is one.</param>
-internal sealed class UtteranceBuffer(bool isSparse, NetworkRunner? network)
+internal sealed class UtteranceBuffer(AccumulationOptions options, NetworkRunner? network)
 {
     private readonly MatrixRecord _matrix = new();
     private readonly PosteriorRecord _sparse = new();
@@ -17,20 +17,25 @@ internal sealed class UtteranceBuffer(bool isSparse, NetworkRunner? network)
     private UtteranceFrames? _decoded;
     private float[] _values = [];
     private float[] _outputs = [];
+    private float[] _spread = [];
 
     public string Key { get; private set; } = "";
 
     /// <summary>Where the table's entry is read to.</summary>
-    public ITableRecord Record => isSparse ? _sparse : _matrix;
+    public ITableRecord Record => IsSparse ? _sparse : _matrix;
 
-    /// <summary>The frames that <see cref="Decode"/> will give.</summary>
-    public int Length => isSparse ? _sparse.Frames : network?.OutputFrames(_matrix.Rows) ?? _matrix.Rows;
+    /// <summary>The rows of the entry, or those that the network will make of them.</summary>
+    public int Rows => IsSparse ? _sparse.Frames : network?.OutputFrames(_matrix.Rows) ?? _matrix.Rows;
+
+    public int Columns => _matrix.Columns;
 
     public ReadOnlySpan<int> Alignment => _alignment is null ? [] : _alignment.Values;
 
     public FrameAccumulator? FrameAccumulator { get; set; }
 
     public bool IsUsable { get; set; }
+
+    private bool IsSparse => options.Input == InputKind.SparsePosteriors;
 
     /// <summary>Pairs the entry that was just read with its alignment.</summary>
     public void Start(string key, IntegerVectorRecord alignment)
@@ -40,13 +45,14 @@ internal sealed class UtteranceBuffer(bool isSparse, NetworkRunner? network)
         _decoded = null;
     }
 
-    /// <summary>The frames to sum. The work is done once for each utterance.</summary>
-    public UtteranceFrames Decode() => _decoded ??= DecodeNow();
+    /// <summary>The values of each aligned frame. The work is done once for each utterance.</summary>
+    public UtteranceFrames Decode() =>
+        _decoded ??= options.Matching.Spread(DecodeRows(), Alignment.Length, ref _spread);
 
-    private UtteranceFrames DecodeNow()
+    private UtteranceFrames DecodeRows()
     {
         int length = _matrix.Decode(ref _values).Length;
-        var frames = new UtteranceFrames(_values.AsMemory(0, length), _matrix.Columns, isSparse ? _sparse : null);
+        var frames = new UtteranceFrames(_values.AsMemory(0, length), _matrix.Columns, IsSparse ? _sparse : null);
         return network is null
             ? frames
             : new(_evaluator!.Compute(frames, network.Speakers.Of(Key), ref _outputs), network.Network.ClassCount);

@@ -14,11 +14,14 @@ internal sealed record KlHmmScoreJob(string Model, PosteriorSource Posteriors, s
     public void Run(RunContext context)
     {
         KlHmmModel model = KlHmmFile.Read(Model, context.Io);
-        OpenPosteriors posteriors = Posteriors.OpenFor(Path.GetDirectoryName(Model) ?? "", context);
+        PosteriorSource source = Posteriors with { Classes = Posteriors.Classes ?? model.ClassCount };
+        OpenPosteriors posteriors = source.OpenFor(Path.GetDirectoryName(Model) ?? "", context);
+        IEnumerable<NetworkOutput> outputs = posteriors.Outputs.Select(
+            output => output.SpreadOver(output.FrameCount * (source.Matching.Stride ?? 1), source.Matching));
         using var writer = TableWriter.Create(Output, context.Io);
         int utterances = 0;
         long frames = 0;
-        new KlHmmScorer(model).ScoreAll(posteriors.Outputs, context.Threads, (output, scores) =>
+        new KlHmmScorer(model).ScoreAll(outputs, context.Threads, (output, scores) =>
         {
             writer.WriteMatrix(output.Key, scores, output.FrameCount, scores.IsEmpty ? 0 : model.PdfCount);
             utterances++;

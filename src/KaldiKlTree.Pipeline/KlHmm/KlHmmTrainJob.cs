@@ -42,7 +42,10 @@ internal sealed record KlHmmTrainJob(string Lang, string Alignments, PosteriorSo
         RefuseOtherModel(source);
 
         OpenPosteriors posteriors = Posteriors.OpenFor(source, context);
-        var data = new TrainingData(posteriors.Outputs, Posteriors.Frames, CacheBytes, context.Io);
+        var data = new TrainingData(posteriors.Outputs, Posteriors.Frames, CacheBytes, context.Io)
+        {
+            Matching = Posteriors.Matching,
+        };
         foreach (int job in source.Jobs)
             data.AddJob(source.TableOf(job), hmms);
 

@@ -24,6 +24,8 @@ internal sealed class TrainingData(
     private HashSet<string> _used = [];
     private List<TrainingExample>? _cache;
 
+    public RowMatching Matching { get; init; } = new();
+
     /// <summary>Null until the first pass has ended.</summary>
     public UtteranceCounts? Counts { get; private set; }
 
@@ -66,7 +68,7 @@ internal sealed class TrainingData(
 
     private IEnumerable<TrainingExample> ReadExamples()
     {
-        var counts = new UtteranceCounts();
+        var counts = new UtteranceCounts { Matching = Matching };
         HashSet<string> used = [];
         List<TrainingExample>? cache = Counts is null ? [] : null;
         long bytes = 0;
@@ -80,7 +82,7 @@ internal sealed class TrainingData(
                     $"{output.Place}: this key has had posteriors already; remove one of the entries");
             }
 
-            cache = (bytes += (long)sizeof(float) * output.Values.Length) <= cacheBytes ? cache : null;
+            cache = (bytes += (long)sizeof(float) * example.Output.Values.Length) <= cacheBytes ? cache : null;
             cache?.Add(example);
             yield return example;
         }
@@ -103,20 +105,19 @@ internal sealed class TrainingData(
 
     private TrainingExample? Match(NetworkOutput output, UtteranceCounts counts)
     {
-        bool known = _alignments.TryGetValue(output.Key, out TrainedAlignment? alignment);
-        var skipped = new SkippedUtterance(output.Key, output.FrameCount, alignment?.Ids.Length ?? 0);
-        if (alignment?.Ids.Length == output.FrameCount)
+        if (!_alignments.TryGetValue(output.Key, out TrainedAlignment? alignment))
         {
-            (counts.Used, counts.Frames) = (counts.Used + 1, counts.Frames + output.FrameCount);
-            return new TrainingExample(output, alignment);
+            counts.Missing = counts.Missing.With(new(output.Key, output.FrameCount, 0));
+            counts.AlignedKey ??= _alignments.Keys.FirstOrDefault();
+            return null;
         }
 
-        if (!known)
-            counts.Missing = counts.Missing.With(skipped);
-        else if (alignment is null)
-            counts.Incomplete = counts.Incomplete.With(skipped);
-        else
-            counts.WrongLength = counts.WrongLength.With(skipped);
-        return null;
+        int frames = alignment?.Ids.Length ?? 0;
+        if (!counts.Admit(output.Key, output.FrameCount, output.Classes, frames))
+            return null;
+
+        counts.Used++;
+        counts.Frames += frames;
+        return new TrainingExample(output.SpreadOver(frames, Matching), alignment!);
     }
 }

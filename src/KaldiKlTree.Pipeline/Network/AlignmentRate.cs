@@ -12,6 +12,9 @@ internal static class AlignmentRate
 {
     private const int UtterancesCompared = 7, MaxEntriesRead = 10_000;
 
+    /// <summary>Two front ends may differ by so many frames in how they treat the edges.</summary>
+    private const int EdgeFrames = 3;
+
     /// <summary>
     /// Goes by the lengths of the first few utterances, since Kaldi's scripts leave <c>frame_subsampling_factor</c> in
     /// some directories of subsampled alignments and not in others. That file decides only where the lengths do not.
@@ -40,9 +43,12 @@ internal static class AlignmentRate
             }
         }
 
-        int Matches(int step) =>
-            lengths.Count(pair => NetworkEvaluator.OutputFrames(pair.Frames, step) == pair.Aligned);
-        int best = Enumerable.Range(1, NetworkOptions.MaxFrameStep).MaxBy(Matches);
-        return Matches(best) > 0 ? best : alignments.ReadNumber(AlignmentDirectory.SubsamplingFile, absent: 1);
+        int Matches(int step, int slack) =>
+            lengths.Count(pair => Math.Abs(NetworkEvaluator.OutputFrames(pair.Frames, step) - pair.Aligned) <= slack);
+        int best = Enumerable.Range(1, NetworkOptions.MaxFrameStep)
+            .MaxBy(step => (Matches(step, EdgeFrames), Matches(step, slack: 0)));
+        return Matches(best, slack: 0) > 0 || 2 * Matches(best, EdgeFrames) > lengths.Count
+            ? best
+            : alignments.ReadNumber(AlignmentDirectory.SubsamplingFile, absent: 1);
     }
 }

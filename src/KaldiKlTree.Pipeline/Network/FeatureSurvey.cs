@@ -50,7 +50,8 @@ internal sealed record FeatureSurvey(Dictionary<string, int> Lengths, FeatureMom
         return FeatureMoments.OfUtterance(frames.Values.Span, frames.Dimension);
     }
 
-    private static void CheckSpeakers(Speakers speakers, IReadOnlyCollection<string> keys, Action<string> warn)
+    private static void CheckSpeakers(
+        Speakers speakers, Dictionary<string, int>.KeyCollection keys, Action<string> warn)
     {
         string[] unlisted = [.. keys.Where(key => !speakers.OfUtterance.ContainsKey(key))];
         if (speakers.Source is null || unlisted is [])

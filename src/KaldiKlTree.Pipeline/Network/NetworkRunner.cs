@@ -18,6 +18,17 @@ internal sealed record NetworkRunner(AuxiliaryNetwork Network, SpeakerMoments Sp
     /// <summary>Utterances that are read ahead for each thread, so that long and short ones even out.</summary>
     private const int BatchForThread = 8;
 
+    /// <exception cref="KlTreeException">A stride is given, which the network has no use for.</exception>
+    public static void RefuseStride(RowMatching matching, string features)
+    {
+        if (matching.Stride > 1)
+        {
+            throw new KlTreeException(
+                $"{features}: the auxiliary network takes features at the rate of the alignments or above, and finds "
+                + $"that rate itself; drop {Setting.Stride.Name}, which is for a table of posteriors");
+        }
+    }
+
     /// <summary>Reads all features once, to check them against the network and to find the speakers' means.</summary>
     public static NetworkRunner Prepare(AuxiliaryNetwork network, FeatureCorpus corpus, int step, RunContext context)
     {

@@ -99,7 +99,7 @@ internal sealed record TrainingLabels(AlignmentDirectory Alignments, MonophoneSt
     private UtteranceCounts ForEachUsable(
         FeatureSurvey features, NetworkOptions options, IoOptions io, Action<string, int[]> take)
     {
-        var counts = new UtteranceCounts();
+        var counts = new UtteranceCounts { Matching = new() { Tolerance = options.LengthTolerance } };
         HashSet<string> aligned = [];
         var alignment = new IntegerVectorRecord();
         foreach (int job in Alignments.Jobs)
@@ -113,17 +113,15 @@ internal sealed record TrainingLabels(AlignmentDirectory Alignments, MonophoneSt
                 if (!features.Lengths.TryGetValue(key, out int frames))
                     continue;
 
-                int expected = NetworkEvaluator.OutputFrames(frames, FrameStep);
-                if (alignment.Values.Length != expected)
-                {
-                    counts.WrongLength = counts.WrongLength.With(new(key, expected, alignment.Values.Length));
+                int rows = NetworkEvaluator.OutputFrames(frames, FrameStep);
+                if (!counts.Admit(key, rows, features.Total.Sums.Length, alignment.Values.Length))
                     continue;
-                }
 
                 ErrorContext.At(table.PlaceOf(key), () => Alignments.Model.CheckIds(alignment.Values));
-                take(key, States.LabelsOf(alignment.Values, options.SilenceStep));
+                int length = Math.Min(rows, alignment.Values.Length);
+                take(key, States.LabelsOf(alignment.Values[..length], options.SilenceStep));
                 counts.Used++;
-                counts.Frames += expected;
+                counts.Frames += length;
             }
         }
 

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using KaldiKlTree.Core.Criteria;
 using KaldiKlTree.Core.Questions;
+using KaldiKlTree.Core.Trees;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Network;
 using KaldiKlTree.Pipeline.Network;
@@ -128,6 +129,7 @@ internal sealed class TieJob(TieSettings settings, RunContext context)
             counts.Check(settings.Frames, context.Warn);
         if (GaussianContent.IsTakenForLogits(counts.Layout.Kind, run.Inputs.Criterion))
             GaussianContent.RequireLogits(counts.Shape, run.Inputs.Criterion, settings.Frames, context.Warn);
+        counts.CheckFit(settings.Frames, run.Inputs, context.Warn);
         if (run.Inputs.Accumulation.Input is null)
             context.Info($"Found {TieSummary.InputOf(counts)}.");
         runner.Complete(sum);
@@ -140,6 +142,8 @@ internal sealed class TieJob(TieSettings settings, RunContext context)
         MonophoneSums monophones = SumStage.MonophonesOf(run, factory.Layout);
         runner.Complete(new QuestionsStage(questions.Build(monophones, factory.Criterion)));
         runner.Complete(new GrowStage(run));
+        TreeBuilder builder = factory.CreateBuilder();
+        MergedGrowth.Of(run, builder).WarnIfUnsplit(builder, context.Warn);
         runner.Complete(new PoolStage(run));
         runner.Complete(new FinishStage(run, summary.Facts(), summary.Training));
         runner.Complete(new ConvertStage(run));

@@ -23,8 +23,13 @@ internal sealed class TieSummary(TieRun run, InputCounts counts, NetworkReport? 
         run.Inputs.Frames.StatisticsFile is null
             ? ("Utterances", $"{Counts.Used:N0} used ({Counts.Frames:N0} frames), {counts.SkippedCount:N0} skipped")
             : ("Frames", $"{Counts.Frames:N0}"),
+        .. FitRows,
         ("Criterion", run.Inputs.Criterion.Name),
     ];
+
+    private (string, string)[] FitRows => counts.Fit is { } fit
+        ? [("Fit", $"{100 * fit.Fit:0}% of the states' entropy, in a sample of {fit.Frames:N0} frames")]
+        : [];
 
     private (string, string)[] NetworkRows =>
         Training?.ToRows() ?? (network is null ? [] : [("Network", $"{network.Shape}, from {Settings.Network}")]);

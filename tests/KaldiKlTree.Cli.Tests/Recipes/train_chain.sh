@@ -16,7 +16,7 @@ relu-batchnorm-layer name=tdnn2 dim=64 input=Append(-3,0,3)
 output-layer name=output include-log-softmax=false dim=$(tree-info "$tree_dir/tree" | awk '/num-pdfs/ { print $2 }')
 EOF
   python3 steps/nnet3/xconfig_to_configs.py --xconfig-file "$dir/configs/network.xconfig" --config-dir "$dir/configs"
-  python3 steps/nnet3/chain/train.py --cmd run.pl --use-gpu false --trainer.num-epochs 2 \
+  python3 steps/nnet3/chain/train.py --stage -10 --cmd run.pl --use-gpu false --trainer.num-epochs 2 \
     --trainer.optimization.num-jobs-initial 1 --trainer.optimization.num-jobs-final 1 \
     --trainer.optimization.initial-effective-lrate 0.002 --trainer.optimization.final-effective-lrate 0.001 \
     --trainer.num-chunk-per-minibatch 16 --egs.chunk-width 60 --egs.opts '--num-utts-subset 20' \

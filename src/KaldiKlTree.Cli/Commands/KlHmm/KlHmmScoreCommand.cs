@@ -11,7 +11,7 @@ internal sealed class KlHmmScoreCommand : ToolCommand
 
     private readonly Argument<string> _output =
         Argument.Required("scores-wspecifier", "Negative costs, frames by pdfs.");
-    private readonly PosteriorOptionSet _source = new();
+    private readonly PosteriorOptionSet _source = new(hasAlignments: false);
 
     public KlHmmScoreCommand()
         : base(

@@ -32,7 +32,7 @@ internal sealed class KlHmmTrainCommand : ToolCommand
     private readonly Option<int> _cacheSize = Option.Integer(
         "--cache-size", 1024, "MiB in which to keep the posteriors; if they need more, each round reads them.", 0);
 
-    private readonly PosteriorOptionSet _source = new();
+    private readonly PosteriorOptionSet _source = new(hasAlignments: true);
     private readonly Option<bool> _binary =
         Option.Flag("--binary", true, "Write final.klhmm in binary form, not as text.");
 

@@ -15,6 +15,7 @@ internal sealed class AuxTrainCommand : ToolCommand
 
     private readonly Argument<string> _output = Argument.Required("network-out", "The network to write.");
     private readonly TrainingOptionSet _training = new();
+    private readonly Option<int> _tolerance = new MatchingOptionSet().Tolerance;
     private readonly Option<string?> _utt2Spk = NetworkCommands.Utt2SpkOption();
     private readonly Option<bool> _binary = Option.Flag("--binary", true, "Write the binary form, not text.");
 
@@ -23,7 +24,7 @@ internal sealed class AuxTrainCommand : ToolCommand
             "aux-train",
             "Train the network that tie would train, alone.",
             "kltree aux-train data/lang exp/mono_ali data/train exp/final.auxnet") =>
-        Declare([_lang, _alignments, _features, _output, .. _training.Options, _utt2Spk, _binary]);
+        Declare([_lang, _alignments, _features, _output, .. _training.Options, _tolerance, _utt2Spk, _binary]);
 
     public override void Run(CommandContext context)
     {
@@ -31,7 +32,7 @@ internal sealed class AuxTrainCommand : ToolCommand
         var job = new NetworkTrainJob(
             context.Get(_lang), context.Get(_alignments), context.Get(_features), context.Get(_output))
         {
-            Options = _training.Bind(context),
+            Options = _training.Bind(context, _tolerance),
             Utt2Spk = context.Get(_utt2Spk),
             Binary = context.Get(_binary),
         };

@@ -37,8 +37,13 @@ internal sealed class AccumulationOptionSet(bool detectsInput = false) : IOption
     public Option<int?> Classes { get; } = Option.Integer(
         "--num-classes", "The classes of sparse posteriors; by default, the largest id plus 1.", 1, Limits.Dimension);
 
+    public MatchingOptionSet Matching { get; } = new();
+
     public IEnumerable<Option> Options =>
-        [.. Window.Options, ContextIndependentPhones, PhoneMap, VarianceFloor, Input, Codebook, Top, Classes];
+    [
+        .. Window.Options, ContextIndependentPhones, PhoneMap, VarianceFloor, Input, .. Matching.Options,
+        Codebook, Top, Classes,
+    ];
 
     /// <summary>Checks the options against each other, and reads the files that they name.</summary>
     /// <param name="context">The call.</param>
@@ -64,6 +69,7 @@ internal sealed class AccumulationOptionSet(bool detectsInput = false) : IOption
             PhoneMap = context.Get(PhoneMap) is { } map ? PhoneMapFile.Read(map, context.Io) : null,
             VarianceFloor = (float)context.Get(VarianceFloor),
             Input = input,
+            Matching = Matching.Bind(context),
             Codebook = codebook is null ? null : CodebookReader.Read(codebook, context.Io),
             Top = context.Get(Top),
             Classes = context.Get(Classes),

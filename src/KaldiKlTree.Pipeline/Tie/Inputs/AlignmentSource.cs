@@ -15,6 +15,7 @@ internal sealed class AlignmentSource
 {
     private readonly AlignmentDirectory _directory;
     private readonly AlignmentConverter _toMonophones;
+    private string? _firstFailure;
 
     public AlignmentSource(AlignmentDirectory directory, Topology topology, ConversionOptions conversion)
     {
@@ -30,6 +31,17 @@ internal sealed class AlignmentSource
     public int[] PhonesWithNewHmm { get; }
 
     public bool IsConverted => Conversion.SubsamplingFactor > 1 || PhonesWithNewHmm.Length > 0;
+
+    /// <summary>Why some alignment that was read could not be converted; null if all could.</summary>
+    public string? Failure => _firstFailure switch
+    {
+        null => null,
+        Alignment.NotWhole => $"in one of them, {_firstFailure}",
+        _ when Conversion.SubsamplingFactor > 1 =>
+            $"in one of them, {_firstFailure}; give the lang directory of a chain topology, or keep the full rate with "
+            + $"{Setting.Stride.Is(Conversion.SubsamplingFactor)} in place of {Setting.SubsamplingFactor.Name}",
+        _ => $"in one of them, {_firstFailure}; give a lang directory whose HMMs can be as short as the aligned phones",
+    };
 
     /// <summary>The model of the ids that <see cref="Read"/> gives.</summary>
     public TransitionModel Model { get; }
@@ -79,6 +91,12 @@ internal sealed class AlignmentSource
     private ReadOnlySpan<int> Convert(ReadOnlySpan<int> alignment)
     {
         _directory.Model.CheckIds(alignment);
-        return !IsConverted ? alignment : _toMonophones.TryConvert(alignment, out int[]? ids, out _) ? ids : [];
+        if (!IsConverted)
+            return alignment;
+        if (_toMonophones.TryConvert(alignment, out int[]? ids, out string? reason))
+            return ids;
+
+        _firstFailure ??= reason;
+        return [];
     }
 }

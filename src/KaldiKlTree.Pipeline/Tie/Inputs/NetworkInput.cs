@@ -43,6 +43,7 @@ internal sealed class NetworkInput
         if (frames.StatisticsFile is { } file)
             throw new KlTreeException($"{file}: a network takes features, not statistics; give a data directory");
 
+        NetworkRunner.RefuseStride(settings.Accumulation.Matching, settings.Frames);
         alignments.CheckJobs();
         return new NetworkInput(settings, new FeatureCorpus(settings.Frames, frames.Tables, speakers), alignments, io);
     }

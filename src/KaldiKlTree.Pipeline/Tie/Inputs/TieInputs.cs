@@ -58,6 +58,7 @@ internal sealed class TieInputs
         {
             ContextIndependentPhones =
                 settings.HasOwnCiPhones ? given.ContextIndependentPhones : Lang.ReadContextIndependentPhones(),
+            Matching = Network is null ? given.Matching with { Step = subsampling } : given.Matching,
             PhoneMap = Source.IsConverted ? null : given.PhoneMap,
             Moments = settings.StatisticsOutput is null ? Criterion.Moments : Moments.Both,
             Folds = settings.Folds,

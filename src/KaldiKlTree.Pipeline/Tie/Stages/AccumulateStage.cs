@@ -1,4 +1,5 @@
 using KaldiKlTree.Core.Accumulation;
+using KaldiKlTree.Core.Fit;
 using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Statistics;
@@ -127,8 +128,11 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", Jo
 
         string label = $"{Activity} job {job} of {Inputs.Frames.AlignmentJobs.Length}, utterances";
         using ProgressScope progress = run.Context.StartProgress(label, foldOf.Count);
-        var input = new AccumulationInput(Inputs.Source.Model, frames, alignments) { Network = Network };
+        FitSampler? sampler = first == 1 ? CreateSampler(foldOf.Count) : null;
+        var input =
+            new AccumulationInput(Inputs.Source.Model, frames, alignments) { Network = Network, Sampler = sampler };
         AccumulationResult result = AccumulationPass.Run(input, options, run.Io, run.Threads, progress.Advance);
+        result.Counts.ConversionFailure = Inputs.Source.Failure;
         run.Context.Debug($"job {job}, shards {first} to {last}: {result.Counts}");
 
         // As in Kaldi, a job that can use nothing fails: its table is wrong, or a command in a pipe has died unseen.
@@ -139,11 +143,21 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", Jo
             result.Counts.Check(Inputs.Frames.NameOf(job), run.Io.Warn);
         var counts = InputCounts.Of(result, foldOf.Keys.Where(unused.Contains));
         CountStage.Report(folder, counts, isRepeated: first > 1);
+        if (sampler is not null)
+            CountStage.Report(folder, sampler.Sample);
 
         for (int shard = first; shard <= last; shard++)
             WriteParts(result.Folds, survey.Sharding, shard, folder);
         return last;
     }
+
+    /// <summary>Null unless the frames are a network's output.</summary>
+    private FitSampler? CreateSampler(int utterances) => Inputs.Accumulation.Input == InputKind.Features
+        ? null
+        : new FitSampler(
+            FitSampler.StatesOf(Inputs.Source.Model, Inputs.Accumulation, Inputs.Lang.Phones),
+            utterances,
+            Inputs.Frames.AlignmentJobs.Length);
 
     private Dictionary<string, int> ReadUtterances(int job)
     {

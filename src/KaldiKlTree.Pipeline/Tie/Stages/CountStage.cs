@@ -1,17 +1,20 @@
 using KaldiKlTree.Core;
 using KaldiKlTree.Core.Accumulation;
+using KaldiKlTree.Core.Fit;
 using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Pipeline.Tie.Jobs;
 using KaldiKlTree.Pipeline.Tie.Work;
 
 namespace KaldiKlTree.Pipeline.Tie.Stages;
 
-/// <summary>Adds up what the accumulating jobs found. Like the sums, it outlasts their results.</summary>
+/// <summary>
+/// Adds up what the accumulating jobs found, and measures the fit. Like the sums, it outlasts their results.
+/// </summary>
 internal sealed class CountStage(TieRun run) : Stage(Id, "Counting utterances", JobSize.InProcess)
 {
     public const string Id = "tally";
 
-    private const string CountsFile = "tally.json";
+    private const string CountsFile = "tally.json", SampleFile = "sample.json";
 
     public static InputCounts ResultOf(TieRun run) => WorkFile.Read<InputCounts>(run.Results.PathOf(Id, 1, CountsFile));
 
@@ -31,6 +34,10 @@ internal sealed class CountStage(TieRun run) : Stage(Id, "Counting utterances", 
 
         WorkFile.Write(path, counts);
     }
+
+    /// <summary>Leaves a job's part of the sample for the check of fit in its folder.</summary>
+    public static void Report(string folder, FitSample sample) =>
+        WorkFile.Write(Path.Combine(folder, SampleFile), sample);
 
     public override string[] Fingerprints() => [Fingerprint.Of(run.Results.Fingerprints[AccumulateStage.Id])];
 
@@ -58,6 +65,12 @@ internal sealed class CountStage(TieRun run) : Stage(Id, "Counting utterances", 
         foreach ((int index, InputCounts ofJob) in ofJobs.Index())
             shapes.Include(ofJob.Shape, run.Inputs.Frames.NameOf(index + 1));
 
-        WorkFile.Write(Path.Combine(folder, CountsFile), total);
+        WorkFile.Write(Path.Combine(folder, CountsFile), total with { Fit = MeasureFit() });
+    }
+
+    private FitMeasures? MeasureFit()
+    {
+        IEnumerable<string> files = run.Results.PathsOf(AccumulateStage.Id, SampleFile).Where(File.Exists);
+        return FitMeasures.Of(FitSample.Join([.. files.Select(WorkFile.Read<FitSample>)]));
     }
 }

@@ -72,7 +72,7 @@ internal sealed class FinishStage(TieRun run, (string Name, string Value)[] fact
         TreeBuilder builder = factory.CreateBuilder(size);
         Growth growth = builder.Select(merged.Growth, size);
         GroupSums leaves = PoolStage.LeavesOf(run, size, builder.Criterion.Layout);
-        BuiltTree built = builder.Finish(growth, leaves);
+        BuiltTree built = builder.Finish(growth, leaves, merged.Curve?.FewestLeaves ?? 0);
         var model = TransitionModel.Create(built.Tree, Lang.Topology);
         string subfolder = run.Settings.Sizes.IsSweep ? $"{size}" : "";
 

@@ -1,7 +1,9 @@
 using KaldiKlTree.Core.Accumulation;
+using KaldiKlTree.Core.Fit;
 using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Pipeline.Accumulation;
+using KaldiKlTree.Pipeline.Tie.Inputs;
 
 namespace KaldiKlTree.Pipeline.Tie.Stages;
 
@@ -14,6 +16,9 @@ internal sealed record InputCounts(StatisticsLayout Layout, InputKind[] Kinds, U
 {
     /// <summary>What the first frames look like, whatever they were said to be.</summary>
     public ValueShape Shape { get; init; }
+
+    /// <summary>How a network's output fits the alignments; null for other input, and for very little.</summary>
+    public FitMeasures? Fit { get; init; }
 
     public long SkippedCount => Counts.SkippedCount + Absent.Count;
 
@@ -42,13 +47,35 @@ internal sealed record InputCounts(StatisticsLayout Layout, InputKind[] Kinds, U
         Shape = a.Shape == ValueShape.Unclear ? b.Shape : a.Shape,
     };
 
-    /// <summary>Warns of utterances that were left out.</summary>
+    /// <summary>Warns of utterances that were left out, starting with the cause that loses most.</summary>
     public void Check(string source, Action<string> warn)
     {
+        bool isAbsenceWorst = Counts.Used > 0 && Absent.Count > Counts.SkippedCount;
+        if (isAbsenceWorst)
+            WarnOfAbsent(source, warn);
         Counts.Check(source, warn);
-        if (Absent.Count == 0)
+        if (!isAbsenceWorst && Absent.Count > 0)
+            WarnOfAbsent(source, warn);
+    }
+
+    /// <summary>Warns of posteriors that would give a useless tree.</summary>
+    public void CheckFit(string source, TieInputs inputs, Action<string> warn)
+    {
+        if (Fit is null)
             return;
 
+        var judge = new FitJudge(Fit, Layout.Dimension, inputs.Accumulation.Matching)
+        {
+            AreLogitsGuessed = inputs.Accumulation.Input is null && Kinds is [InputKind.Logits],
+            IsSparse = Layout.IsSparse,
+            UsesLogarithms = inputs.Criterion.Moments.HasFlag(Moments.First),
+        };
+        foreach (string warning in judge.Warnings())
+            warn($"{source}: {warning}");
+    }
+
+    private void WarnOfAbsent(string source, Action<string> warn)
+    {
         string example = Absent.Examples is [var first, ..] ? $", such as '{ByteText.Printable(first.Key, 200)}'" : "";
         warn($"{source}: {Absent.Count} aligned utterances are not in the table{example}; "
             + "they are converted, but add nothing to the tree");

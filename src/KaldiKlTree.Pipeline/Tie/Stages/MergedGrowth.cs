@@ -1,3 +1,4 @@
+using KaldiKlTree.Core;
 using KaldiKlTree.Core.Trees;
 
 namespace KaldiKlTree.Pipeline.Tie.Stages;
@@ -24,5 +25,23 @@ internal sealed record MergedGrowth(Growth Growth, HeldOutCurve? Curve, int[] Si
 
         FoldGrowth Merge(int fold) =>
             FoldGrowth.Interleave([.. shards.Select(shard => shard.Folds[fold].From(builder.Start))]);
+    }
+
+    /// <summary>Warns of a tree that asks nothing about contexts, unless its size allows nothing else.</summary>
+    public void WarnIfUnsplit(TreeBuilder builder, Action<string> warn)
+    {
+        const string Unsplit = "the tree has no split, so it is a monophone tree";
+        bool hasRoom = Sizes[^1] <= 0 || Sizes[^1] > Growth.Roots;
+        if (Growth.Splits.Count == 0 && (hasRoom || Curve is not null))
+        {
+            Setting limit = builder.Threshold > 0 ? Setting.Threshold : Setting.MinCount;
+            warn($"{Unsplit}: no question gains more than {builder.Threshold:G6} with at least {builder.MinCount:G6} "
+                + $"frames on each side; check that the frames vary, or with little speech, lower {limit.Name}");
+        }
+        else if (Curve is not null && !hasRoom)
+        {
+            warn($"{Unsplit}: none of {Growth.Splits.Count} splits lowers the held-out cost; give more speech, or a "
+                + $"size with {Setting.MaxLeaves.Is("N")}");
+        }
     }
 }
