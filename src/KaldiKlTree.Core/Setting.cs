@@ -37,6 +37,11 @@ internal enum Setting
     TrainNetwork,
     Utt2Spk,
     VarianceFloor,
+    Frames,
+    FrameShift,
+    LengthTolerance,
+    Realign,
+    Tier,
 }
 
 /// <summary>Writes settings into messages.</summary>

@@ -12,6 +12,7 @@ using KaldiKlTree.Formats.Kaldi.Tables;
 using KaldiKlTree.Formats.KlHmm;
 using KaldiKlTree.Formats.Network;
 using KaldiKlTree.Formats.Statistics;
+using KaldiKlTree.Formats.TimedPhones;
 
 namespace KaldiKlTree.Fuzz;
 
@@ -66,6 +67,8 @@ internal static class Parsers
         Values("htk-trees", TreesFileReader.Read),
         Values("htk-occupancies", OccupancyReader.Read),
         Values("htk-list", ModelListReader.Read),
+        Values("ctm", lines => TimedPhoneReader.Read(lines, tier: null)),
+        Values("textgrid", lines => TimedPhoneReader.Read(lines, tier: null)),
     ];
 
     private static PhoneTable Names => new([("<eps>", 0), ("sil", 1), ("a", 2), ("ʃ", 3)]);

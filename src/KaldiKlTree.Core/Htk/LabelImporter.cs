@@ -59,6 +59,7 @@ internal sealed partial class LabelImporter(TiedHmms hmms, PhoneTable names, int
 
     private int[]? Align(Transcription transcription, out string? fault)
     {
+        RefuseSeconds(transcription);
         List<LabelledPhone> phones = FindPhones(transcription);
         fault = phones.Count == 0 ? $"{transcription.File}: key '{transcription.Key}': there are no labels" : null;
         PhoneSegment[] segments = [.. phones.Select(phone => new PhoneSegment(phone.Id, 0, 0))];
@@ -85,6 +86,18 @@ internal sealed partial class LabelImporter(TiedHmms hmms, PhoneTable names, int
 
         _withoutStateLabels += fault is null && phones[0].Visits[0].State == WholePhone ? 1 : 0;
         return fault is null ? [.. alignment] : null;
+    }
+
+    /// <summary>Times with decimals that all lie within the first frame can only be seconds.</summary>
+    private void RefuseSeconds(Transcription transcription)
+    {
+        if (transcription.Labels is [.., var last] && last.End < period / 2.0
+            && transcription.Labels.Any(label => !double.IsInteger(label.End)))
+        {
+            throw new KlTreeException(
+                $"{transcription.PlaceOf(last)}: the labels end at {last.End}, so their times look like seconds, but "
+                + "HTK's count 100 ns; multiply them by 10000000, or write them as a CTM for kltree import-ali");
+        }
     }
 
     private List<LabelledPhone> FindPhones(Transcription transcription)

@@ -1,6 +1,7 @@
 using KaldiKlTree.Core;
 using KaldiKlTree.Core.Htk;
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.TimedPhones;
 
 namespace KaldiKlTree.Formats.Htk;
 
@@ -13,6 +14,7 @@ internal sealed class LabelReader(Action<string> warn)
     public const string MlfHeader = "#!MLF!#";
 
     private const string Content = "an HTK master label file, or a label file with times";
+    private const string UseImportAli = "use kltree import-ali <lang-dir> <ctm or folder of TextGrids> <ali-dir>";
 
     private readonly FileKeys _keys = new();
     private bool _warnedOfAlternatives;
@@ -35,6 +37,10 @@ internal sealed class LabelReader(Action<string> warn)
         var scanner = new HtkScanner(lines);
         if (scanner.NextLine() && scanner.Rest != MlfHeader)
         {
+            if (TextGridReader.IsFirstLine(scanner.Rest))
+                throw lines.Error($"expected HTK's labels, found a Praat TextGrid; {UseImportAli}");
+            if (CtmReader.IsFirstLine(scanner.Rest))
+                throw lines.Error($"expected HTK's labels, found a CTM; {UseImportAli}");
             if (scanner.Next == '"' && scanner.Rest.Contains('/'))
                 throw scanner.Expected($"{MlfHeader} as the first line");
             if (lines.Kind.HasSignature)
@@ -67,9 +73,10 @@ internal sealed class LabelReader(Action<string> warn)
                 .. Directory.EnumerateFiles(folder).Where(path => Path.GetExtension(path) is ".lab" or ".rec")
                     .Order(ByteText.Comparer).Select(path => new ExtendedName(NameKind.File, path)),
             ];
-            return files.Length > 0
-                ? files
-                : throw new KlTreeException($"{folder}: the folder has no .lab or .rec files");
+            if (files.Length > 0)
+                return files;
+            string instead = TimedPhoneReader.TextGridsIn(folder) is [] ? "" : $", but TextGrids; {UseImportAli}";
+            throw new KlTreeException($"{folder}: the folder has no .lab or .rec files{instead}");
         }
         catch (Exception error) when (IoErrors.IsSystemError(error))
         {

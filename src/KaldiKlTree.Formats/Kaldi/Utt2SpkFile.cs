@@ -32,4 +32,11 @@ internal static class Utt2SpkFile
 
         return speakerOf.Count > 0 ? speakerOf : throw lines.WrongKind();
     }
+
+    /// <summary>Writes the lines in Kaldi's order of keys.</summary>
+    public static void Write(TextWriter output, IReadOnlyDictionary<string, string> speakerOf)
+    {
+        foreach (string key in speakerOf.Keys.Order(ByteText.Comparer))
+            output.Write($"{key} {speakerOf[key]}\n");
+    }
 }

@@ -39,7 +39,7 @@ internal sealed record FeatureSurvey(Dictionary<string, int> Lengths, FeatureMom
         if (total is null)
             throw new KlTreeException($"{corpus.Name}: expected features, found none; check the step that writes them");
         ErrorContext.At(corpus.Name, () => frontEnd?.RequireLike(total));
-        CheckSpeakers(corpus.Speakers, lengths.Keys, context.Warn);
+        CheckSpeakers(corpus.Speakers, [.. lengths.Keys], context.Warn);
         return new FeatureSurvey(lengths, total, speakers);
     }
 
@@ -50,16 +50,15 @@ internal sealed record FeatureSurvey(Dictionary<string, int> Lengths, FeatureMom
         return FeatureMoments.OfUtterance(frames.Values.Span, frames.Dimension);
     }
 
-    private static void CheckSpeakers(
-        Speakers speakers, Dictionary<string, int>.KeyCollection keys, Action<string> warn)
+    private static void CheckSpeakers(Speakers speakers, string[] keys, Action<string> warn)
     {
         string[] unlisted = [.. keys.Where(key => !speakers.OfUtterance.ContainsKey(key))];
         if (speakers.Source is null || unlisted is [])
             return;
 
-        string problem = $"{speakers.Source} lacks {unlisted.Length} of the {keys.Count} utterances, such as "
+        string problem = $"{speakers.Source} lacks {unlisted.Length} of the {keys.Length} utterances, such as "
             + $"'{ByteText.Printable(unlisted[0], 200)}'";
-        if (unlisted.Length == keys.Count)
+        if (unlisted.Length == keys.Length)
             throw new KlTreeException($"{problem}; give the utt2spk of these features");
         warn($"{problem}; each of them is normalised by its own mean");
     }

@@ -2,7 +2,7 @@ using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Htk;
 using KaldiKlTree.Formats.Htk;
 using KaldiKlTree.Formats.Kaldi.Directories;
-using KaldiKlTree.Pipeline.Htk;
+using KaldiKlTree.Pipeline.Alignments;
 
 namespace KaldiKlTree.Cli.Commands.Htk;
 

@@ -8,6 +8,7 @@ internal static class ModelCommands
         new CompileQuestionsCommand(),
         new MakeTransitionModelCommand(),
         new CopyTransitionModelCommand(),
+        new ImportTimedPhonesCommand(),
         new ConvertAliCommand(),
         new AliToPdfCommand(),
         new AliToPhonesCommand(),

@@ -4,9 +4,8 @@ using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;
 using KaldiKlTree.Formats.Kaldi.Directories;
 using KaldiKlTree.Formats.Kaldi.Tables;
-using KaldiKlTree.Pipeline.Alignments;
 
-namespace KaldiKlTree.Pipeline.Htk;
+namespace KaldiKlTree.Pipeline.Alignments;
 
 /// <summary>Writes the two directories that tying starts from, for a system that was not trained with Kaldi.</summary>
 internal static class MonophoneFolders
@@ -29,10 +28,14 @@ internal static class MonophoneFolders
         folder.Commit();
     }
 
-    /// <summary>An alignment directory of one job.</summary>
+    /// <summary>An alignment directory of one job, with <c>utt2spk</c> if the speakers are given.</summary>
     /// <returns>The number of utterances.</returns>
     public static int WriteAlignments(
-        string path, PhoneTable names, TiedHmms hmms, IEnumerable<(string Key, int[] Alignment)> alignments)
+        string path,
+        PhoneTable names,
+        TiedHmms hmms,
+        IEnumerable<(string Key, int[] Alignment)> alignments,
+        IReadOnlyDictionary<string, string>? speakers = null)
     {
         AlignmentOutput.RefuseTrainedModel(path);
         using var folder = new OutputFolder(path);
@@ -51,6 +54,16 @@ internal static class MonophoneFolders
         folder.WriteText(AlignmentDirectory.JobCountFile, text => text.WriteLine(1));
         folder.WriteText(LangDirectory.PhonesFile, text => PhoneTableFile.Write(text, names));
         WriteModel(folder, AlignmentDirectory.ModelFile, AlignmentDirectory.TreeFile, hmms);
+        if (speakers is not null)
+            folder.WriteText(Utt2SpkFile.Name, text => Utt2SpkFile.Write(text, speakers));
+
+        // The archives of an earlier run, and the note of their frame rate, would be taken for part of this one.
+        foreach (string old in AlignmentDirectory.ReplaceableFilesIn(path))
+        {
+            if (old.StartsWith("ali.", StringComparison.Ordinal) || old == AlignmentDirectory.SubsamplingFile)
+                folder.Remove(old);
+        }
+
         folder.Commit();
         return count;
     }
