@@ -39,7 +39,6 @@ internal enum Setting
     VarianceFloor,
     Frames,
     FrameShift,
-    LengthTolerance,
     Realign,
     Tier,
 }

@@ -12,8 +12,8 @@ internal readonly record struct WrongShape(int Rows, int Columns, int Frames);
 /// <param name="areMost">Whether more utterances differ than fit. Otherwise the frame rate is right.</param>
 internal sealed class LengthAdvice(IReadOnlyList<WrongShape> shapes, RowMatching matching, bool areMost)
 {
-    /// <summary>A front end that treats the edges in another way gains or loses no more rows than this.</summary>
-    private const int FewRows = 8;
+    /// <summary>A front end that treats the edges in another way gains or loses no more frames than this.</summary>
+    private const int FewFrames = 8;
 
     /// <summary>The largest ratio of frame rates to look for: 80 ms against 10 ms.</summary>
     private const int MaxRatio = 8;
@@ -28,8 +28,8 @@ internal sealed class LengthAdvice(IReadOnlyList<WrongShape> shapes, RowMatching
     private string? Transposed()
     {
         bool haveEqualRows = areMost && shapes.All(shape => shape.Rows == shapes[0].Rows);
-        bool columnsFit = Candidates().Any(other => Explains(shape => other.Misfit(shape.Columns, shape.Frames)));
-        bool rowsFit = Candidates().Any(other => Explains(shape => other.Misfit(shape.Rows, shape.Frames)));
+        bool columnsFit = Candidates().Any(other => Explains(other, shape => shape.Columns));
+        bool rowsFit = Candidates().Any(other => Explains(other, shape => shape.Rows));
         bool columnsVary = shapes.Any(shape => shape.Columns != shapes[0].Columns);
         return haveEqualRows && columnsFit && (columnsVary || !rowsFit)
             ? $"the matrices are transposed: all have {shapes[0].Rows} rows, and their columns follow the alignments; "
@@ -40,12 +40,13 @@ internal sealed class LengthAdvice(IReadOnlyList<WrongShape> shapes, RowMatching
     private string? OtherOptions()
     {
         RowMatching? best = Candidates()
-            .Where(other => Explains(shape => other.Misfit(shape.Rows, shape.Frames)))
-            .MinBy(other => shapes.Sum(shape => Math.Min(other.Misfit(shape.Rows, shape.Frames), FewRows + 1)));
+            .Where(other => Explains(other, shape => shape.Rows))
+            .MinBy(other => shapes.Sum(shape => Math.Min(other.Misfit(shape.Rows, shape.Frames), FewFrames + 1)));
         if (best is null)
             return null;
 
-        long tolerance = shapes.Select(shape => best.Misfit(shape.Rows, shape.Frames)).Where(IsFew).Max();
+        long tolerance = shapes.Select(shape => best.Misfit(shape.Rows, shape.Frames))
+            .Where(misfit => misfit <= FewRows(best)).Max();
         string allowance = Setting.LengthTolerance.Is(Math.Max(tolerance, matching.Tolerance));
         if (best.Stride == matching.Stride)
             return $"they are off by at most {tolerance}, as when a front end pads or drops frames; give {allowance}";
@@ -62,7 +63,7 @@ internal sealed class LengthAdvice(IReadOnlyList<WrongShape> shapes, RowMatching
     private string? FasterRows()
     {
         int ratio = Enumerable.Range(2, MaxRatio - 1).FirstOrDefault(
-            ratio => Explains(shape => Math.Abs((shape.Rows / ratio) - shape.Frames)));
+            ratio => Explains(new RowMatching(), shape => shape.Rows / ratio));
         return ratio == 0 || !areMost
             ? null
             : $"the frames have {ratio} times the rate of the alignments, so pass them through subsample-feats "
@@ -73,7 +74,8 @@ internal sealed class LengthAdvice(IReadOnlyList<WrongShape> shapes, RowMatching
     private IEnumerable<RowMatching> Candidates() =>
         [matching, .. Enumerable.Range(1, areMost ? MaxRatio : 0).Select(stride => matching with { Stride = stride })];
 
-    private bool Explains(Func<WrongShape, long> misfit) => shapes.Select(misfit).Count(IsFew) >= Quorum * shapes.Count;
+    private bool Explains(RowMatching other, Func<WrongShape, int> rowsOf) =>
+        shapes.Count(shape => other.Misfit(rowsOf(shape), shape.Frames) <= FewRows(other)) >= Quorum * shapes.Count;
 
-    private static bool IsFew(long rows) => rows <= FewRows;
+    private static int FewRows(RowMatching other) => Math.Max(2, FewFrames / (other.Stride ?? other.Step));
 }

@@ -1,6 +1,8 @@
 using System.Text;
+using KaldiKlTree.Core.KlHmm;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi.Tables;
+using KaldiKlTree.Formats.KlHmm;
 
 namespace KaldiKlTree.Cli.Tests.KlHmm;
 
@@ -46,6 +48,52 @@ internal sealed class KlHmmCommandTests
             Directory.GetFiles(_folder["out"]).Select(Path.GetFileName),
             Is.EquivalentTo(
                 new[] { "ali.1.gz", "cmvn_opts", "final.klhmm", "final.mdl", "num_jobs", "phones.txt", "tree" }));
+    }
+
+    [TestCase("a [ 0 .9 1 .1 ] [ 1 .1 0 .9 ] [ 0 .2 1 .8 ] [ 0 .2 1 .8 ] [ 0 .2 1 .4 1 .4 ]\n"
+        + "b [ 0 .9 1 .1 ] [ 0 .9 1 .1 ] [ 0 .2 1 .8 ] [ 0 .2 1 .8 ]\n", "--input=sparse-posteriors")]
+    [TestCase("a [\n.9 .1\n.2 .8\n.2 .8 ]\nb [\n.9 .1\n.2 .8 ]\n", "--stride=2")]
+    [TestCase("a [\n.9 .1\n.9 .1\n.2 .8\n.2 .8 ]\nb [\n.9 .1\n.9 .1\n.2 .8 ]\n", "--length-tolerance=1")]
+    public void The_same_posteriors_in_another_form_give_the_same_model(string posteriors, string option)
+    {
+        Train(Posteriors).Succeeded();
+        byte[] expected = File.ReadAllBytes(_folder["out/final.klhmm"]);
+
+        Train(posteriors, option).Succeeded();
+
+        Assert.That(File.ReadAllBytes(_folder["out/final.klhmm"]), Is.EqualTo(expected));
+    }
+
+    [TestCase("c [ 0 1 ] [ 0 1 ]\n", "--input=sparse-posteriors")]
+    [TestCase("c [ 1 0 ]\n", "--stride=2")]
+    public void The_same_posteriors_in_another_form_get_the_same_scores(string posteriors, string option)
+    {
+        Train(Posteriors).Succeeded();
+        Score("c [\n1 0\n1 0 ]\n").Succeeded();
+        byte[] expected = File.ReadAllBytes(_folder["scores"]);
+
+        Score(posteriors, option).Succeeded();
+
+        Assert.That(File.ReadAllBytes(_folder["scores"]), Is.EqualTo(expected));
+    }
+
+    [Test]
+    public void A_codebook_turns_features_into_the_posteriors_of_its_Gaussians()
+    {
+        string codebook = _folder.Write("gmm", """
+            <DiagGMM> <GCONSTS> [ 0 0 ] <WEIGHTS> [ 0.5 0.5 ]
+            <MEANS_INVVARS> [
+            -1
+            1 ] <INV_VARS> [
+            1
+            1 ] </DiagGMM>
+            """);
+
+        Train("a [\n-1\n-1\n1\n1\n1 ]\n", $"--codebook={codebook}").Succeeded();
+
+        // At one mean, the log-likelihood of the other Gaussian is lower by 2.
+        KlHmmModel model = KlHmmFile.Read(_folder["out/final.klhmm"], IoOptions.Default);
+        Assert.That(model.DistributionOf(0)[0], Is.EqualTo(1 / (1 + Math.Exp(-2))).Within(1e-6));
     }
 
     [Test]
@@ -171,12 +219,11 @@ internal sealed class KlHmmCommandTests
         _folder["out"],
     ]);
 
-    private RunResult Score(string posteriors) =>
-        KlTree.Run(
-            "klhmm-score",
-            _folder["out/final.klhmm"],
-            $"ark:{_folder.Write("test", posteriors)}",
-            $"ark:{_folder["scores"]}");
+    private RunResult Score(string posteriors, params string[] options) => KlTree.Run(
+    [
+        "klhmm-score", .. options, _folder["out/final.klhmm"], $"ark:{_folder.Write("test", posteriors)}",
+        $"ark:{_folder["scores"]}",
+    ]);
 
     private string AlignmentsIn(string directory) =>
         KlTree.Run("copy-int-vector", $"ark:{Path.Join(_folder[directory], "ali.1.gz")}", "ark,t:-").Succeeded().Output;

@@ -25,6 +25,20 @@ internal sealed class CrossValidationTests
         .. from place in Enumerable.Range(1, 3) from set in PhoneSets select (place, set),
     ];
 
+    /// <summary>So high a threshold leaves a few splits, all of which hold on other utterances.</summary>
+    [Test]
+    public void An_automatic_size_is_not_rounded_down_at_a_large_cost()
+    {
+        using var tie = new TieCase();
+
+        tie.Tie("--thresh=3000").Succeeded();
+
+        int splits = File.ReadLines(tie.Output("splits.tsv")).Count() - 1;
+        int pdfs = File.ReadLines(tie.Output("leaves.csv")).Count() - 1;
+        Assert.That(pdfs % 8, Is.Not.Zero, "Otherwise this input does not put rounding to the test.");
+        Assert.That(pdfs, Is.EqualTo(File.ReadLines(tie["lang/phones/roots.int"]).Count() + splits));
+    }
+
     [Test]
     public void Folds_by_speaker_give_the_held_out_divergence_of_trees_grown_without_them()
     {

@@ -6,11 +6,12 @@ internal sealed class UtteranceCountsTests
 {
     [TestCase(34, 100, "`SubsamplingFactor=3`")]
     [TestCase(401, 100, "subsample-feats --n=4")]
-    [TestCase(98, 100, "the same frame shift")]
-    [TestCase(40, 100, "the same frame shift")]
+    [TestCase(98, 100, "`LengthTolerance=2`")]
+    [TestCase(40, 100, "follow no rule")]
     public void The_remedy_follows_the_ratio_of_the_lengths(int frames, int aligned, string remedy)
     {
-        var counts = new UtteranceCounts { WrongLength = Skipped.None.With(new("a", frames, aligned)) };
+        var counts = new UtteranceCounts();
+        counts.Admit("a", frames, columns: 7, aligned);
 
         Assert.That(
             () => counts.Check("post.ark", Assert.Fail),

@@ -32,7 +32,7 @@ internal sealed class AuxTrainCommand : ToolCommand
         var job = new NetworkTrainJob(
             context.Get(_lang), context.Get(_alignments), context.Get(_features), context.Get(_output))
         {
-            Options = _training.Bind(context, _tolerance),
+            Options = _training.Bind(context, context.Get(_tolerance)),
             Utt2Spk = context.Get(_utt2Spk),
             Binary = context.Get(_binary),
         };

@@ -42,9 +42,9 @@ internal sealed class TrainingOptionSet : IOptionSet
         _seed, _hiddenDimension, _hiddenLayers, _context, _deltaOrder, _epochs, _maxFrames, _silenceStep, _learningRate,
     ];
 
-    public NetworkOptions Bind(CommandContext context, Option<int> lengthTolerance) => new()
+    public NetworkOptions Bind(CommandContext context, int lengthTolerance = 0) => new()
     {
-        LengthTolerance = context.Get(lengthTolerance),
+        LengthTolerance = lengthTolerance,
         Seed = context.Get(_seed),
         HiddenDimension = context.Get(_hiddenDimension),
         HiddenLayers = context.Get(_hiddenLayers),

@@ -110,7 +110,7 @@ internal sealed class TieOptionSet : IOptionSet
             HasOwnCiPhones = context.IsGiven(_accumulation.ContextIndependentPhones),
             SubsamplingFactor = context.Get(_subsampling),
             TrainsNetwork = context.Get(_trainNetwork),
-            Training = _training.Bind(context, _accumulation.Matching.Tolerance),
+            Training = _training.Bind(context, context.Get(_accumulation.Matching.Tolerance)),
             Network = context.Get(_network),
             RepeatFrames = context.Get(_repeat),
             Tree = _growth.Get(context, maxLeaves: 0),
