@@ -25,7 +25,8 @@ internal sealed record ConversionOptions
 /// </summary>
 /// <remarks>
 /// A phone that keeps its HMM and its length keeps its path. Any other gets a random path of the right length, as in
-/// Kaldi; but where Kaldi's draws differ from run to run, these depend only on the alignment.
+/// Kaldi; but where Kaldi's draws differ from run to run, these depend only on the alignment. Kaldi also draws
+/// a path when only the HMM's probabilities differ, which loses the states for no reason; here the path is kept.
 /// </remarks>
 internal sealed class AlignmentConverter
 {
@@ -33,7 +34,7 @@ internal sealed class AlignmentConverter
     private readonly TiedHmms _to;
     private readonly ConversionOptions _options;
 
-    /// <summary>Indexed by old phone: whether the phone that it maps to has the same HMM.</summary>
+    /// <summary>Indexed by old phone: whether the phone that it maps to has an HMM of the same shape.</summary>
     private readonly bool[] _keepsHmm;
 
     public AlignmentConverter(TransitionModel from, TiedHmms to, ConversionOptions? options = null)
@@ -45,7 +46,7 @@ internal sealed class AlignmentConverter
 
         _keepsHmm = new bool[from.Topology.Phones[^1] + 1];
         foreach (int phone in from.Topology.Phones.Where(phone => to.Model.Topology.Contains(Map(phone))))
-            _keepsHmm[phone] = from.Topology[phone].SameAs(to.Model.Topology[Map(phone)]);
+            _keepsHmm[phone] = from.Topology[phone].HasShapeOf(to.Model.Topology[Map(phone)]);
     }
 
     /// <summary>The old phones whose HMM changes, so that only their boundaries survive.</summary>

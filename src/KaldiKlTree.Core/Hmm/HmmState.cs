@@ -25,6 +25,12 @@ internal sealed record HmmState(int ForwardPdfClass, int SelfLoopPdfClass, Trans
         return -1;
     }
 
+    /// <summary>Whether it has the same pdf classes, and transitions to the same states in the same order.</summary>
+    public bool HasShapeOf(HmmState other) =>
+        ForwardPdfClass == other.ForwardPdfClass
+        && SelfLoopPdfClass == other.SelfLoopPdfClass
+        && Transitions.Select(arc => arc.To).SequenceEqual(other.Transitions.Select(arc => arc.To));
+
     public bool Equals(HmmState? other) =>
         other is not null
         && (ForwardPdfClass, SelfLoopPdfClass) == (other.ForwardPdfClass, other.SelfLoopPdfClass)

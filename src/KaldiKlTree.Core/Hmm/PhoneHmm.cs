@@ -54,8 +54,10 @@ internal sealed class PhoneHmm
 
     public bool HasSelfLoop(int state) => _states[state].IndexOfTransitionTo(state) >= 0;
 
-    /// <summary>Whether states, pdf classes and probabilities are all equal.</summary>
-    public bool SameAs(PhoneHmm other) => _states.AsSpan().SequenceEqual(other._states);
+    /// <summary>Whether states, pdf classes and transitions are all equal, whatever their probabilities.</summary>
+    public bool HasShapeOf(PhoneHmm other) =>
+        _states.Length == other._states.Length
+        && _states.Zip(other._states).All(pair => pair.First.HasShapeOf(pair.Second));
 
     /// <summary>
     /// Finds the longest left-to-right path through the states that fits the frames, and spreads the frames evenly over
