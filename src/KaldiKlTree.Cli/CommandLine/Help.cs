@@ -1,11 +1,14 @@
+using System.Text.RegularExpressions;
+
 namespace KaldiKlTree.Cli.CommandLine;
 
 /// <summary>Writes the help: commands grouped by task, and options in Kaldi's spelling.</summary>
 /// <remarks>System.CommandLine's help builder is not public, and its help has neither groups nor examples.</remarks>
-internal sealed class Help(CommandTree tree, TextWriter output)
+internal sealed partial class Help(CommandTree tree, TextWriter output)
 {
-    private const int Width = 100;
-    private const int TextColumn = 30;
+    private const int Width = 80;
+    private const int TextColumn = 28;
+    private const string Continuation = " \\";
 
     public static string Usage(Command command)
     {
@@ -19,7 +22,7 @@ internal sealed class Help(CommandTree tree, TextWriter output)
     {
         WriteWrapped("", command.Description ?? "", indent: 0);
         output.WriteLine();
-        output.WriteLine(Usage(command));
+        WriteUsage(command);
         if (command is ToolCommand tool)
             WriteDetails(tool);
         else
@@ -43,7 +46,10 @@ internal sealed class Help(CommandTree tree, TextWriter output)
         foreach (CommandGroup group in parent == tree ? tree.Groups : [new("Commands", [.. parent.Subcommands])])
             WriteSection(group.Title, group.Commands);
         output.WriteLine();
-        output.WriteLine($"'{CommandTree.PathOf(parent)} <command> --help' shows a command's options and an example.");
+        WriteWrapped(
+            "",
+            $"'{CommandTree.PathOf(parent)} <command> --help' shows a command's options and an example.",
+            indent: 0);
         if (parent == tree)
             output.WriteLine("'kltree --version' shows the version and the vector instructions in use.");
     }
@@ -61,8 +67,46 @@ internal sealed class Help(CommandTree tree, TextWriter output)
         WriteSection("Options of every command", tree.Common.Options);
         output.WriteLine();
         output.WriteLine("Example:");
-        foreach (string line in command.Example.Split('\n'))
-            output.WriteLine($"  {line}");
+        foreach (string line in command.Example.Replace("\\\n", "").Split('\n'))
+            WriteShellLine(line);
+    }
+
+    private void WriteUsage(Command command)
+    {
+        string[] parts = Usage(command).Split(' ', 2);
+        string line = parts[0];
+        foreach (Match word in UsageWord().Matches(parts[1]))
+        {
+            if (line.Length + 1 + word.Length > Width)
+            {
+                output.WriteLine(line);
+                line = new string(' ', parts[0].Length + 2);
+            }
+
+            line += $" {word.Value}";
+        }
+
+        output.WriteLine(line);
+    }
+
+    /// <summary>Writes a command so that it can be pasted: broken between words, with a backslash.</summary>
+    private void WriteShellLine(string command)
+    {
+        string line = " ";
+        string[] words = [.. ShellWord().Matches(command).Select(word => word.Value)];
+        foreach ((int index, string word) in words.Index())
+        {
+            int room = index == words.Length - 1 ? Width : Width - Continuation.Length;
+            if (index > 0 && line.Length + 1 + word.Length > room)
+            {
+                output.WriteLine(line + Continuation);
+                line = "   ";
+            }
+
+            line += $" {word}";
+        }
+
+        output.WriteLine(line);
     }
 
     private void WriteSection(string title, IEnumerable<Symbol> symbols)
@@ -101,4 +145,12 @@ internal sealed class Help(CommandTree tree, TextWriter output)
 
         output.WriteLine(line);
     }
+
+    // The name of an argument may hold spaces between its angle brackets.
+    [GeneratedRegex("(<[^>]*>|[^ ])+")]
+    private static partial Regex UsageWord();
+
+    // Quoted text stays whole, since a backslash means nothing between single quotes.
+    [GeneratedRegex("""('[^']*'|"[^"]*"|[^ ])+""")]
+    private static partial Regex ShellWord();
 }

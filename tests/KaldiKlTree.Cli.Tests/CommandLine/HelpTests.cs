@@ -35,6 +35,16 @@ public sealed class HelpTests
         Assert.That(new KaldiCall(tree, command, words.AsSpan(used)).Parse().CommandResult.Command, Is.SameAs(command));
     }
 
+    [TestCase("kltree")]
+    [TestCase("kltree htk-to-kaldi")]
+    [TestCase("kltree kaldi-to-htk")]
+    [TestCaseSource(nameof(Commands))]
+    public void The_help_fits_80_columns(string path)
+    {
+        string help = KlTree.Run([.. path.Split(' ').Skip(1), "--help"]).Succeeded().Output;
+        Assert.That(help.Split('\n').Where(line => line.Length > 80), Is.Empty);
+    }
+
     [TestCaseSource(nameof(Commands))]
     public void The_manual_lists_the_command(string path) => Assert.That(
         File.ReadAllText(Path.Combine(TestPaths.Repository, "docs/commands.md")),
