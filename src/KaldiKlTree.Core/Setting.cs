@@ -7,6 +7,7 @@ namespace KaldiKlTree.Core;
 internal enum Setting
 {
     AllowPipes,
+    Binary,
     CacheSize,
     CentralPosition,
     Classes,

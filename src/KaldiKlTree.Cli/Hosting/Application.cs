@@ -37,7 +37,12 @@ internal sealed class Application
         catch (Exception error)
         {
             (string message, int status) = Failure.Of(error);
-            _log.Fail(_log.Verbosity >= StackTraceVerbosity ? $"{message}\n{error}" : message);
+
+            // A reader such as `head` has all that it wants, so there is nothing to report.
+            if (status == Failure.OutputClosed)
+                _log.Close();
+            else
+                _log.Fail(_log.Verbosity >= StackTraceVerbosity ? $"{message}\n{error}" : message);
             return status;
         }
     }

@@ -1,4 +1,5 @@
 using KaldiKlTree.Core;
+using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Cli.Hosting;
 
@@ -8,8 +9,12 @@ internal sealed record Failure(string Message, int ExitStatus)
     public const int Failed = 1;
     public const int UsageError = 2;
 
+    /// <summary>What a shell shows for a process that SIGPIPE ended.</summary>
+    public const int OutputClosed = 128 + 13;
+
     public static Failure Of(Exception error) => Cause(error) switch
     {
+        var cause when IsClosedOutput(cause) => new(cause.Message, OutputClosed),
         UsageException usage => new(usage.Message, UsageError),
         (KlTreeException or IOException or UnauthorizedAccessException) and var known => new(known.Message, Failed),
         OperationCanceledException => new("stopped before the work was done", Failed),
@@ -21,6 +26,10 @@ internal sealed record Failure(string Message, int ExitStatus)
             $"a fault in kltree itself ({bug.GetType().Name}: {bug.Message}); --verbose=2 shows where, for a report",
             Failed),
     };
+
+    /// <summary>Callers may have wrapped the error, to add the place at which they were.</summary>
+    private static bool IsClosedOutput(Exception? error) =>
+        error is OutputClosedException || (error is not null && IsClosedOutput(error.InnerException));
 
     /// <summary>
     /// Unwraps the errors of several threads to the first that is not a cancellation, which the real error may have

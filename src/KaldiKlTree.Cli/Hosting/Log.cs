@@ -50,6 +50,16 @@ internal sealed class Log(string source, TextWriter writer, bool isTerminal) : I
         }
     }
 
+    /// <summary>Ends the log as <see cref="Fail"/> does, but without a message.</summary>
+    public void Close()
+    {
+        lock (_lock)
+        {
+            _terminal?.Stop();
+            _closed = true;
+        }
+    }
+
     /// <summary>Shows each activity from its first update to its last.</summary>
     public void Report(ProgressUpdate value)
     {

@@ -11,6 +11,9 @@ namespace KaldiKlTree.Formats.IO;
 /// </summary>
 internal sealed class Output : ForwardStream
 {
+    /// <summary>EPIPE.</summary>
+    private const int BrokenPipe = 32;
+
     private readonly Stream _destination;
     private readonly IDisposable? _owner;
     private readonly Stream? _gzip;
@@ -32,6 +35,10 @@ internal sealed class Output : ForwardStream
     /// <summary>Whether <see cref="Overwrite"/> works: the bytes go unzipped into a pending file.</summary>
     public bool CanOverwrite => _gzip is null && _owner is PendingFile { IsHidden: true };
 
+    private bool IsStandard => _owner is null;
+
+    private bool IsTerminal { get; init; }
+
     /// <summary>Opens a path, <c>-</c> or <c>|command</c>.</summary>
     public static Output Create(string name, IoOptions options, bool gzip = false)
     {
@@ -39,7 +46,10 @@ internal sealed class Output : ForwardStream
         switch (parsed.Kind)
         {
             case NameKind.Standard:
-                return new(parsed.Target, options.StandardOutput ?? OpenStandardOutput(), null, gzip);
+                return new(parsed.Target, options.StandardOutput ?? OpenStandardOutput(), null, gzip)
+                {
+                    IsTerminal = options.StandardOutput is null && !Console.IsOutputRedirected,
+                };
             case NameKind.Pipe:
                 var command = ShellCommand.Start(parsed.Target, reading: false, options);
                 return new(parsed.ToString(), command.Stream, command, gzip);
@@ -108,6 +118,9 @@ internal sealed class Output : ForwardStream
 
     public override void Write(ReadOnlySpan<byte> buffer)
     {
+        if (IsTerminal)
+            RefuseBinary(buffer);
+
         try
         {
             _hasContent |= !buffer.IsEmpty;
@@ -161,6 +174,18 @@ internal sealed class Output : ForwardStream
     private static bool IsWriteError(Exception error) =>
         IoErrors.IsSystemError(error) || error is ArgumentOutOfRangeException;
 
+    // Every binary object starts with a zero byte, and text has none. In a table, a key comes before the object.
+    private void RefuseBinary(ReadOnlySpan<byte> buffer)
+    {
+        int zero = buffer.IndexOf((byte)0);
+        if (zero < 0)
+            return;
+
+        string text = zero == 0 ? Setting.Binary.Is("false") : "'ark,t:-'";
+        throw new KlTreeException(
+            $"{Name} is a terminal, which binary data would garble; redirect it, or ask for text with {text}");
+    }
+
     private void Guard(Action step)
     {
         try
@@ -177,6 +202,9 @@ internal sealed class Output : ForwardStream
     {
         (_owner as ShellCommand)?.ThrowIfFailedWithin(TimeSpan.FromSeconds(1));
         string reason = error is ArgumentOutOfRangeException ? "the file is too large" : IoErrors.Reason(error);
-        return new KlTreeException($"{Name}: cannot write: {reason}", error);
+        string message = $"{Name}: cannot write: {reason}";
+        return IsStandard && error is IOException { HResult: BrokenPipe }
+            ? new OutputClosedException(message, error)
+            : new KlTreeException(message, error);
     }
 }

@@ -42,6 +42,19 @@ public sealed class ProcessTests
     public void A_full_standard_output_fails_the_run() =>
         Assert.That(Shell($"kltree tree-info {Tree} >/dev/full").Failed(), Does.Contain("no space left"));
 
+    [TestCase("copy-tree $tree -", "--binary=false")]
+    [TestCase("copy-int-vector 'ark:echo a 1|' ark:-", "'ark,t:-'")]
+    [TestCase("copy-tree --binary=false $tree -", "EndContextDependency")]
+    public void A_terminal_gets_text_or_the_way_to_ask_for_it(string call, string shown)
+    {
+        if (Shell("script --version").Status != 0)
+            Assert.Ignore("This test needs util-linux's script, which gives a command a terminal.");
+
+        string screen = Shell($"tree={Tree} script -qc {ShellWords.Quote($"kltree {call}")} /dev/null").Output;
+        Assert.That(screen, Does.Contain(shown));
+        Assert.That(screen.Count(letter => letter == 0), Is.Zero);
+    }
+
     [Test]
     public void A_full_standard_error_does_not() =>
         Assert.That(Shell($"kltree tree-info {Tree} 2>/dev/full").Succeeded().Output, Does.StartWith("num-pdfs"));

@@ -45,12 +45,17 @@ internal sealed class NothingLostTests
     }
 
     [Test]
-    public void A_closed_pipe_is_a_failure()
+    public void A_closed_standard_output_ends_the_run_quietly()
     {
         RunResult run = Shell("{ kltree copy-feats ark:$in ark:-; echo $? >status; } | head -c 1; exit $(cat status)");
 
-        Assert.That(run.Failed(), Is.EqualTo("standard output: cannot write: broken pipe"));
+        Assert.That(run.Status, Is.EqualTo(141));
+        Assert.That(run.Error, Does.Not.Contain("ERROR"));
     }
+
+    [Test]
+    public void An_output_command_that_stops_reading_is_a_failure() => Assert.That(
+        Shell("kltree copy-feats ark:$in 'ark:|head -c 1'").Failed(), Does.StartWith("command 'head -c 1'"));
 
     [TestCase("INT", 130)]
     [TestCase("TERM", 143)]
