@@ -11,6 +11,9 @@ internal static class Limits
     /// <summary>Values in one utterance's matrix: as floats, they fit in 2 GiB.</summary>
     public const int MatrixValues = 500_000_000;
 
+    /// <summary>The values of one NumPy array, unpacked.</summary>
+    public const int NumPyBytes = 2_000_000_000;
+
     public const int PhoneId = 1 << 20;
 
     public const int PdfClass = 1 << 12;

@@ -11,6 +11,7 @@ using KaldiKlTree.Formats.Kaldi;
 using KaldiKlTree.Formats.Kaldi.Tables;
 using KaldiKlTree.Formats.KlHmm;
 using KaldiKlTree.Formats.Network;
+using KaldiKlTree.Formats.NumPy;
 using KaldiKlTree.Formats.Statistics;
 using KaldiKlTree.Formats.TimedPhones;
 
@@ -48,6 +49,8 @@ internal static class Parsers
         Archive<PairVectorRecord>("pairs", (writer, record) => PairVectorRecord.Write(writer, record.Pairs)),
         Archive<PosteriorRecord>("posteriors", PosteriorRecord.Write),
         new("sphinx", (input, output) => CopyMatrix(new SphinxRecord(), input, output)),
+        new("npy", (input, output) => CopyMatrix(new MatrixRecord(), input, output)),
+        new("npz", CopyNpz),
         new("gzip", (input, output) => Input.Open("-", new IoOptions { StandardInput = input }).CopyTo(output)),
         Lines("roots", (lines, output) => RootsFile.Write(output, RootsFile.Read(lines, Names))),
         Lines("phone-sets", (lines, output) => PhoneSetsFile.Write(output, PhoneSetsFile.Read(lines, Names))),
@@ -125,6 +128,19 @@ internal static class Parsers
         using var reader = new KaldiReader(input, FileName);
         matrix.Read(reader);
         KaldiWriter.WriteObject(output, binary: true, writer => WriteMatrix(writer, matrix));
+    }
+
+    private static void CopyNpz(Stream input, Stream output)
+    {
+        using var archive = new NpzArchive(input, FileName);
+        var writer = new KaldiWriter(output, binary: true);
+        for (var matrix = new MatrixRecord(); archive.TryRead(matrix, out string? key);)
+        {
+            writer.WriteToken(key);
+            WriteMatrix(writer, matrix);
+        }
+
+        writer.Flush();
     }
 
     // Through a file, since only a file is loaded in bulk.

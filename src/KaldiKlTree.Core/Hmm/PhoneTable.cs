@@ -23,6 +23,9 @@ internal sealed class PhoneTable
     /// <summary>The table to use where no names are at hand: it shows every phone as its number.</summary>
     public static PhoneTable Unnamed { get; } = new([]);
 
+    /// <summary>What messages call the table: its file, if it has one.</summary>
+    public string Source { get; init; } = "the table of phones";
+
     public int Count => _names.Count;
 
     /// <summary>All entries in order of id, disambiguation symbols and id 0 among them.</summary>

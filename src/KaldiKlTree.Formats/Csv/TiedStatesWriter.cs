@@ -3,6 +3,7 @@ using KaldiKlTree.Core;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Core.Trees;
+using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Formats.Csv;
 
@@ -29,6 +30,14 @@ internal sealed class TiedStatesWriter : IDisposable
         string[] columns =
             [.. Enumerable.Range(0, window.Width).Select(i => $"phone_{i}"), "pdf_class", "pdf_id", "name", "frames"];
         _table = CsvTableWriter.Csv(output, withFrames ? columns : columns[..^1]);
+    }
+
+    /// <summary>About how long a row is, on average.</summary>
+    public static double BytesPerRow(DecisionTree tree, Topology topology, PhoneTable names)
+    {
+        // Each phone appears as a number and as a name, and a separator follows every field.
+        double phone = topology.Phones.Average(id => $"{id},".Length + ByteText.Encode($"{names.NameOf(id)}-").Length);
+        return (tree.Window.Width * phone) + $"0,{tree.PdfCount},".Length;
     }
 
     /// <summary>Writes every context that the topology's phones can form.</summary>

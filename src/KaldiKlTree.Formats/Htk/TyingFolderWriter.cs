@@ -8,6 +8,13 @@ internal static class TyingFolderWriter
 {
     private const string Trees = "trees", PhysicalList = "physlist";
 
+    /// <summary>About how large the lists are. Each name stands in both, and once with its physical model.</summary>
+    public static double EstimateBytes(ModelList models)
+    {
+        double phone = models.Alphabet.Names.Skip(1).Average(name => ByteText.Encode(name).Length + 1);
+        return 3 * models.NameCount * models.Tree.Window.Width * phone;
+    }
+
     /// <returns>The number of physical models.</returns>
     public static int Write(string path, HtkForest forest, ModelList models)
     {

@@ -210,8 +210,8 @@ internal class ByteReader : IDisposable
 
     public void Dispose() => _source.Dispose();
 
-    /// <summary>Saves the cost of counting lines in a file that has none.</summary>
-    protected void StopCountingLines() => _linesBeforeBuffer = null;
+    /// <summary>For a file that has no lines: saves their counting, and errors give the byte.</summary>
+    public void StopCountingLines() => _linesBeforeBuffer = null;
 
     private bool Fill(int count)
     {

@@ -50,9 +50,10 @@ internal readonly record struct ExtendedName(NameKind Kind, string Target, long 
         return new(NameKind.File, name);
     }
 
-    /// <summary>Whether a name starts like <c>ark:</c> or <c>scp,p:</c>.</summary>
+    /// <summary>Whether a name starts like <c>ark:</c>, <c>scp,p:</c> or <c>npy:</c>.</summary>
     public static bool LooksLikeTable(string name) =>
-        name.IndexOf(':') is > 0 and int colon && name[..colon].Split(',').Any(word => word is "ark" or "scp");
+        name.IndexOf(':') is > 0 and int colon
+        && name[..colon].Split(',').Any(word => word is "ark" or "scp" or "npy" or "npz");
 
     /// <summary>Whether it can be read only once: standard input, an open descriptor, a FIFO or a device.</summary>
     /// <remarks>FIFOs and devices have no length. An empty file is mistaken for one, which does no harm.</remarks>

@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Text;
 using System.Text.RegularExpressions;
 
@@ -13,6 +14,12 @@ internal readonly partial record struct FileKind(string Description, bool IsReco
     public const string Matrices = "an archive of matrices";
     public const string Integers = "an archive of alignments or sparse posteriors";
     public const string ScriptFile = "an scp file";
+    public const string NumPyArray = "a NumPy array";
+    public const string NumPyArchive = "a NumPy .npz archive";
+    public const string PyTorch = "a PyTorch file";
+    public const string Pickle = "a Python pickle";
+    public const string LfsPointer = "a Git LFS pointer";
+    public const string LfsCure = "fetch the real file with 'git lfs pull'";
 
     private static readonly (string Start, string Description)[] Signatures =
     [
@@ -38,7 +45,14 @@ internal readonly partial record struct FileKind(string Description, bool IsReco
         ("~o", "an HTK model file"),
         ("\u00D6\u00FD\u00B2\u007E", "an FST"),
         ("RIFF", "a sound file"),
-        ("\u0093NUMPY", "a NumPy array"),
+        ("\u0093NUMPY", NumPyArray),
+        ("\u0080\u0002\u008A\u000Al\u00FC\u009CF", PyTorch),
+        ("\u0080\u0002", Pickle),
+        ("\u0080\u0003", Pickle),
+        ("\u0080\u0004", Pickle),
+        ("\u0080\u0005", Pickle),
+        ("\u0089HDF", "an HDF5 file"),
+        ("version https://git-lfs", LfsPointer),
         ("PK\u0003\u0004", "a zip file"),
         ("BZh", "bzip2 data, which must be unpacked first"),
         ("\u00FD7zXZ", "xz data, which must be unpacked first"),
@@ -55,6 +69,8 @@ internal readonly partial record struct FileKind(string Description, bool IsReco
     {
         if (start.IsEmpty)
             return new("an empty file", false);
+        if (ContentOfZip(start) is { } content)
+            return new(content, true) { HasSignature = true };
 
         start = start.StartsWith(Encoding.UTF8.Preamble) ? start[Encoding.UTF8.Preamble.Length..] : start;
         string text = Encoding.Latin1.GetString(start).Replace('\t', ' ').TrimStart(' ', '\r', '\n');
@@ -79,10 +95,27 @@ internal readonly partial record struct FileKind(string Description, bool IsReco
     }
 
     /// <summary>The message for finding this where something else was expected.</summary>
-    public string InsteadOf(string expected) =>
-        $"expected {expected}, found {Description}; " + (IsRecognised
-            ? "check the order of the arguments"
-            : "check the name, and that the step that writes it succeeded");
+    public string InsteadOf(string expected)
+    {
+        string cure =
+            Description == LfsPointer ? LfsCure
+            : IsRecognised ? "check the order of the arguments"
+            : "check the name, and that the step that writes it succeeded";
+        return $"expected {expected}, found {Description}; {cure}";
+    }
+
+    /// <summary>NumPy and PyTorch both write zip files, which the name of the first member tells apart.</summary>
+    private static string? ContentOfZip(ReadOnlySpan<byte> start)
+    {
+        const int NameLengthOffset = 26;
+        const int NameOffset = 30;
+        if (start.Length < NameOffset || !start.StartsWith("PK\u0003\u0004"u8))
+            return null;
+
+        int length = BinaryPrimitives.ReadUInt16LittleEndian(start[NameLengthOffset..]);
+        ReadOnlySpan<byte> name = start[NameOffset..Math.Min(NameOffset + length, start.Length)];
+        return name.EndsWith(".npy"u8) ? NumPyArchive : name.EndsWith("/data.pkl"u8) ? PyTorch : null;
+    }
 
     [GeneratedRegex(@"^[^\x00- ]+ +(\x00B[FDC]M|\[ *\r?\n)")]
     private static partial Regex MatrixArchive();

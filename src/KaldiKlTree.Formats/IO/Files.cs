@@ -19,8 +19,8 @@ internal static class Files
 
     public static Action<Stream> AsCopyOf(string source) => stream =>
     {
-        // Not through Input, which would unzip it.
-        using FileStream file = File.OpenRead(PhysicalPath.ForOpening(source));
+        // Not as an Input, which would unzip it.
+        using FileStream file = Input.OpenForReading(source);
         file.CopyTo(stream);
     };
 

@@ -135,7 +135,8 @@ internal sealed class Input : ForwardStream
         base.Dispose(disposing);
     }
 
-    private static FileStream OpenForReading(string path)
+    /// <summary>Opens a path as it is, without unzipping, for a caller that copies it or seeks in it.</summary>
+    public static FileStream OpenForReading(string path)
     {
         try
         {
@@ -151,6 +152,7 @@ internal sealed class Input : ForwardStream
             string reason =
                 error is ArgumentException ? "this is not a file name"
                 : Directory.Exists(path) ? "it is a folder, and a file is wanted"
+                : BrokenLink.Describe(path) is { } link ? link
                 : ExtendedName.LooksLikeTable(path) ? $"a single file is read here; {ExtendedName.DropPrefix}"
                 : path.Contains('|') ? "no such file; to read from a command, put the '|' last"
                 : !Utf8.IsValid(ByteText.Encode(path)) ? "the path is not UTF-8; rename the file, or link to it"
@@ -168,6 +170,7 @@ internal sealed class Input : ForwardStream
         _gzipped = Gzip.Signature.SequenceEqual(start);
         if (!_gzipped && _owner is FileStream { CanSeek: true, Length: > 0 } file)
         {
+            RefuseLfsPointer(file, start);
             file.Position = 0;
             Size = file.Length;
             return file;
@@ -175,5 +178,17 @@ internal sealed class Input : ForwardStream
 
         var whole = new PrefixedStream(start.AsMemory(0, count), _source);
         return _gzipped ? Gzip.Decompress(whole) : whole;
+    }
+
+    // A pointer is three lines of text, which the reader of a text format would take for bad content.
+    private void RefuseLfsPointer(FileStream file, ReadOnlySpan<byte> start)
+    {
+        if (!"version"u8.StartsWith(start))
+            return;
+
+        Span<byte> line = stackalloc byte[64];
+        int count = RandomAccess.Read(file.SafeFileHandle, line, fileOffset: 0);
+        if (FileKind.Of(line[..count]).Description == FileKind.LfsPointer)
+            throw new KlTreeException($"{Name}: found {FileKind.LfsPointer} and no content; {FileKind.LfsCure}");
     }
 }

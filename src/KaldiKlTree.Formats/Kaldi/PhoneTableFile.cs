@@ -34,7 +34,9 @@ internal static class PhoneTableFile
                 throw reader.Error($"the number {id} already belongs to the phone '{ByteText.Printable(names[id])}'");
         }
 
-        return ids.Count > 0 ? new PhoneTable(ids.Select(entry => (entry.Key, entry.Value))) : throw reader.WrongKind();
+        return ids.Count > 0
+            ? new PhoneTable(ids.Select(entry => (entry.Key, entry.Value))) { Source = reader.Name }
+            : throw reader.WrongKind();
     }
 
     public static void Write(TextWriter writer, PhoneTable phones)

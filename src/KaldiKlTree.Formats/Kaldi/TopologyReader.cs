@@ -15,7 +15,7 @@ internal static class TopologyReader
     /// <summary>Sums of probabilities further than this from 1 draw a warning.</summary>
     private const float SumTolerance = 0.01f;
 
-    /// <summary>Reads a <c>topo</c> file.</summary>
+    /// <summary>Reads a <c>topo</c> file, or the topology that a model starts with.</summary>
     public static Topology Read(string name, IoOptions options)
     {
         Topology topology = KaldiReader.ReadFile(name, options, Read);
@@ -37,7 +37,10 @@ internal static class TopologyReader
 
     public static Topology Read(KaldiReader reader)
     {
-        reader.ExpectFirstToken("<Topology>", "a topology");
+        if (reader.TryReadToken("<TransitionModel>"))
+            reader.ExpectToken("<Topology>");
+        else
+            reader.ExpectFirstToken("<Topology>", "a topology");
         return ReadAfterFirstToken(reader);
     }
 

@@ -31,8 +31,19 @@ internal static class StatisticsFile
     public static void Save(string name, IoOptions options, StatisticsTable table, bool binary = true)
     {
         using var output = Output.Create(name, options);
+        Announce(output, table, options.Warn);
         Write(output, table, binary);
         output.Commit();
+    }
+
+    /// <summary>Warns if a table will take gigabytes. The size is that of the binary form; text is larger.</summary>
+    public static void Announce(Output output, StatisticsTable table, Action<string> warn)
+    {
+        if (table.Layout.IsSparse)
+            return;
+
+        double bytes = (double)table.Count * table.Layout.RowLength * sizeof(double);
+        LargeOutput.Announce(warn, output.Name, bytes, $"for {table.Count} contexts of {table.Layout.RowLength} sums");
     }
 
     /// <summary>Writes a table in its order; or, given a filter, the contexts of some central phones.</summary>

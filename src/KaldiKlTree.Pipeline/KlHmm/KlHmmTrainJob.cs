@@ -33,7 +33,7 @@ internal sealed record KlHmmTrainJob(string Lang, string Alignments, PosteriorSo
     /// <returns>The figures of the model.</returns>
     public (string Name, string Value)[] Run(RunContext context)
     {
-        var lang = new LangDirectory(Lang, context.Io);
+        var lang = new LangDirectory(Lang, context.Io, Alignments);
         var source = new AlignmentDirectory(Alignments, context.Io);
         source.CheckPhones(lang);
         source.CheckJobs();
@@ -98,8 +98,8 @@ internal sealed record KlHmmTrainJob(string Lang, string Alignments, PosteriorSo
         foreach (int job in source.Jobs)
             folder.Write(AlignmentDirectory.ArchiveName(job), stream => data.WriteJob(job - 1, stream), gzip: true);
 
-        string[] unchanged =
-            [AlignmentDirectory.TreeFile, AlignmentDirectory.ModelFile, AlignmentDirectory.JobCountFile];
+        folder.WriteText(AlignmentDirectory.JobCountFile, text => text.WriteLine(source.JobCount));
+        string[] unchanged = [AlignmentDirectory.TreeFile, AlignmentDirectory.ModelFile];
         foreach (string name in unchanged.Concat(source.FeatureSettings))
             folder.Write(name, Files.AsCopyOf(source.PathOf(name)));
         folder.Write(LangDirectory.PhonesFile, Files.AsCopyOf(lang.PathOf(LangDirectory.PhonesFile)));

@@ -22,7 +22,7 @@ internal sealed record NetworkTrainJob(string Lang, string Alignments, string Fe
     /// <returns>The figures of the training.</returns>
     public (string Name, string Value)[] Run(RunContext context)
     {
-        var lang = new LangDirectory(Lang, context.Io);
+        var lang = new LangDirectory(Lang, context.Io, Alignments);
         var alignments = new AlignmentDirectory(Alignments, context.Io);
         alignments.CheckJobs();
         alignments.CheckPhones(lang);

@@ -26,8 +26,7 @@ internal sealed record ReportFiles(string Phones, string Topology, string Tree)
         IoOptions io = context.Io;
         PhoneTable names = PhoneTableFile.Read(Phones, io);
         Topology topology = TopologyReader.Read(Topology, io);
-        if (topology.Phones.Where(phone => !names.Contains(phone)).ToArray() is [_, ..] unnamed)
-            io.Warn($"{Phones} lacks phones of {Topology}, which are shown as numbers: {names.Describe(unnamed)}");
+        new SystemCheck(io.Warn, names).CheckNames(topology, Topology);
 
         var input = new ReportInput(Tree, ReadTree(Tree, topology, names, io), topology, names)
         {
@@ -53,11 +52,15 @@ internal sealed record ReportFiles(string Phones, string Topology, string Tree)
         DecisionTree tree = TreeReader.Read(name, io);
         int[] lacking = [.. topology.Phones.Where(phone => Enumerable.Range(0, topology[phone].PdfClassCount)
             .Any(pdfClass => tree.PdfOf([pdfClass, .. Enumerable.Repeat(phone, tree.Window.Width)]) < 0))];
-        return lacking is []
-            ? tree
-            : throw new KlTreeException(
+        if (lacking is not [])
+        {
+            throw new KlTreeException(
                 $"{name}: has no pdf for some states that {Topology} gives to {names.Describe(lacking)}; "
                 + "give the topology that the tree was built with");
+        }
+
+        new SystemCheck(io.Warn, names).CheckTree(tree, name, topology, Topology);
+        return tree;
     }
 
     private LeafStatistics Pool(ScoredStatistics scored, ReportInput input, IoOptions io)

@@ -35,6 +35,7 @@ internal static class StatisticsJobs
         }
 
         result.Counts.Check(inputs.Frames, context.Warn);
+        StatisticsFile.Announce(output, result.Folds[0], context.Warn);
         StatisticsFile.Write(output, result.Folds[0], binary, threads: context.Threads);
         output.Commit();
         context.Info($"{result.Counts}.");
@@ -44,6 +45,8 @@ internal static class StatisticsJobs
     public static void Sum(IReadOnlyList<string> inputs, string file, bool binary, RunContext context)
     {
         using var output = Output.Create(file, context.Io);
+        long largest = inputs.Max(input => File.Exists(input) ? new FileInfo(PhysicalPath.Resolve(input)).Length : 0);
+        LargeOutput.Announce(context.Warn, output.Name, largest, "or more, to judge by the largest input");
         int contexts = StatisticsSum.Write(inputs, output, context.Io, binary, context.Threads);
         if (contexts == 0)
             throw new KlTreeException($"{inputs[0]}: no input holds any context; see the logs of acc-tree-stats");

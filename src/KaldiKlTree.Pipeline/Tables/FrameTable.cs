@@ -2,6 +2,7 @@ using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi.Directories;
 using KaldiKlTree.Formats.Kaldi.Tables;
+using KaldiKlTree.Formats.NumPy;
 
 namespace KaldiKlTree.Pipeline.Tables;
 
@@ -15,13 +16,18 @@ internal sealed record FrameTable(string Rspecifier)
     /// <summary>A file from <see cref="WriteShare"/>. If set, only the lines in it are read.</summary>
     public string? Share { get; init; }
 
-    /// <summary>The extended name of its scp file; null for an archive.</summary>
+    /// <summary>The extended name of its scp file; null for an archive or NumPy's files.</summary>
     public string? Script => TableSpecifier.ForReading(Rspecifier).Script;
 
     /// <summary>Whether <c>JOB</c> stands in it for the number of a job.</summary>
     public bool HasJobs => Data is null && Rspecifier.Contains(AlignmentDirectory.JobMark, StringComparison.Ordinal);
 
-    /// <summary>The archive or the scp file.</summary>
+    public bool IsNumPy => TableSpecifier.ForReading(Rspecifier).IsNumPy;
+
+    /// <summary>Whether its <see cref="Entries"/> can be listed, and any of them read without the others.</summary>
+    public bool CanBeDivided => Script is not null || IsNumPy;
+
+    /// <summary>The archive, the scp file, or NumPy's file or folder.</summary>
     public ExtendedName File => TableSpecifier.ForReading(Rspecifier).Source;
 
     /// <summary>Whether its lines differ from those of <see cref="Script"/>.</summary>
@@ -65,8 +71,29 @@ internal sealed record FrameTable(string Rspecifier)
 
     public TableReader Open(IoOptions io) => TableReader.Open(Rspecifier, io, HasOwnEntries ? Entries(io) : null);
 
-    /// <summary>The lines of its scp file.</summary>
-    public IEnumerable<ScriptEntry> Entries(IoOptions io) => Share is null ? ReadScript(io) : ReadShare(Share);
+    /// <summary>Fails if the table is a file or a folder that cannot be opened.</summary>
+    public void CheckFile(IoOptions io)
+    {
+        if (IsNumPy)
+            OpenArrays(io).Dispose();
+        else if (File.Kind == NameKind.File && !File.IsStream())
+            TableReader.Open(Rspecifier, io).Dispose();
+    }
+
+    /// <summary>The lines of its scp file, or its NumPy arrays.</summary>
+    public IEnumerable<ScriptEntry> Entries(IoOptions io)
+    {
+        if (Share is not null)
+            return ReadShare(Share);
+        if (!IsNumPy)
+            return ReadScript(io);
+
+        using NumPyTable arrays = OpenArrays(io);
+        return arrays.Entries;
+    }
+
+    /// <summary>Opens all arrays of a table for which <see cref="IsNumPy"/> holds.</summary>
+    public NumPyTable OpenArrays(IoOptions io) => NumPyTable.OpenArrays(TableSpecifier.ForReading(Rspecifier), io);
 
     private static IEnumerable<ScriptEntry> ReadShare(string path)
     {

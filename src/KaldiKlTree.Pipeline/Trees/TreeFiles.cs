@@ -26,16 +26,19 @@ internal sealed record TreeFiles(
     /// <summary>Reads and checks the small files before it loads the statistics.</summary>
     public (TreeSetup Setup, StatisticsTable Table, Criterion Criterion) Load(RunContext context)
     {
+        List<Root> roots = RootsFile.Read(Roots, context.Io, Names);
+        Topology topology = TopologyReader.Read(Topology, context.Io);
         var setup = new TreeSetup(
             Window,
-            RootsFile.Read(Roots, context.Io, Names),
-            TopologyReader.Read(Topology, context.Io).PdfClassCounts(),
+            roots,
+            topology.PdfClassCounts(),
             Questions is null ? new QuestionSet([]) : QuestionsReader.Read(Questions, context.Io))
         {
             Names = Names,
             Sources = (Roots, Topology, Questions ?? "", Statistics.Name),
         };
         setup.Check(context.Warn);
+        new SystemCheck(context.Warn, Names).CheckNames(topology, Topology);
 
         (StatisticsTable table, Criterion criterion) = Statistics.Load(Window.CentralPosition, Names, context);
         setup.WarnOfUnseen(setup.Check(table), context.Warn);

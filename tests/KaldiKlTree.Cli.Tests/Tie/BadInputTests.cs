@@ -8,8 +8,8 @@ internal sealed class BadInputTests
     [Test]
     public void A_missing_file_is_named_before_anything_is_made(
         [Values(
-            "lang/topo", "lang/phones.txt", "lang/phones/roots.int", "lang/phones/sets.int",
-            "lang/phones/context_indep.csl", "ali/final.mdl", "ali/num_jobs", "ali/ali.2.gz", "frames/2.ark")]
+            "lang/phones.txt", "lang/phones/roots.int", "lang/phones/sets.int",
+            "lang/phones/context_indep.csl", "ali/final.mdl", "ali/ali.2.gz", "frames/2.ark")]
         string name)
     {
         using var tie = new TieCase();

@@ -29,6 +29,7 @@ internal sealed class ExportAliCommand : ToolCommand
         PhoneTable names = context.ReadPhones(_phones);
         TransitionModel model = TransitionModelReader.Read(context.Get(_model), context.Io);
         HtkAlphabet.RequireNames(names, model.Topology.Phones);
+        new SystemCheck(context.Warn, names).CheckNames(model.Topology, context.Get(_model));
         var exporter = new LabelExporter(model, names, context.Get(_level), context.Get(_period));
         HtkTables.ExportLabels(exporter, context.Get(_input), context.Get(_output), context.Run);
     }

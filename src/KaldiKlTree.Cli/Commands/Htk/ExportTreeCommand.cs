@@ -3,6 +3,7 @@ using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Htk;
 using KaldiKlTree.Core.Trees;
 using KaldiKlTree.Formats.Htk;
+using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;
 
 namespace KaldiKlTree.Cli.Commands.Htk;
@@ -10,7 +11,7 @@ namespace KaldiKlTree.Cli.Commands.Htk;
 internal sealed class ExportTreeCommand : ToolCommand
 {
     private readonly Argument<string> _phones = HtkSymbols.Phones();
-    private readonly Argument<string> _topology = Argument.Required("topo", "The topology.");
+    private readonly Argument<string> _topology = Argument.Required("topo", "The topology, or a model.");
 
     private readonly Argument<string> _tree =
         Argument.Required("tree", "A tree over triphones, biphones or monophones.");
@@ -44,6 +45,14 @@ internal sealed class ExportTreeCommand : ToolCommand
         string inputs = $"{context.Get(_tree)} and {context.Get(_topology)}";
         ModelList models = ErrorContext.At(inputs, () => new ModelList(tree, topology, names, independent, free));
         HtkForest forest = ErrorContext.At(inputs, () => TreeExporter.Export(models, context.Warn));
+        var check = new SystemCheck(context.Warn, names);
+        check.CheckNames(topology, context.Get(_topology));
+        check.CheckTree(tree, context.Get(_tree), topology, context.Get(_topology));
+        LargeOutput.Announce(
+            context.Warn,
+            context.Get(_folder),
+            TyingFolderWriter.EstimateBytes(models),
+            $"for two lists of {models.NameCount:N0} names, which are all contexts of {topology.Phones.Length} phones");
         int physical = TyingFolderWriter.Write(context.Get(_folder), forest, models);
         context.Log.Info(
             $"Wrote {forest.Trees.Count} trees, and {models.NameCount} names of {physical} physical models.");

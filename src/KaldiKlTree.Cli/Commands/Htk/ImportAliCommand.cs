@@ -33,6 +33,9 @@ internal sealed class ImportAliCommand : ToolCommand
         DecisionTree tree = TreeReader.Read(context.Get(_tree), context.Io);
         TiedHmms hmms =
             ErrorContext.At($"{context.Get(_model)} and {context.Get(_tree)}", () => new TiedHmms(model, tree));
+        var check = new SystemCheck(context.Warn, names);
+        check.CheckNames(model.Topology, context.Get(_model));
+        check.CheckModel(tree, context.Get(_tree), model, context.Get(_model));
         var importer = new LabelImporter(hmms, names, context.Get(_period), context.Get(_reorder));
         HtkTables.ImportLabels(importer, context.Get(_labels), context.Get(_output), context.Run);
     }

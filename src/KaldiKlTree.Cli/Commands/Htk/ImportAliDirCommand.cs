@@ -26,6 +26,7 @@ internal sealed class ImportAliDirCommand : ToolCommand
     public override void Run(CommandContext context)
     {
         var lang = new LangDirectory(context.Get(_lang), context.Io);
+        lang.CheckNames();
         TiedHmms hmms = TiedHmms.Monophones(lang.Topology);
         var alignments = new LabelImporter(hmms, lang.Phones, context.Get(_period), reorder: true)
             .Import(LabelReader.Read(context.Get(_labels), context.Io), context.Warn);

@@ -9,7 +9,7 @@ namespace KaldiKlTree.Cli.Commands.Htk;
 internal sealed class ImportQuestionsCommand : ToolCommand
 {
     private readonly Argument<string> _phones = HtkSymbols.Phones();
-    private readonly Argument<string> _topology = Argument.Required("topo", "The topology.");
+    private readonly Argument<string> _topology = Argument.Required("topo", "The topology, or a model.");
     private readonly Argument<string> _script = Argument.Required("hed", "An HHEd script, or a trees file.");
     private readonly Argument<string> _output = Argument.Required("qst-out", "The compiled questions to write.");
     private readonly Option<bool> _binary = Option.Binary();
@@ -31,6 +31,7 @@ internal sealed class ImportQuestionsCommand : ToolCommand
         ContextWindow window = _window.Get(context);
         PhoneTable names = context.ReadPhones(_phones);
         Topology topology = TopologyReader.Read(context.Get(_topology), context.Io);
+        new SystemCheck(context.Warn, names).CheckNames(topology, context.Get(_topology));
         QuestionSet questions = QuestionSource.Load(context.Get(_script), context.Io, names, topology, window);
         QuestionsWriter.Write(context.Get(_output), context.Io, context.Get(_binary), questions);
         string counts = string.Join(", ", questions.Keys.Where(key => key.Key >= 0).Select(key => key.Sets.Count));

@@ -43,6 +43,7 @@ internal sealed class DrawTreeCommand : ToolCommand
             throw new UsageException($"expected <phones.txt> and <tree>, as in: {Example}");
         PhoneTable names = PhoneTableFile.Read(phonesFile, context.Io);
         DecisionTree tree = TreeReader.Read(treeFile, context.Io);
+        new SystemCheck(context.Warn, names).CheckNames(tree, treeFile);
         int[]? query = context.Get(_query) is { } text ? ParseQuery(text, tree.Window.Width, names) : null;
         new TreeDrawing(tree, names, context.Get(_tooltips)).Write(context.Output, query);
     }

@@ -8,7 +8,7 @@ namespace KaldiKlTree.Cli.Commands.Inspection;
 internal sealed class ReportCommand : ToolCommand
 {
     private readonly Argument<string> _phones = Argument.Required("phones.txt", "The names of the phones.");
-    private readonly Argument<string> _topology = Argument.Required("topo", "The topology.");
+    private readonly Argument<string> _topology = Argument.Required("topo", "The topology, or a model.");
     private readonly Argument<string> _tree = Argument.Required("tree", "Any Kaldi tree.");
     private readonly Argument<string> _page = Argument.Required("html-out", "The page to write.");
 

@@ -11,11 +11,8 @@ namespace KaldiKlTree.Cli.Commands.Inspection;
 
 internal sealed class TiedStatesCommand : ToolCommand
 {
-    /// <summary>Some gigabytes of text.</summary>
-    private const double ManyRows = 1e8;
-
     private readonly Argument<string> _phones = Argument.Required("phones.txt", "The names of the phones.");
-    private readonly Argument<string> _topology = Argument.Required("topo", "The topology.");
+    private readonly Argument<string> _topology = Argument.Required("topo", "The topology, or a model.");
     private readonly Argument<string> _tree = Argument.Required("tree", "The tree.");
     private readonly Argument<string> _output = Argument.Required("csv-out", "The table to write.");
 
@@ -41,18 +38,25 @@ internal sealed class TiedStatesCommand : ToolCommand
         ErrorContext.At($"{context.Get(_phones)} and {context.Get(_topology)}", () => topology.CheckNames(names));
         ErrorContext.At(
             $"{context.Get(_tree)} and {context.Get(_topology)}", () => TransitionModel.Create(tree, topology));
+        var check = new SystemCheck(context.Warn, names);
+        check.CheckNames(topology, context.Get(_topology));
+        check.CheckTree(tree, context.Get(_tree), topology, context.Get(_topology));
+        double rowBytes = TiedStatesWriter.BytesPerRow(tree, topology, names);
 
         if (context.Get(_statistics) is { } file)
         {
             StatisticsTable statistics = StatisticsFile.Load(file, context.Io, context.Threads);
+            Announce(statistics.Count, "");
             Write(csv => ErrorContext.At(
                 $"{context.Get(_tree)} and {file}", () => TiedStatesWriter.WriteSeen(csv, tree, statistics, names)));
             return;
         }
 
-        if (AllContexts.Count(topology, tree.Window) is > ManyRows and double rows)
-            context.Warn($"the table will have {rows:N0} rows; --stats lists only the contexts that occur");
+        Announce(AllContexts.Count(topology, tree.Window), "; --stats lists only the contexts that occur");
         Write(csv => TiedStatesWriter.WriteAll(csv, tree, topology, names));
+
+        void Announce(double rows, string cure) =>
+            LargeOutput.Announce(context.Warn, "the table", rows * rowBytes, $"for {rows:N0} rows{cure}");
 
         void Write(Action<TextWriter> write) => ByteTextWriter.WriteFile(context.Get(_output), context.Io, write);
     }

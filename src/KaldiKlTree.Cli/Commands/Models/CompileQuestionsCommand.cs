@@ -7,7 +7,7 @@ namespace KaldiKlTree.Cli.Commands.Models;
 
 internal sealed class CompileQuestionsCommand : ToolCommand
 {
-    private readonly Argument<string> _topology = Argument.Required("topo", "The topology.");
+    private readonly Argument<string> _topology = Argument.Required("topo", "The topology, or a model.");
     private readonly Argument<string> _sets = Argument.Required("questions", "A set of phones on each line.");
     private readonly Argument<string> _output = Argument.Required("questions-out", "The compiled questions to write.");
     private readonly Option<bool> _binary = Option.Binary();
@@ -41,6 +41,7 @@ internal sealed class CompileQuestionsCommand : ToolCommand
     {
         Topology topology = TopologyReader.Read(context.Get(_topology), context.Io);
         PhoneTable names = _names.Get(context, context.Get(_topology), context.Get(_sets));
+        new SystemCheck(context.Warn, names).CheckNames(topology, context.Get(_topology));
         List<int[]> sets = PhoneSetsFile.Read(context.Get(_sets), context.Io, names);
         QuestionSet questions = ErrorContext.At(
             $"{context.Get(_sets)} and {context.Get(_topology)}",

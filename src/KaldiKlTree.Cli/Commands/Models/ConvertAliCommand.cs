@@ -45,6 +45,16 @@ internal sealed class ConvertAliCommand : ToolCommand
         DecisionTree tree = TreeReader.Read(context.Get(_newTree), context.Io);
         TiedHmms hmms =
             ErrorContext.At($"{context.Get(_newModel)} and {context.Get(_newTree)}", () => new TiedHmms(to, tree));
+        var check = new SystemCheck(context.Warn, PhoneTable.Unnamed);
+        check.CheckModel(tree, context.Get(_newTree), to, context.Get(_newModel));
+        if (context.Get(_phoneMap) is null && !from.Topology.Phones.SequenceEqual(to.Topology.Phones))
+        {
+            context.Warn(
+                $"{context.Get(_oldModel)} and {context.Get(_newModel)} have different phones, "
+                + $"{from.Topology.Phones.Length} and {to.Topology.Phones.Length}; unless each number stands for the "
+                + "same phone in both, give --phone-map");
+        }
+
         var converter = new AlignmentConverter(from, hmms, new ConversionOptions
         {
             SubsamplingFactor = context.Get(_factor),

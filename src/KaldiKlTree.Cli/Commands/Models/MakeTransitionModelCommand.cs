@@ -8,7 +8,7 @@ namespace KaldiKlTree.Cli.Commands.Models;
 internal sealed class MakeTransitionModelCommand : ToolCommand
 {
     private readonly Argument<string> _tree = Argument.Required("tree", "The tree.");
-    private readonly Argument<string> _topology = Argument.Required("topo", "The topology that it was built with.");
+    private readonly Argument<string> _topology = Argument.Required("topo", "Its topology, or a model that has it.");
     private readonly Argument<string> _output = Argument.Required("model-out", "The transition model to write.");
     private readonly Option<bool> _binary = Option.Binary();
 
@@ -29,6 +29,8 @@ internal sealed class MakeTransitionModelCommand : ToolCommand
         Topology topology = TopologyReader.Read(context.Get(_topology), context.Io);
         TransitionModel model = ErrorContext.At(
             $"{context.Get(_tree)} and {context.Get(_topology)}", () => TransitionModel.Create(tree, topology));
+        var check = new SystemCheck(context.Warn, PhoneTable.Unnamed);
+        check.CheckTree(tree, context.Get(_tree), topology, context.Get(_topology));
         TransitionModelWriter.Write(context.Get(_output), context.Io, context.Get(_binary), model);
         context.Log.Info($"Wrote a model of {model.PdfCount} pdfs and {model.TransitionIdCount} transition ids.");
     }

@@ -15,7 +15,7 @@ internal sealed class TreeFilesOptionSet(bool asksQuestions = true) : IOptionSet
         "questions-file", "Questions from compile-questions.");
 
     private readonly Argument<string> _topology = Argument.Required(
-        "topo-file", "The topology: the lang directory's topo.");
+        "topo-file", "The topology: the lang directory's topo, or a model.");
 
     private readonly StatisticsOptionSet _statistics = new();
     private readonly WindowOptionSet _window = new();

@@ -7,7 +7,7 @@ using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Formats.Kaldi.Directories;
 
-/// <summary>A model and its alignments, divided into jobs that count from 1.</summary>
+/// <summary>A model and its alignments, divided into jobs that count from 1, whatever their files' numbers.</summary>
 internal sealed partial class AlignmentDirectory : InputDirectory
 {
     public const string ModelFile = "final.mdl", TreeFile = "tree", JobCountFile = "num_jobs";
@@ -22,11 +22,15 @@ internal sealed partial class AlignmentDirectory : InputDirectory
 
     private readonly IoOptions _io;
 
+    /// <summary>The archives, if they are known by their names; null if <c>num_jobs</c> says which there are.</summary>
+    private readonly (string Name, int Job)[]? _found;
+
     public AlignmentDirectory(string path, IoOptions io)
         : base(path, Alignments)
     {
         _io = io;
-        JobCount = ReadNumber(JobCountFile);
+        _found = FindArchives();
+        JobCount = _found?.Length ?? ReadNumber(JobCountFile);
         Model = TransitionModelReader.Read(Require(ModelFile, Cure), io);
     }
 
@@ -39,7 +43,8 @@ internal sealed partial class AlignmentDirectory : InputDirectory
     /// <summary>
     /// The names of the files that say how the features were made, which later steps look for beside a model.
     /// </summary>
-    public IEnumerable<string> FeatureSettings => NamesIn(Root).Where(name => IsFeatureSetting(name) && Has(name));
+    public IEnumerable<string> FeatureSettings =>
+        AlignmentFiles.NamesIn(Root).Where(name => IsFeatureSetting(name) && Has(name));
 
     /// <summary>The speakers of the utterances, if someone has put them here.</summary>
     public string? Utt2Spk => Has(Utt2SpkFile.Name) ? PathOf(Utt2SpkFile.Name) : null;
@@ -53,22 +58,32 @@ internal sealed partial class AlignmentDirectory : InputDirectory
     /// The names of the alignments and feature settings in a directory, which a new set must not be mixed with.
     /// </summary>
     public static IEnumerable<string> ReplaceableFilesIn(string directory) =>
-        NamesIn(directory).Where(name => IsFeatureSetting(name) || Archive().IsMatch(name));
+        AlignmentFiles.NamesIn(directory).Where(name => IsFeatureSetting(name) || Archive().IsMatch(name));
 
-    public string ArchiveOf(int job) =>
-        Require(ArchiveName(job), $"{JobCountFile} says {JobCount}, so align that job again");
+    public string ArchiveOf(int job) => _found is null
+        ? Require(ArchiveName(job), $"{JobCountFile} says {JobCount}, so align that job again")
+        : Require(_found[job - 1].Name, "align that job again");
 
     /// <summary>The rspecifier of a job's alignments.</summary>
     public string TableOf(int job) => $"ark:{ArchiveOf(job)}";
 
-    public DecisionTree ReadTree() => TreeReader.Read(Require(TreeFile, Cure), _io);
+    /// <summary>Reads the tree, and warns if it has the size of the model's but is another.</summary>
+    public DecisionTree ReadTree()
+    {
+        DecisionTree tree = TreeReader.Read(Require(TreeFile, Cure), _io);
+        if (tree.PdfCount == Model.PdfCount)
+            new SystemCheck(_io.Warn, PhoneTable.Unnamed).CheckModel(tree, PathOf(TreeFile), Model, PathOf(ModelFile));
+        return tree;
+    }
 
-    /// <summary>Fails unless every job has its alignments, and warns of alignments beyond the last job.</summary>
+    /// <summary>Fails unless every job has its alignments, and warns of jobs that seem to be left out.</summary>
     public void CheckJobs()
     {
         foreach (int job in Jobs)
             ArchiveOf(job);
-        if (Has(ArchiveName(JobCount + 1)))
+        if (_found is not null && AlignmentFiles.FirstGap(_found) is { } gap)
+            _io.Warn($"{Root} has {_found[^1].Name} but no alignments of job {gap}; if it failed, align again");
+        if (_found is null && Has(ArchiveName(JobCount + 1)))
             _io.Warn($"{PathOf(JobCountFile)} says {JobCount}, so {ArchiveName(JobCount + 1)} is not used");
     }
 
@@ -84,7 +99,7 @@ internal sealed partial class AlignmentDirectory : InputDirectory
         if (phones.Except(lang.Topology.Phones).ToArray() is [_, ..] unknown)
         {
             throw new KlTreeException(
-                $"{PathOf(ModelFile)} has phones that {lang.PathOf(LangDirectory.TopologyFile)} lacks: "
+                $"{PathOf(ModelFile)} has phones that {lang.TopologyPath} lacks: "
                 + $"{names.Describe(unknown)}; {SameLang}");
         }
 
@@ -94,6 +109,8 @@ internal sealed partial class AlignmentDirectory : InputDirectory
                 $"{PathOf(LangDirectory.PhonesFile)} has {names.Describe(renamed)} where "
                 + $"{lang.PathOf(LangDirectory.PhonesFile)} has {lang.Phones.Describe(renamed)}; {SameLang}");
         }
+
+        lang.CheckNames();
     }
 
     /// <summary>Reads a file that holds one positive number.</summary>
@@ -116,9 +133,26 @@ internal sealed partial class AlignmentDirectory : InputDirectory
             : throw reader.WrongKind();
     }
 
-    private static IEnumerable<string> NamesIn(string directory) =>
-        new DirectoryInfo(PhysicalPath.ForOpening(directory)).GetFiles().Select(file => file.Name)
-            .Order(StringComparer.Ordinal);
+    private (string Name, int Job)[]? FindArchives()
+    {
+        (string Name, int Job)[] found = AlignmentFiles.Find(Root);
+        if (found is [] && AlignmentFiles.CommandForLattices(Root) is { } command)
+        {
+            throw new KlTreeException(
+                $"{Root}: expected alignments, found lattices; take their best paths with Kaldi: {command}");
+        }
+
+        bool hasKaldisNames = found is [] || (found[0].Job > 0 && found[0].Name == ArchiveName(found[0].Job));
+        if (hasKaldisNames && Has(JobCountFile))
+            return null;
+        if (found is [])
+            Require(ArchiveName(1), Cure);
+
+        // Kaldi gives every job utterances, so a gap is a job that failed.
+        if (hasKaldisNames && AlignmentFiles.FirstGap(found) is { } gap)
+            Require(ArchiveName(gap), $"there is {found[^1].Name}, so align that job again");
+        return found;
+    }
 
     private static bool IsFeatureSetting(string name) => FeatureSetting().IsMatch(name);
 

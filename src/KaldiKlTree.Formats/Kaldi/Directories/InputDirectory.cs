@@ -1,5 +1,6 @@
 using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.NumPy;
 
 namespace KaldiKlTree.Formats.Kaldi.Directories;
 
@@ -20,6 +21,7 @@ internal abstract class InputDirectory
 
         string problem =
             ExtendedName.LooksLikeTable(path) ? "found a table; check the order of the arguments"
+            : BrokenLink.Describe(path) is { } link ? $"but {link}"
             : File.Exists(path) ? "found a file; give the directory that holds it"
             : "but there is no such directory";
         throw new KlTreeException($"{path}: expected {kind}, {problem}");
@@ -37,11 +39,18 @@ internal abstract class InputDirectory
     /// <param name="cure">What to do if it is not, in a directory that is otherwise of the right kind.</param>
     protected string Require(string name, string cure)
     {
+        if (BrokenLink.Describe(PathOf(name)) is { } link)
+            throw new KlTreeException($"{PathOf(name)}: cannot open: {link}");
         if (Has(name))
             return PathOf(name);
+        if (_kind == Data && NpyFolder.HasArrays(Root))
+            throw new KlTreeException($"{Root}: expected {_kind}, found a folder of NumPy arrays; write 'npy:{Root}'");
 
         string? looksLike =
-            Has("ali.1.gz") ? Alignments : Has("topo") ? Lang : Has("wav.scp") || Has("feats.scp") ? Data : null;
+            AlignmentFiles.Find(Root).Length > 0 ? Alignments
+            : Has("topo") ? Lang
+            : Has("wav.scp") || Has("feats.scp") ? Data
+            : null;
         throw new KlTreeException(looksLike is not null && looksLike != _kind
             ? $"{Root}: expected {_kind}, found {looksLike}, which has no {name}; check the order of the arguments"
             : $"{PathOf(name)}: no such file, though {_kind} has one; {cure}");

@@ -17,13 +17,20 @@ internal sealed class LangDirectory : InputDirectory
 
     private readonly IoOptions _io;
 
-    public LangDirectory(string path, IoOptions io)
+    /// <param name="path">The directory.</param>
+    /// <param name="io">How to read its files.</param>
+    /// <param name="alignments">An alignment directory, whose model gives the topology if this one has none.</param>
+    public LangDirectory(string path, IoOptions io, string? alignments = null)
         : base(path, Lang)
     {
         _io = io;
-        Topology = TopologyReader.Read(Require(TopologyFile, Cure), io);
+        TopologyPath = FindTopology(alignments);
+        Topology = TopologyReader.Read(TopologyPath, io);
         Phones = PhoneTableFile.Read(Require(PhonesFile, Cure), io);
     }
+
+    /// <summary>The <c>topo</c> file, or the model that stands in for it.</summary>
+    public string TopologyPath { get; }
 
     public Topology Topology { get; }
 
@@ -51,4 +58,26 @@ internal sealed class LangDirectory : InputDirectory
     public int[] ReadContextIndependentPhones() =>
         ColonList.Read(
             Require("phones/context_indep.csl", $"{Cure}, or give {Setting.ContextIndependentPhones.Name}"), _io);
+
+    /// <summary>Warns if the names and the topology have different phones.</summary>
+    public void CheckNames() => new SystemCheck(_io.Warn, Phones).CheckNames(Topology, TopologyPath);
+
+    private string FindTopology(string? alignments)
+    {
+        const string Model = AlignmentDirectory.ModelFile;
+
+        // An alignment directory has phones.txt and a model too, but is more likely an argument in the wrong place.
+        bool isLang = Has(RootsFileName) || (Has(PhonesFile) && AlignmentFiles.Find(Root) is []);
+        bool needsModel = isLang && !Has(TopologyFile);
+        if (needsModel && Has(Model))
+            return PathOf(Model);
+        if (needsModel && alignments is not null)
+        {
+            string model = Path.Join(alignments, Model);
+            if (File.Exists(PhysicalPath.ForOpening(model)))
+                return model;
+        }
+
+        return Require(TopologyFile, $"{Cure}, or put a model there as {Model}");
+    }
 }

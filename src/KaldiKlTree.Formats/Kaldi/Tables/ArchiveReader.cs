@@ -1,6 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.NumPy;
 
 namespace KaldiKlTree.Formats.Kaldi.Tables;
 
@@ -30,7 +31,9 @@ internal sealed class ArchiveReader(KaldiReader reader, Action<string>? warn = n
         catch (KaldiFormatException) when (!_started && HoldsOtherThan(record.ArchiveKind))
         {
             reader.Key = null;
-            throw reader.WrongKind(record.ArchiveKind);
+            throw record is MatrixRecord
+                ? NumPyAdvice.WrongKind(reader, record.ArchiveKind)
+                : reader.WrongKind(record.ArchiveKind);
         }
         catch (KlTreeException error) when (warn is not null)
         {

@@ -19,6 +19,9 @@ internal enum MatrixEncoding
 
     /// <summary><c>CM3</c>: 8-bit codes, likewise.</summary>
     OneByte,
+
+    /// <summary>NumPy's <c>float16</c>, which Kaldi has no token for.</summary>
+    Half,
 }
 
 /// <summary>The header of a binary matrix. Only a compressed one has a minimum and a range.</summary>
@@ -35,6 +38,7 @@ internal readonly record struct MatrixLayout(
         MatrixEncoding.ColumnBytes => (long)Rows + ColumnScale.Bytes,
         MatrixEncoding.TwoBytes => (long)Rows * sizeof(ushort),
         MatrixEncoding.OneByte => Rows,
+        MatrixEncoding.Half => (long)Rows * sizeof(ushort),
         _ => throw new UnreachableException(),
     };
 

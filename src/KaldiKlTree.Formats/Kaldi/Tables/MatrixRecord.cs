@@ -3,12 +3,13 @@ using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.NumPy;
 
 namespace KaldiKlTree.Formats.Kaldi.Tables;
 
 /// <summary>
-/// A matrix in any of Kaldi's encodings. Reading only copies its bytes, so that one thread can read while others
-/// decode; decoding does not change the record, and several threads may decode parts of one.
+/// A matrix in any of Kaldi's encodings, or NumPy's. Reading only copies its bytes, so that one thread can read while
+/// others decode; decoding does not change the record, and several threads may decode parts of one.
 /// </summary>
 internal class MatrixRecord : ITableRecord
 {
@@ -58,7 +59,8 @@ internal class MatrixRecord : ITableRecord
             Read(reader);
         }
         catch (KaldiFormatException)
-            when (reader.Kind is { IsRecognised: true, Description: not FileKind.SingleMatrix })
+            when (reader.Kind is { IsRecognised: true, Description: not FileKind.SingleMatrix } kind
+                && !NumPyAdvice.Covers(kind))
         {
             throw reader.WrongKind($"{FileKind.SingleMatrix} (a table needs 'ark:' or 'scp:')");
         }
@@ -68,11 +70,19 @@ internal class MatrixRecord : ITableRecord
 
     public virtual void Read(KaldiReader reader)
     {
-        if (reader.ReadHeader().Binary)
+        if (NpyHeader.IsNext(reader))
+        {
+            ReadNumPy(reader);
+        }
+        else if (reader.ReadHeader().Binary)
         {
             MatrixLayout layout = MatrixLayout.Read(reader);
             reader.ReadInto(ref _bytes, layout.ByteCount);
             SelectAll(layout);
+        }
+        else if (reader.Offset == 0 && NumPyAdvice.Covers(reader.Kind))
+        {
+            throw NumPyAdvice.WrongKind(reader, "a matrix");
         }
         else
         {
@@ -80,6 +90,9 @@ internal class MatrixRecord : ITableRecord
             Set(CollectionsMarshal.AsSpan(_parsed), rows, columns);
         }
     }
+
+    /// <summary>Reads a <c>.npy</c> file, and checks its size if that is given.</summary>
+    public void ReadNumPy(ByteReader reader, long? size = null) => SelectAll(NpyReader.Read(reader, ref _bytes, size));
 
     /// <summary>Takes a copy of values that lie row after row.</summary>
     public void Set(ReadOnlySpan<float> values, int rows, int columns)
@@ -176,6 +189,9 @@ internal class MatrixRecord : ITableRecord
                 return;
             case MatrixEncoding.Double:
                 TensorPrimitives.ConvertTruncating(Stored<double>(start, values.Length), values);
+                return;
+            case MatrixEncoding.Half:
+                TensorPrimitives.ConvertToSingle(Stored<Half>(start, values.Length), values);
                 return;
             case MatrixEncoding.TwoBytes:
                 TensorPrimitives.ConvertTruncating(Stored<ushort>(start, values.Length), values);

@@ -1,5 +1,6 @@
 using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.NumPy;
 
 namespace KaldiKlTree.Formats.Kaldi.Tables;
 
@@ -43,7 +44,7 @@ internal readonly record struct ScriptEntry(string Key, string Location, int Lin
     public static bool TryRead(LineReader lines, out ScriptEntry entry)
     {
         entry = default;
-        if (!lines.TryReadLine(out string? line))
+        if (ReadLine(lines) is not { } line)
             return false;
 
         (string key, string location) = LineReader.SplitFirst(line);
@@ -76,5 +77,17 @@ internal readonly record struct ScriptEntry(string Key, string Location, int Lin
         }
 
         return entries;
+    }
+
+    private static string? ReadLine(LineReader lines)
+    {
+        try
+        {
+            return lines.TryReadLine(out string? line) ? line : null;
+        }
+        catch (KaldiFormatException) when (NumPyAdvice.Covers(lines.Kind))
+        {
+            throw NumPyAdvice.WrongKind(lines.Name, lines.Kind, FileKind.ScriptFile);
+        }
     }
 }

@@ -2,6 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 using System.Text.Unicode;
 using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.NumPy;
 
 namespace KaldiKlTree.Formats.Kaldi.Tables;
 
@@ -50,7 +51,8 @@ internal sealed class ScriptReader : TableReader
         catch (KlTreeException error)
         {
             CloseSource();
-            var located = new KaldiFormatException(Name, entry.Key, $"line {entry.Line}", error.Message);
+            string problem = NumPyAdvice.ForScriptLine(entry.Location) ?? error.Message;
+            var located = new KaldiFormatException(Name, entry.Key, $"line {entry.Line}", problem);
             if (!_table.Permissive)
                 throw located;
             _options.Warn($"{located.Message} (skipped, as the 'p' option allows)");
@@ -78,13 +80,15 @@ internal sealed class ScriptReader : TableReader
         return false;
     }
 
-    /// <summary>Whether an archive is simply not there. Other faults of a name have messages of their own.</summary>
+    /// <summary>Whether an archive or array is simply not there. Other faults have messages of their own.</summary>
     private static bool IsMissing(ExtendedName name) =>
-        name is { Kind: NameKind.File, Original: { } withOffset }
+        name.Kind == NameKind.File
+        && (name.Original is not null || NumPyTable.IsArrayName(name.Target))
         && !name.Target.AsSpan().ContainsAny('|', '\0')
         && Utf8.IsValid(ByteText.Encode(name.Target))
         && !Path.Exists(PhysicalPath.ForOpening(name.Target))
-        && !Path.Exists(withOffset);
+        && !Path.Exists(name.Original)
+        && BrokenLink.Describe(name.Target) is null;
 
     private void Load(ScriptEntry entry, ITableRecord record)
     {

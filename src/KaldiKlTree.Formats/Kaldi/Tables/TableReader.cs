@@ -1,5 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
+using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.NumPy;
 
 namespace KaldiKlTree.Formats.Kaldi.Tables;
 
@@ -14,11 +16,11 @@ internal abstract class TableReader : IDisposable
 
     /// <param name="rspecifier">The table.</param>
     /// <param name="options">What may be done to read it.</param>
-    /// <param name="entries">If given, these are read in place of the lines of the table's scp file.</param>
+    /// <param name="entries">If given, these are read in place of the table's own scp lines or arrays.</param>
     public static TableReader Open(string rspecifier, IoOptions options, IEnumerable<ScriptEntry>? entries = null)
     {
         var table = TableSpecifier.ForReading(rspecifier);
-        TableReader reader = entries is null ? Open(table, options) : new ScriptReader(table, options, entries);
+        TableReader reader = entries is null ? Open(table, options) : OpenSome(table, options, entries);
 
         // Sequential reading does not depend on the order of the keys, so an untrue 's' option only draws a warning.
         reader._warnIfUnsorted = table.Sorted ? options.Warn : null;
@@ -28,8 +30,13 @@ internal abstract class TableReader : IDisposable
     /// <summary>Opens a table, and leaves it to the caller to check the order of its keys.</summary>
     public static TableReader Open(TableSpecifier table, IoOptions options)
     {
+        if (table.IsNumPy)
+            return NumPyTable.OpenArrays(table, options);
         if (table.Archive is null)
             return new ScriptReader(table, options);
+        if (Directory.Exists(table.Archive) && NpyFolder.HasArrays(table.Archive))
+            throw new KlTreeException($"{table.Archive}: found a folder of NumPy arrays; write 'npy:{table.Archive}'");
+
         var input = Input.Open(table.Archive, options);
         return new ArchiveReader(new KaldiReader(input, input.Name), table.Permissive ? options.Warn : null);
     }
@@ -61,4 +68,15 @@ internal abstract class TableReader : IDisposable
     public abstract void Dispose();
 
     protected abstract bool TryReadEntry(ITableRecord record, [NotNullWhen(true)] out string? key);
+
+    private static TableReader OpenSome(TableSpecifier table, IoOptions options, IEnumerable<ScriptEntry> entries)
+    {
+        if (!table.IsNumPy)
+            return new ScriptReader(table, options, entries);
+
+        ScriptEntry[] chosen = [.. entries];
+        NumPyTable arrays = NumPyTable.OpenArrays(table, options);
+        arrays.Entries = chosen;
+        return arrays;
+    }
 }

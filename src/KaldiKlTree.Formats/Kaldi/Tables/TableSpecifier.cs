@@ -1,5 +1,6 @@
 using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.NumPy;
 
 namespace KaldiKlTree.Formats.Kaldi.Tables;
 
@@ -11,6 +12,14 @@ internal sealed record TableSpecifier
 
     /// <summary>The scp file's extended file name, if there is one.</summary>
     public string? Script { get; private init; }
+
+    /// <summary>The path of a folder of <c>.npy</c> files, if the table is one.</summary>
+    public string? NpyFolder { get; private init; }
+
+    /// <summary>The path of an <c>.npz</c> file, if the table is one.</summary>
+    public string? NpzFile { get; private init; }
+
+    public bool IsNumPy => NpyFolder is not null || NpzFile is not null;
 
     /// <summary><c>t</c>: write text.</summary>
     public bool Text { get; private init; }
@@ -30,8 +39,9 @@ internal sealed record TableSpecifier
     /// <summary><c>o</c>: no key is asked for twice.</summary>
     public bool Once { get; private init; }
 
-    /// <summary>The file that reading starts from: the archive, or else the scp file.</summary>
-    public ExtendedName Source => ExtendedName.ForReading(Archive ?? Script!);
+    /// <summary>The file that reading starts from: the archive, the scp file, or NumPy's file or folder.</summary>
+    public ExtendedName Source =>
+        IsNumPy ? new(NameKind.File, NpyFolder ?? NpzFile!) : ExtendedName.ForReading(Archive ?? Script!);
 
     /// <summary>Whether an argument names a table, and not a single file.</summary>
     public static bool IsTable(string argument) => ExtendedName.LooksLikeTable(argument);
@@ -39,6 +49,11 @@ internal sealed record TableSpecifier
     public static TableSpecifier ForReading(string rspecifier)
     {
         TableSpecifier table = Parse(rspecifier);
+        string?[] names = [table.Archive, table.Script, table.NpyFolder, table.NpzFile];
+        if (table.IsNumPy && names.Count(name => name is not null) > 1)
+            throw Error(rspecifier, "a table is read through only one of 'ark:', 'scp:', 'npy:' and 'npz:'");
+        if ((table.NpyFolder ?? table.NpzFile) is "")
+            throw Error(rspecifier, "expected a path after the colon");
         return table is { Archive: not null, Script: not null }
             ? throw Error(rspecifier, "a table is read through either 'ark:' or 'scp:', not both")
             : table;
@@ -47,6 +62,8 @@ internal sealed record TableSpecifier
     public static TableSpecifier ForWriting(string wspecifier)
     {
         TableSpecifier table = Parse(wspecifier);
+        if (table.IsNumPy)
+            throw Error(wspecifier, "NumPy's files are only read; write 'ark:', or check the order of the arguments");
         if (table is not { Archive: { } names, Script: not null })
             return table;
 
@@ -60,10 +77,7 @@ internal sealed record TableSpecifier
     private static TableSpecifier Parse(string text)
     {
         if (!IsTable(text) || text.Split(':', 2) is not [string options, string name])
-        {
-            string prefix = text.EndsWith(".scp", StringComparison.Ordinal) ? "scp" : "ark";
-            throw Error(text, $"expected a table; write '{prefix}:{text}', or check the order of the arguments");
-        }
+            throw Error(text, $"expected a table; {SpellingOf(text)}, or check the order of the arguments");
 
         var table = new TableSpecifier();
         foreach (string option in options.Split(',', StringSplitOptions.TrimEntries))
@@ -72,6 +86,8 @@ internal sealed record TableSpecifier
             {
                 "ark" => table with { Archive = name },
                 "scp" => table with { Script = name },
+                "npy" => table with { NpyFolder = name },
+                "npz" => table with { NpzFile = name },
                 "t" or "b" => table with { Text = option == "t" },
                 "f" or "nf" => table with { Flush = option == "f" },
                 "p" or "np" => table with { Permissive = option == "p" },
@@ -87,6 +103,16 @@ internal sealed record TableSpecifier
 
         return table;
     }
+
+    /// <summary>How to write a bare file name as a table.</summary>
+    private static string SpellingOf(string file) => Path.GetExtension(file) switch
+    {
+        ".scp" => $"write 'scp:{file}'",
+        ".npz" => $"write 'npz:{file}'",
+        NumPyTable.Extension => NumPyAdvice.ForArray(file),
+        _ when Directory.Exists(file) && NumPy.NpyFolder.HasArrays(file) => $"write 'npy:{file}'",
+        _ => $"write 'ark:{file}'",
+    };
 
     private static KlTreeException Error(string specifier, string problem) =>
         new(ByteText.Printable($"'{specifier}': {problem}", 900));

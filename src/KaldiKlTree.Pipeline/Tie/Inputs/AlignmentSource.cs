@@ -53,7 +53,7 @@ internal sealed class AlignmentSource
     {
         string common = Fingerprint.Of(
             Fingerprint.OfFile(_directory.PathOf(AlignmentDirectory.ModelFile)),
-            Fingerprint.OfFile(lang.PathOf(LangDirectory.TopologyFile)),
+            Fingerprint.OfFile(lang.TopologyPath),
             $"{Conversion.SubsamplingFactor}",
             Fingerprint.OfValues<int>(Conversion.PhoneMap));
         return

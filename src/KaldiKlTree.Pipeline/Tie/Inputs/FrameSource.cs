@@ -25,7 +25,7 @@ internal sealed class FrameSource
         else
             _table = FrameTable.Of(argument);
 
-        IsDivided = _table is { HasJobs: false, Script: not null };
+        IsDivided = _table is { HasJobs: false, CanBeDivided: true };
         int[] jobs = [.. Enumerable.Range(1, alignmentJobs)];
         AlignmentJobs = IsDivided || _table is { HasJobs: true } ? [.. jobs.Chunk(1)] : [jobs];
         Tables = _table?.ForJobs(alignmentJobs) ?? [];
@@ -53,14 +53,7 @@ internal sealed class FrameSource
     public string NameOf(int job) => StatisticsFile ?? Table.ForJob(job).Rspecifier;
 
     /// <summary>Opens each table that is a plain file, so that a missing one stops the run before it starts.</summary>
-    public void CheckFiles(IoOptions io)
-    {
-        foreach (ExtendedName file in Tables.Select(table => table.File))
-        {
-            if (file.Kind == NameKind.File && !file.IsStream())
-                Input.Open(file, io).Dispose();
-        }
-    }
+    public void CheckFiles(IoOptions io) => Array.ForEach(Tables, table => table.CheckFile(io));
 
     /// <summary>Whether any table comes from a command or a stream, so that no file shows whether it changed.</summary>
     public bool UsesCommands() => Tables.Any(table => new TableOrigin(table).Traceability != Traceability.Files);

@@ -2,6 +2,7 @@ using System.IO.Hashing;
 using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi.Tables;
+using KaldiKlTree.Formats.NumPy;
 using KaldiKlTree.Pipeline.Launchers;
 using KaldiKlTree.Pipeline.Tables;
 using KaldiKlTree.Pipeline.Tie.Work;
@@ -21,7 +22,7 @@ internal enum Traceability
 }
 
 /// <summary>
-/// The files behind a table: its archive, those that its scp file lists, and those that its commands name.
+/// The files behind a table: its archive or arrays, those that its scp file lists, and those that its commands name.
 /// </summary>
 internal sealed class TableOrigin
 {
@@ -33,7 +34,12 @@ internal sealed class TableOrigin
     public TableOrigin(FrameTable table)
     {
         var lines = new XxHash3();
-        if (table.HasOwnEntries)
+        if (table.IsNumPy)
+        {
+            foreach (ScriptEntry entry in AddArrays(table))
+                lines.Append(ByteText.Encode($"{entry.Key}\n"));
+        }
+        else if (table.HasOwnEntries)
         {
             foreach (ScriptEntry entry in table.Entries(IoOptions.Default))
             {
@@ -71,6 +77,15 @@ internal sealed class TableOrigin
             AddEntries(name.Target);
     }
 
+    /// <summary>Adds the file of each array that is read, since a folder's own stamp misses changes in them.</summary>
+    private ScriptEntry[] AddArrays(FrameTable table)
+    {
+        using NumPyTable arrays = table.OpenArrays(IoOptions.Default);
+        ScriptEntry[] entries = [.. table.Share is null ? arrays.Entries : table.Entries(IoOptions.Default)];
+        _files.UnionWith(entries.Select(arrays.FileOf));
+        return entries;
+    }
+
     private void AddEntries(string script)
     {
         using LineReader lines = ScriptEntry.OpenFile(script, IoOptions.Default);
@@ -106,11 +121,20 @@ internal sealed class TableOrigin
         if (word.StartsWith("--", StringComparison.Ordinal) && word.Split('=', 2) is [_, string value])
             AddWord(value);
         else if (ExtendedName.LooksLikeTable(word))
-            AddWord(word.Split(':', 2)[1]);
+            AddTable(word);
         else if (Matches(word) is [_, ..] files)
             Array.ForEach(files, file => AddNamedFile(file, isScript));
         else if (WordSplitter.Split(word, Operators).Count > 1)
             AddCommand(word);
+    }
+
+    private void AddTable(string specifier)
+    {
+        string name = specifier.Split(':', 2)[1];
+        if (Directory.Exists(name))
+            IoErrors.Ignore(() => _files.UnionWith(Directory.EnumerateFiles(name).Where(NumPyTable.IsArrayName)));
+        else
+            AddWord(name);
     }
 
     private void AddNamedFile(string path, bool isScript)

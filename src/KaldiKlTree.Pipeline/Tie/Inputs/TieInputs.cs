@@ -19,7 +19,7 @@ internal sealed class TieInputs
 
     public TieInputs(TieSettings settings, IoOptions io)
     {
-        Lang = new LangDirectory(settings.Lang, io);
+        Lang = new LangDirectory(settings.Lang, io, settings.Alignments);
         Alignments = new AlignmentDirectory(settings.Alignments, io);
         Frames = new FrameSource(settings.Frames, Alignments.JobCount);
         Roots = Lang.ReadRoots();
@@ -129,7 +129,7 @@ internal sealed class TieInputs
         }
     }
 
-    private string TopologyPath => Lang.PathOf(LangDirectory.TopologyFile);
+    private string TopologyPath => Lang.TopologyPath;
 
     private StatisticsKind KindOfStatistics(AccumulationOptions options, IoOptions io)
     {

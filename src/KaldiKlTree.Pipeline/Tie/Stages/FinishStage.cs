@@ -52,7 +52,7 @@ internal sealed class FinishStage(TieRun run, (string Name, string Value)[] fact
         1,
         [
             .. run.Results.Fingerprints[PoolStage.Id],
-            Fingerprint.OfFile(Lang.PathOf(LangDirectory.TopologyFile)),
+            Fingerprint.OfFile(Lang.TopologyPath),
             Fingerprint.OfFile(Lang.PathOf(LangDirectory.PhonesFile)),
             $"{run.Settings.Binary} {run.Settings.Output}",
             .. facts.Select(fact => $"{fact}"),
