@@ -2,6 +2,7 @@ using KaldiKlTree.Core;
 using KaldiKlTree.Core.KlHmm;
 using KaldiKlTree.Formats.Kaldi.Tables;
 using KaldiKlTree.Formats.KlHmm;
+using KaldiKlTree.Pipeline.Tables;
 
 namespace KaldiKlTree.Pipeline.KlHmm;
 
@@ -19,10 +20,12 @@ internal sealed record KlHmmScoreJob(string Model, PosteriorSource Posteriors, s
         IEnumerable<NetworkOutput> outputs = posteriors.Outputs.Select(
             output => output.SpreadOver(output.FrameCount * (source.Matching.Stride ?? 1), source.Matching));
         using var writer = TableWriter.Create(Output, context.Io);
+        var forecast = new OutputForecast(FrameTable.Of(source.Frames), Output, context.Io);
         int utterances = 0;
         long frames = 0;
         new KlHmmScorer(model).ScoreAll(outputs, context.Threads, (output, scores) =>
         {
+            forecast.Add(scores.Length);
             writer.WriteMatrix(output.Key, scores, output.FrameCount, scores.IsEmpty ? 0 : model.PdfCount);
             utterances++;
             frames += output.FrameCount;

@@ -3,6 +3,7 @@ using KaldiKlTree.Core.KlHmm;
 using KaldiKlTree.Core.Network;
 using KaldiKlTree.Formats.Kaldi.Tables;
 using KaldiKlTree.Formats.Network;
+using KaldiKlTree.Pipeline.Tables;
 
 namespace KaldiKlTree.Pipeline.Network;
 
@@ -24,6 +25,7 @@ internal sealed record NetworkComputeJob(string Network, string Features, string
         var corpus = FeatureCorpus.Open(Features, alignments: null, Utt2Spk, context.Io);
         using var writer = TableWriter.Create(Output, context.Io);
         var runner = NetworkRunner.PrepareIfNeeded(network, corpus, FrameStep, context);
+        var forecast = new OutputForecast(corpus.Tables[0], Output, context.Io);
 
         int utterances = 0;
         long frames = 0;
@@ -31,6 +33,7 @@ internal sealed record NetworkComputeJob(string Network, string Features, string
         {
             foreach (NetworkOutput output in runner.Outputs(corpus, context))
             {
+                forecast.Add(output.Values.Length);
                 writer.WriteMatrix(output.Key, output.Values, output.FrameCount, output.Classes);
                 utterances++;
                 frames += output.FrameCount;

@@ -36,6 +36,7 @@ internal sealed record ImportAlignmentsJob(string Lang, string Labels, string De
     public List<(string Name, string Value)> Run(RunContext context)
     {
         var lang = new LangDirectory(Lang, context.Io);
+        lang.CheckNames();
         CheckDestination();
         FeatureCorpus? corpus = Features is null ? null : FeatureCorpus.Open(Features, null, null, context.Io);
         if (Realignment is not null)

@@ -7,6 +7,17 @@ namespace KaldiKlTree.Cli.Tests.Network;
 internal sealed class BadFeatureTests
 {
     [Test]
+    public void A_data_directory_does_not_pass_for_the_features_of_a_Gaussian_tree()
+    {
+        using var tie = new TieCase { Table = NetworkCase.Data };
+
+        RunResult result = tie.Tie("--input=features");
+
+        Assert.That(result.Error, Does.Contain("is a data directory").And.Contain($"scp:{NetworkCase.Data}/feats.scp"));
+        tie.AssertNothingWritten();
+    }
+
+    [Test]
     public void A_directory_without_features_or_none_at_all_is_named()
     {
         using TieCase tie = Create();

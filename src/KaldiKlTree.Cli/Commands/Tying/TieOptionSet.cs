@@ -18,7 +18,7 @@ internal sealed class TieOptionSet : IOptionSet
 
     private readonly Argument<string> _lang = Argument.Required("lang-dir", "Kaldi's lang directory.");
     private readonly Argument<string> _alignments =
-        Argument.Required("ali-dir", "A directory with final.mdl, num_jobs and ali.JOB.gz.");
+        Argument.Required("ali-dir", "A directory with final.mdl and ali.JOB.gz, or MFA's archives.");
 
     private readonly Argument<string> _frames = Argument.Required(
         "frames",

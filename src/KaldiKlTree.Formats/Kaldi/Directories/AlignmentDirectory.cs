@@ -18,7 +18,7 @@ internal sealed partial class AlignmentDirectory : InputDirectory
 
     private const int MaxJobs = 1_000_000;
     private const string Cure =
-        "make it with a Kaldi step such as steps/align_si.sh, or with kltree htk-to-kaldi ali-dir";
+        "make it with a Kaldi step such as steps/align_si.sh, or with kltree import-ali or htk-to-kaldi ali-dir";
 
     private readonly IoOptions _io;
 

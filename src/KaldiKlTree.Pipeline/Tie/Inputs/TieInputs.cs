@@ -37,6 +37,15 @@ internal sealed class TieInputs
             subsampling = Network.OutputStep / Network.AlignmentStep;
         }
 
+        // Taken as they are, they would give a tree that only seems to be the recipe's.
+        if (Frames.Data is { } data && given is { Input: InputKind.Features, Codebook: null })
+        {
+            throw new KlTreeException(
+                $"{settings.Frames} is a data directory, whose features a recipe normalises and transforms before it "
+                + $"builds a Gaussian tree; give that pipeline, or scp:{data.Features} to take them as they are, or "
+                + $"drop {Setting.Input.Name} to train a network");
+        }
+
         Criterion = CriterionInfo.For(KindOfStatistics(given, io), chosen);
         if (Criterion.NeedsCodebook && given.Codebook is null)
         {

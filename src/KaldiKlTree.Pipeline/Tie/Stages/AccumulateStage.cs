@@ -82,9 +82,12 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", Jo
 
     private static string PartFile(int shard, int fold) => $"shard{shard}.fold{fold}.stats";
 
+    private static long BytesInRow(StatisticsLayout layout) =>
+        layout.IsSparse ? SparseRowBytes : layout.RowLength * sizeof(double);
+
     private static int LastThatFits(int job, Survey survey, int first, StatisticsLayout layout)
     {
-        long rowBytes = layout.IsSparse ? SparseRowBytes : layout.RowLength * sizeof(double);
+        long rowBytes = BytesInRow(layout);
         long heapBytes = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
         long bytes = Math.Min(Math.Max(TrivialBytes, survey.Sharding.LargestShard * rowBytes), heapBytes / 3);
         long room = bytes / rowBytes;
@@ -115,9 +118,13 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", Jo
         int last = Inputs.Shards;
         AccumulationOptions options = Inputs.Accumulation with
         {
-            OnLayout = frames.Share is null && frames.File.IsStream()
-                ? null
-                : layout => last = LastThatFits(job, survey, first, layout),
+            OnLayout = layout =>
+            {
+                if (job == 1 && first == 1)
+                    AnnounceSize(survey, layout);
+                if (frames.Share is not null || !frames.File.IsStream())
+                    last = LastThatFits(job, survey, first, layout);
+            },
             KeepsPhone = phone => survey.Sharding.ShardOf(phone) is int shard && shard >= first && shard <= last,
             FoldOf = key =>
             {
@@ -149,6 +156,16 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", Jo
         for (int shard = first; shard <= last; shard++)
             WriteParts(result.Folds, survey.Sharding, shard, folder);
         return last;
+    }
+
+    private void AnnounceSize(Survey survey, StatisticsLayout layout)
+    {
+        long rows = survey.Rows.Sum(ofJob => ofJob.Sum());
+        LargeOutput.Announce(
+            run.Io.Warn,
+            $"the work in {run.Settings.Output}",
+            (double)rows * BytesInRow(layout),
+            $"for the jobs' {rows:N0} rows of sums, until the run ends");
     }
 
     /// <summary>Null unless the frames are a network's output.</summary>
