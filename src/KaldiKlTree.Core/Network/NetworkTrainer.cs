@@ -67,6 +67,11 @@ internal sealed class NetworkTrainer
     /// <exception cref="KlTreeException">Training diverged. The caller adds the features' name.</exception>
     public TrainingCurve Train(Example[] heldOut, Action onStep)
     {
+        using var crew = new Crew(new ParallelOptions
+        {
+            MaxDegreeOfParallelism = Math.Min(_parallel.MaxDegreeOfParallelism, _frameTasks.Length),
+            CancellationToken = _parallel.CancellationToken,
+        });
         var random = SplitMix.For(_options.Seed, "order");
         List<LossPoint> training = [], validation = [];
         List<double> recentLosses = [];
@@ -77,7 +82,7 @@ internal sealed class NetworkTrainer
             int batch = (int)(step % StepsInEpoch);
             if (batch == 0)
                 random.Shuffle<Example>(_examples);
-            recentLosses.Add(Step(_examples.AsMemory(batch * _batchSize, _batchSize), stepSize));
+            recentLosses.Add(Step(crew, _examples.AsMemory(batch * _batchSize, _batchSize), stepSize));
             onStep();
 
             double epoch = (double)++step / StepsInEpoch;
@@ -89,7 +94,7 @@ internal sealed class NetworkTrainer
 
             if (IsPointDue(step, HeldOutPoints))
             {
-                (double loss, accuracy) = Evaluate(heldOut);
+                (double loss, accuracy) = Evaluate(crew, heldOut);
                 validation.Add(new LossPoint(epoch, loss));
             }
         }
@@ -107,12 +112,12 @@ internal sealed class NetworkTrainer
     private bool IsPointDue(long step, int points) => step * points / Steps > (step - 1) * points / Steps;
 
     /// <returns>The mean loss of the batch, before the update.</returns>
-    private double Step(Memory<Example> batch, float stepSize)
+    private double Step(Crew crew, Memory<Example> batch, float stepSize)
     {
-        Workers.For(_frameTasks.Length, _parallel, task =>
+        crew.For(_frameTasks.Length, task =>
             _backpropagation.Propagate(batch.Span, _frameTasks[task].Rows, _frameTasks[task].Softmax));
         double loss = SumOfLosses(_batchSize) / _batchSize;
-        Workers.For(_weightTasks.Length, _parallel, task => Update(_weightTasks[task], stepSize));
+        crew.For(_weightTasks.Length, task => Update(_weightTasks[task], stepSize));
         return loss;
     }
 
@@ -133,14 +138,14 @@ internal sealed class NetworkTrainer
         _optimizers[layer].Bias.Update(panel, 0..1, gradient, stepSize);
     }
 
-    private (double Loss, double Accuracy) Evaluate(Example[] examples)
+    private (double Loss, double Accuracy) Evaluate(Crew crew, Example[] examples)
     {
         double loss = 0;
         int correct = 0;
         foreach (Range range in Divide(examples.Length, _batchSize))
         {
             Memory<Example> batch = examples.AsMemory(range);
-            Workers.For(_frameTasks.Length, _parallel, task =>
+            crew.For(_frameTasks.Length, task =>
             {
                 (Range rows, Softmax softmax) = _frameTasks[task];
                 if (rows.Start.Value < batch.Length)
