@@ -28,6 +28,8 @@ internal sealed record FitMeasures(
     /// <summary>A state lasts about three frames, so lags are tried in such steps, and then around the best.</summary>
     private const int MaxLag = 48, LagStep = 3;
 
+    private const int RoughStep = 4;
+
     /// <summary>Null if the sample is too small to tell anything.</summary>
     public static FitMeasures? Of(FitSample sample)
     {
@@ -35,8 +37,10 @@ internal sealed record FitMeasures(
         if (information is not { Frames: >= MinFrames, StateCount: >= MinStates, IsMeasurable: true })
             return null;
 
-        int lag = Enumerable.Sequence(-MaxLag, MaxLag, LagStep).OrderBy(Math.Abs).MaxBy(information.ShareAt);
-        lag = new[] { lag, lag - 1, lag + 1 }.MaxBy(information.ShareAt);
+        // A part of the sample is enough to find where the peak is.
+        var rough = new StateInformation([.. sample.Excerpts.Where((_, index) => index % RoughStep == 0)]);
+        int lag = Enumerable.Sequence(-MaxLag, MaxLag, LagStep).OrderBy(Math.Abs).MaxBy(rough.ShareAt);
+        lag = new[] { 0, lag, lag - 1, lag + 1, lag - 2, lag + 2 }.Distinct().MaxBy(information.ShareAt);
         (int leader, double leaderShare) = information.Leader();
         return new FitMeasures(
             information.Frames,

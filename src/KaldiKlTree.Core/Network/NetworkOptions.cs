@@ -32,7 +32,7 @@ internal sealed record NetworkOptions
     public int MaxFrames { get; init; } = 1_000_000;
 
     /// <summary>Adam's rate at the first step. It falls linearly to 0.</summary>
-    public double LearningRate { get; init; } = 0.002;
+    public double LearningRate { get; init; } = 0.004;
 
     /// <summary>Of the frames of silence, one in so many is used.</summary>
     public int SilenceStep { get; init; } = 4;
