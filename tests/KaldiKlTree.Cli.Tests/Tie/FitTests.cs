@@ -24,7 +24,7 @@ internal sealed class FitTests
     [Test]
     public void A_blank_that_wins_most_frames_is_named() => Assert.That(
         WarningsOn((_, rows) => [.. rows.Select((row, frame) => (float[])[.. row, frame % 4 == 0 ? -30 : 9])]),
-        Has.One.Items.And.One.Match("class 119 wins 7.% of the speech, as the blank of a CTC model does"));
+        Has.One.Items.And.One.Match("class 39 wins 7.% of the speech, as the blank of a CTC model does"));
 
     [Test]
     public void Cepstra_are_not_taken_for_logits_in_silence([Values(0, 100)] int energy) => Assert.That(
@@ -58,7 +58,7 @@ internal sealed class FitTests
         }
     }
 
-    private static float[] Rotated(float[] row) => [.. row[40..], .. row[..40]];
+    private static float[] Rotated(float[] row) => [.. row[13..], .. row[..13]];
 
     private static Func<string, float[][], float[][]> EachValue(Func<float, float> change) =>
         (_, rows) => [.. rows.Select(row => row.Select(change).ToArray())];
