@@ -79,6 +79,7 @@ internal sealed class KaldiRecipeTests
     public void With_five_arguments_the_step_takes_the_options_of_Kaldis_and_its_tree_trains_by_LF_MMI()
     {
         const string Options = "--stage -5 --leftmost-questions-truncate -1 --cluster-thresh 0 --cmd run.pl "
+            + "--build-tree-opts --min-count=20 "
             + $"--cluster-phones-opts --pdf-class-list=0:1 --frame-subsampling-factor 3 {Biphones}";
         Run($"{KlStep} {Options} 160 data/train data/lang_chain exp/mono_ali exp/chain_word");
 

@@ -54,7 +54,7 @@ internal sealed class FitTests
         {
             string log = tie.Tie("--max-leaves=300").Succeeded().Error;
             foreach (string text in new[] { log, File.ReadAllText(tie.Output("report.html")) })
-                Assert.That(text, Does.Contain("next to nothing").And.Contain("the tree has no split"));
+                Assert.That(text, Does.Contain("the fit is 0%").And.Contain("the tree has no split"));
         }
     }
 
