@@ -27,7 +27,7 @@ internal sealed class PosteriorNormalizer(InputKind kind, double floor = Statist
     private ArraySegment<double> _logWeights = [];
 
     /// <summary>log <c>floor</c>, with the same bits as in the results.</summary>
-    public double LogFloor { get; } = floor > 0 ? Log(floor) : double.NegativeInfinity;
+    public double LogFloor { get; } = floor > 0 ? VectorMath.Log(floor) : double.NegativeInfinity;
 
     /// <summary>Sets log z and z. Either destination may be empty.</summary>
     /// <inheritdoc cref="Add" path="/exception"/>
@@ -59,7 +59,7 @@ internal sealed class PosteriorNormalizer(InputKind kind, double floor = Statist
         if (!(total > 0))
             throw InvalidFrameError(frame, frameIndex);
 
-        double logTotal = Log(total);
+        double logTotal = VectorMath.Log(total);
         if (!IsPlausible(logTotal + shift))
             throw InvalidFrameError(frame, frameIndex);
         AddFloored(logWeights, scale: 1, offset: -logTotal, LogFloor, logSums);
@@ -79,9 +79,6 @@ internal sealed class PosteriorNormalizer(InputKind kind, double floor = Statist
             logs[k] = Math.Log(posteriors[k]);
         }
     }
-
-    // The C library's logarithm may differ in the last bit from node to node.
-    private static double Log(double x) => VectorMath.Log(Vector512.Create(x)).ToScalar();
 
     private static Span<Vector512<double>> Widen(ReadOnlySpan<float> frame, Span<double> padded, double fill)
     {

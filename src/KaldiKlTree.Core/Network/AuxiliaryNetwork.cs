@@ -1,13 +1,12 @@
 namespace KaldiKlTree.Core.Network;
 
-/// <summary>A classifier of frames into monophone states, whose posteriors a tree is grown on.</summary>
+/// <summary>A classifier of frames, whose posteriors a tree is grown on.</summary>
 /// <param name="FrontEnd">How features become its input.</param>
-/// <param name="Layers">ReLU follows each but the last, and a softmax follows that.</param>
-/// <param name="Outputs">What its outputs stand for, in their order.</param>
-internal sealed record AuxiliaryNetwork(FrontEnd FrontEnd, Layer[] Layers, OutputGroup[] Outputs)
+/// <param name="Layers">ReLU follows each but the last, and each softmax takes its part of that.</param>
+/// <param name="Outputs">What its outputs stand for.</param>
+/// <param name="Priors">The share of each state among the frames that it was trained on. None is 0.</param>
+internal sealed record AuxiliaryNetwork(FrontEnd FrontEnd, Layer[] Layers, NetworkOutputs Outputs, float[] Priors)
 {
-    public int ClassCount => Layers[^1].Outputs;
-
     /// <summary>Its widths, such as <c>351 × 512 × 122</c>.</summary>
     public string Shape => string.Join(" × ", Layers.Select(layer => layer.Outputs).Prepend(Layers[0].Inputs));
 
@@ -16,4 +15,17 @@ internal sealed record AuxiliaryNetwork(FrontEnd FrontEnd, Layer[] Layers, Outpu
     /// </summary>
     public long OperationsToTrainFrame =>
         Layers.Select((layer, index) => (index == 0 ? 4L : 6L) * layer.Inputs * layer.Outputs).Sum();
+
+    /// <summary>The values that it gives for a frame.</summary>
+    public int CountOf(NetworkScores scores) => scores == NetworkScores.All ? Layers[^1].Outputs : Outputs.States;
+
+    /// <summary>Each state is counted once more than it occurs, so that an unseen one has a prior too.</summary>
+    public static float[] PriorsOf(ReadOnlySpan<Example> examples, int states)
+    {
+        int[] counts = new int[states];
+        foreach (Example example in examples)
+            counts[example.Label.State]++;
+        double total = examples.Length + states;
+        return [.. counts.Select(count => (float)((count + 1) / total))];
+    }
 }

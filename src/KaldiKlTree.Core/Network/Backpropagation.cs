@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using KaldiKlTree.Core.Numerics;
 
@@ -8,8 +7,8 @@ namespace KaldiKlTree.Core.Network;
 /// <summary>One frame to learn from.</summary>
 /// <param name="Values">The array that holds its input.</param>
 /// <param name="Offset">Where the input starts there.</param>
-/// <param name="Label">The output that is right.</param>
-internal readonly record struct Example(float[] Values, int Offset, int Label);
+/// <param name="Label">The classes that are right.</param>
+internal readonly record struct Example(float[] Values, int Offset, FrameLabel Label);
 
 /// <summary>
 /// The gradient of a batch's mean cross-entropy, in two steps. <see cref="Propagate"/> works on some frames, and the
@@ -40,8 +39,7 @@ internal sealed class Backpropagation
         _ones = [.. Enumerable.Repeat(1f, batchSize)];
         _errors = [.. layers.Select(layer => new PackedMatrix(batchSize, layer.Outputs))];
         _transposed = [.. layers.Skip(1).Select(layer => new PackedMatrix(layer.Outputs, layer.Inputs))];
-        Losses = new double[batchSize];
-        IsCorrect = new bool[batchSize];
+        Results = new FrameResult[batchSize];
         foreach ((int index, Layer layer) in layers.Index())
         {
             for (int panel = 0; panel < layer.Weights.PanelCount; panel++)
@@ -49,38 +47,24 @@ internal sealed class Backpropagation
         }
     }
 
-    /// <summary>For each frame, −log of the posterior of its label; NaN if the network has overflowed.</summary>
-    public double[] Losses { get; }
+    /// <summary>For each frame of the batch.</summary>
+    public FrameResult[] Results { get; }
 
-    /// <summary>For each frame, whether its label has the largest posterior.</summary>
-    public bool[] IsCorrect { get; }
-
-    /// <summary>Runs some frames of a batch forward, and sets their losses and the errors of the last layer.</summary>
-    public void Evaluate(ReadOnlySpan<Example> batch, Range rows, Softmax softmax)
+    /// <summary>Runs some frames of a batch forward, and sets their results and the errors of the last layer.</summary>
+    public void Evaluate(ReadOnlySpan<Example> batch, Range rows, OutputLayer output)
     {
         for (int row = rows.Start.Value; row < rows.End.Value; row++)
             _inputs.SetRow(row, batch[row].Values.AsSpan(batch[row].Offset, _inputs.Columns));
         _forward.Run(_inputs.View, rows);
 
         for (int row = rows.Start.Value; row < rows.End.Value; row++)
-        {
-            int label = batch[row].Label;
-            Losses[row] = softmax.TryCompute(_forward.Logits, row) ? -softmax.LogPosteriors[label] : double.NaN;
-            IsCorrect[row] = softmax.Logits[label] >= TensorPrimitives.Max<float>(softmax.Logits);
-
-            // The derivative by the logits is the posteriors less the one-hot label.
-            Span<float> error = softmax.Logits;
-            softmax.Posteriors[label] -= 1;
-            TensorPrimitives.ConvertTruncating<double, float>(softmax.Posteriors, error);
-            TensorPrimitives.Multiply(error, 1f / _batchSize, error);
-            _errors[^1].SetRow(row, error);
-        }
+            Results[row] = output.Differentiate(_forward.Logits, row, batch[row].Label, 1f / _batchSize, _errors[^1]);
     }
 
     /// <summary>Runs some frames of a batch forward, and their errors back to the first layer.</summary>
-    public void Propagate(ReadOnlySpan<Example> batch, Range rows, Softmax softmax)
+    public void Propagate(ReadOnlySpan<Example> batch, Range rows, OutputLayer output)
     {
-        Evaluate(batch, rows, softmax);
+        Evaluate(batch, rows, output);
         for (int below = _layers.Count - 2; below >= 0; below--)
         {
             for (int panel = 0; panel < _errors[below].PanelCount; panel++)

@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+using System.Diagnostics;
 using KaldiKlTree.Core.Accumulation;
 using KaldiKlTree.Core.Numerics;
 
@@ -7,20 +7,22 @@ namespace KaldiKlTree.Core.Network;
 /// <summary>Runs a network over utterances. It has buffers, so each thread needs its own.</summary>
 /// <param name="network">The network.</param>
 /// <param name="frameStep">It is run on the frames 0, step, 2·step and so on, as a chain model needs.</param>
-internal sealed class NetworkEvaluator(AuxiliaryNetwork network, int frameStep)
+/// <param name="scores">What it gives.</param>
+internal sealed class NetworkEvaluator(AuxiliaryNetwork network, int frameStep, NetworkScores scores)
 {
     /// <summary>Frames that go through the layers together, whatever the length of the utterance.</summary>
     private const int BlockFrames = 20 * MatrixProduct.TileRows;
 
     private readonly FrontEnd _frontEnd = network.FrontEnd;
     private readonly ForwardPass _forward = new(network.Layers, BlockFrames);
-    private readonly Softmax _softmax = new(network.ClassCount);
+    private readonly OutputLayer _output = new(network.Outputs.SoftmaxSizes);
+    private readonly float[] _offsets = OffsetsOf(network, scores);
     private float[] _rows = [];
 
     /// <summary>The frames of output for so many frames of features.</summary>
     public static int OutputFrames(int frames, int frameStep) => (frames + frameStep - 1) / frameStep;
 
-    /// <summary>Computes log-posteriors.</summary>
+    /// <summary>Computes the scores of each frame.</summary>
     /// <param name="features">One utterance.</param>
     /// <param name="speaker">The sums of its speaker; null to go by the utterance alone.</param>
     /// <param name="output">A buffer for the result, which is replaced if it is too short.</param>
@@ -41,7 +43,7 @@ internal sealed class NetworkEvaluator(AuxiliaryNetwork network, int frameStep)
         FrontEnd.RequireFinite(features);
         float[] mean = _frontEnd.MeanOf(speaker ?? FeatureMoments.OfUtterance(values, features.Dimension));
         int frames = OutputFrames(values.Length / features.Dimension, frameStep);
-        int classes = network.ClassCount;
+        int classes = _offsets.Length;
         if ((long)frames * classes > Limits.MatrixValues)
             throw new KlTreeException($"{frames} frames give too many posteriors for one matrix; cut the utterance up");
         if (output.Length < frames * classes)
@@ -53,14 +55,26 @@ internal sealed class NetworkEvaluator(AuxiliaryNetwork network, int frameStep)
             _forward.Run(InputOf(values, mean, first, count), 0..count);
             for (int row = 0; row < count; row++)
             {
-                if (!_softmax.TryCompute(_forward.Logits, row))
+                if (!_output.TryGetScores(_forward.Logits, row, _offsets, output.AsSpan((first + row) * classes)))
                     throw new KlTreeException($"the network overflows near frame {(first + row) * frameStep}");
-                TensorPrimitives.ConvertTruncating<double, float>(
-                    _softmax.LogPosteriors, output.AsSpan((first + row) * classes, classes));
             }
         }
 
         return output.AsMemory(0, frames * classes);
+    }
+
+    /// <summary>What is added to each log-posterior to give its score.</summary>
+    private static float[] OffsetsOf(AuxiliaryNetwork network, NetworkScores scores)
+    {
+        static float MinusLog(double x) => (float)-VectorMath.Log(x);
+        int count = network.CountOf(scores);
+        return scores switch
+        {
+            NetworkScores.States => new float[count],
+            NetworkScores.All => [.. Enumerable.Repeat(MinusLog(network.Outputs.SoftmaxSizes.Length), count)],
+            NetworkScores.Likelihoods => [.. network.Priors.Select(prior => MinusLog(prior))],
+            _ => throw new UnreachableException(),
+        };
     }
 
     private MatrixView InputOf(ReadOnlySpan<float> features, float[] mean, int first, int count)

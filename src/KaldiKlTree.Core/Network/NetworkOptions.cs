@@ -16,6 +16,8 @@ internal sealed record NetworkOptions
     /// <summary>For the sample of frames, the first weights and the order of the examples.</summary>
     public int Seed { get; init; }
 
+    public NetworkTargets Targets { get; init; } = NetworkTargets.States;
+
     public int HiddenDimension { get; init; } = 512;
 
     public int HiddenLayers { get; init; } = 1;

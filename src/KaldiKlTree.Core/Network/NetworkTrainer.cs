@@ -23,29 +23,34 @@ internal sealed class NetworkTrainer
     private readonly int _batchSize;
     private readonly Backpropagation _backpropagation;
     private readonly (Adam Weights, Adam Bias)[] _optimizers;
-    private readonly (Range Rows, Softmax Softmax)[] _frameTasks;
+    private readonly (Range Rows, OutputLayer Output)[] _frameTasks;
     private readonly (int Layer, Range Rows, int Panel)[] _weightTasks;
-    private readonly int _classes;
+    private readonly float[] _priors;
 
-    /// <param name="layers">They are changed in place.</param>
+    /// <param name="network">Its layers are changed in place.</param>
     /// <param name="examples">At least one. They are shuffled in place.</param>
     /// <param name="options">The epochs, the rate and the seed.</param>
     /// <param name="parallel">The threads, and cancellation.</param>
-    public NetworkTrainer(Layer[] layers, Example[] examples, NetworkOptions options, ParallelOptions parallel)
+    public NetworkTrainer(
+        AuxiliaryNetwork network, Example[] examples, NetworkOptions options, ParallelOptions parallel)
     {
         ArgumentOutOfRangeException.ThrowIfZero(examples.Length);
+        Layer[] layers = network.Layers;
         _options = options;
         _parallel = parallel;
         _examples = examples;
         _batchSize = Math.Min(options.BatchSize, examples.Length);
-        _classes = layers[^1].Outputs;
+        _priors = network.Priors;
         _backpropagation = new Backpropagation(layers, _batchSize);
         _optimizers = [.. layers.Select(layer => (new Adam(layer.Weights), new Adam(layer.Bias)))];
 
         // Two tasks for each thread, in whole tiles.
         int tiles = (int)Math.Ceiling(_batchSize / (2.0 * parallel.MaxDegreeOfParallelism * MatrixProduct.TileRows));
         _frameTasks =
-            [.. Divide(_batchSize, tiles * MatrixProduct.TileRows).Select(rows => (rows, new Softmax(_classes)))];
+        [
+            .. from rows in Divide(_batchSize, tiles * MatrixProduct.TileRows)
+               select (rows, new OutputLayer(network.Outputs.SoftmaxSizes)),
+        ];
         _weightTasks =
         [
             .. from layer in layers.Index()
@@ -99,7 +104,8 @@ internal sealed class NetworkTrainer
             }
         }
 
-        return new TrainingCurve([.. training], [.. validation], accuracy, PriorLoss(heldOut), Steps);
+        double priorLoss = heldOut.Average(example => -Math.Log(_priors[example.Label.State]));
+        return new TrainingCurve([.. training], [.. validation], accuracy, priorLoss, Steps);
     }
 
     private static IEnumerable<Range> Divide(int count, int size)
@@ -115,7 +121,7 @@ internal sealed class NetworkTrainer
     private double Step(Crew crew, Memory<Example> batch, float stepSize)
     {
         crew.For(_frameTasks.Length, task =>
-            _backpropagation.Propagate(batch.Span, _frameTasks[task].Rows, _frameTasks[task].Softmax));
+            _backpropagation.Propagate(batch.Span, _frameTasks[task].Rows, _frameTasks[task].Output));
         double loss = SumOfLosses(_batchSize) / _batchSize;
         crew.For(_weightTasks.Length, task => Update(_weightTasks[task], stepSize));
         return loss;
@@ -147,12 +153,12 @@ internal sealed class NetworkTrainer
             Memory<Example> batch = examples.AsMemory(range);
             crew.For(_frameTasks.Length, task =>
             {
-                (Range rows, Softmax softmax) = _frameTasks[task];
+                (Range rows, OutputLayer output) = _frameTasks[task];
                 if (rows.Start.Value < batch.Length)
-                    _backpropagation.Evaluate(batch.Span, rows.Start..Math.Min(rows.End.Value, batch.Length), softmax);
+                    _backpropagation.Evaluate(batch.Span, rows.Start..Math.Min(rows.End.Value, batch.Length), output);
             });
             loss += SumOfLosses(batch.Length);
-            correct += _backpropagation.IsCorrect.AsSpan(0, batch.Length).Count(true);
+            correct += _backpropagation.Results.Take(batch.Length).Count(result => result.IsCorrect);
         }
 
         return (loss / examples.Length, (double)correct / examples.Length);
@@ -161,19 +167,10 @@ internal sealed class NetworkTrainer
     private double SumOfLosses(int frames)
     {
         double sum = 0;
-        foreach (double loss in _backpropagation.Losses.AsSpan(0, frames))
-            sum += loss;
+        foreach (FrameResult result in _backpropagation.Results.AsSpan(0, frames))
+            sum += result.Loss;
         return double.IsFinite(sum)
             ? sum
             : throw TrainingCurve.Diverged("the network's outputs overflowed", _options.LearningRate);
-    }
-
-    /// <summary>Each label is counted once more than it occurs, so that an unseen one has a finite loss.</summary>
-    private double PriorLoss(Example[] heldOut)
-    {
-        int[] counts = new int[_classes];
-        foreach (Example example in _examples)
-            counts[example.Label]++;
-        return heldOut.Average(example => Math.Log((_examples.Length + _classes) / (counts[example.Label] + 1.0)));
     }
 }

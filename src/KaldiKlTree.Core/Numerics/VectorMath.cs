@@ -59,6 +59,9 @@ internal static class VectorMath
         return Vector512.FusedMultiplyAdd(n, Vector512.Create(Ln2High + Ln2Low), s * p);
     }
 
+    /// <summary>For one value. The C library's logarithm may differ in the last bit from node to node.</summary>
+    public static double Log(double x) => Log(Vector512.Create(x)).ToScalar();
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector512<double> Horner(Vector512<double> sum, Vector512<double> x, double coefficient) =>
         Vector512.FusedMultiplyAdd(sum, x, Vector512.Create(coefficient));

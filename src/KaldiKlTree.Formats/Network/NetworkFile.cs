@@ -11,6 +11,7 @@ namespace KaldiKlTree.Formats.Network;
 /// <code>
 /// &lt;KlTreeNetwork&gt; 1 &lt;Context&gt; 4 &lt;BySpeaker&gt; T
 /// &lt;Means&gt; vector &lt;Deviations&gt; vector &lt;Scales&gt; vector
+/// &lt;Targets&gt; Neighbours &lt;Priors&gt; vector
 /// &lt;Groups&gt; 40, and for each: &lt;States&gt; 3 &lt;Phones&gt; 4 AA_B AA_E AA_I AA_S
 /// &lt;Layers&gt; 2, and for each: &lt;Weights&gt; matrix &lt;Bias&gt; vector
 /// &lt;/KlTreeNetwork&gt;
@@ -35,19 +36,25 @@ internal static class NetworkFile
         }
 
         FrontEnd frontEnd = ReadFrontEnd(reader);
+        NetworkTargets targets = ReadTargets(reader);
+        float[] priors = ReadPriors(reader);
         List<OutputGroup> groups = [];
         for (int left = ReadCount(reader, "<Groups>", 1, Limits.PhoneId); left > 0; left--)
             groups.Add(ReadGroup(reader));
+
+        long states = groups.Sum(group => (long)group.States);
+        if (targets != NetworkTargets.Pdfs && priors.Length != states)
+            throw Damaged(reader, $"a prior for each of the {states} states, found {priors.Length}");
 
         var layers = new Layer[ReadCount(reader, "<Layers>", 1, NetworkOptions.MaxHiddenLayers + 1)];
         for (int index = 0; index < layers.Length; index++)
             layers[index] = ReadLayer(reader, index == 0 ? frontEnd.InputLength : layers[index - 1].Outputs);
 
-        long states = groups.Sum(group => (long)group.States);
-        if (layers[^1].Outputs != states)
-            throw Damaged(reader, $"an output for each of the {states} states, found {layers[^1].Outputs}");
+        var outputs = new NetworkOutputs(targets, [.. groups], priors.Length);
+        if (outputs.SoftmaxSizes.Sum() is int classes && layers[^1].Outputs != classes)
+            throw Damaged(reader, $"an output for each of the {classes} classes, found {layers[^1].Outputs}");
         reader.ExpectToken(LastToken);
-        return new AuxiliaryNetwork(frontEnd, layers, [.. groups]);
+        return new AuxiliaryNetwork(frontEnd, layers, outputs, priors);
     }
 
     /// <summary>Writes a whole file. Its text form reads back to the same values.</summary>
@@ -64,8 +71,11 @@ internal static class NetworkFile
         WriteVector(writer, "<Deviations>", network.FrontEnd.Deviations);
         WriteVector(writer, "<Scales>", network.FrontEnd.Scales);
 
-        WriteInteger(writer, "<Groups>", network.Outputs.Length);
-        foreach (OutputGroup group in network.Outputs)
+        writer.WriteToken("<Targets>");
+        writer.WriteToken($"{network.Outputs.Targets}");
+        WriteVector(writer, "<Priors>", network.Priors);
+        WriteInteger(writer, "<Groups>", network.Outputs.Groups.Length);
+        foreach (OutputGroup group in network.Outputs.Groups)
         {
             writer.EndLine();
             WriteInteger(writer, "<States>", group.States);
@@ -108,6 +118,24 @@ internal static class NetworkFile
         }
 
         return new FrontEnd(means, deviations, scales, context, isBySpeaker);
+    }
+
+    private static NetworkTargets ReadTargets(KaldiReader reader)
+    {
+        reader.ExpectToken("<Targets>");
+        string[] names = Enum.GetNames<NetworkTargets>();
+        string name = reader.ReadToken("the targets");
+        return names.Contains(name)
+            ? Enum.Parse<NetworkTargets>(name)
+            : throw Damaged(reader, $"one of {string.Join(", ", names)}, found '{ByteText.Printable(name, 40)}'");
+    }
+
+    private static float[] ReadPriors(KaldiReader reader)
+    {
+        float[] priors = ReadVector(reader, "<Priors>");
+        return priors is [_, ..] && Array.TrueForAll(priors, prior => prior > 0)
+            ? priors
+            : throw Damaged(reader, "a positive prior for each state");
     }
 
     private static OutputGroup ReadGroup(KaldiReader reader)

@@ -55,6 +55,6 @@ internal sealed class UtteranceBuffer(AccumulationOptions options, NetworkRunner
         var frames = new UtteranceFrames(_values.AsMemory(0, length), _matrix.Columns, IsSparse ? _sparse : null);
         return network is null
             ? frames
-            : new(_evaluator!.Compute(frames, network.Speakers.Of(Key), ref _outputs), network.Network.ClassCount);
+            : new(_evaluator!.Compute(frames, network.Speakers.Of(Key), ref _outputs), network.Classes);
     }
 }

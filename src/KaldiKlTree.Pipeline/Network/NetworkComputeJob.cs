@@ -19,12 +19,15 @@ internal sealed record NetworkComputeJob(string Network, string Features, string
     /// <summary>The network is run on one frame in so many.</summary>
     public int FrameStep { get; init; } = 1;
 
+    public NetworkScores Scores { get; init; } = NetworkScores.States;
+
     public void Run(RunContext context)
     {
         AuxiliaryNetwork network = NetworkFile.Read(Network, context.Io);
         var corpus = FeatureCorpus.Open(Features, alignments: null, Utt2Spk, context.Io);
         using var writer = TableWriter.Create(Output, context.Io);
-        var runner = NetworkRunner.PrepareIfNeeded(network, corpus, FrameStep, context);
+        NetworkRunner runner =
+            NetworkRunner.PrepareIfNeeded(network, corpus, FrameStep, context) with { Scores = Scores };
         var forecast = new OutputForecast(corpus.Tables[0], Output, context.Io);
 
         int utterances = 0;
@@ -44,6 +47,7 @@ internal sealed record NetworkComputeJob(string Network, string Features, string
         if (utterances == 0)
             throw new KlTreeException($"{Features}: expected features, found none; check the step that writes them");
         writer.Commit();
-        context.Info($"Wrote {utterances} utterances ({frames} frames) of {network.ClassCount} log-posteriors.");
+        string values = Scores == NetworkScores.Likelihoods ? "log-likelihoods" : "log-posteriors";
+        context.Info($"Wrote {utterances} utterances ({frames} frames) of {runner.Classes} {values}.");
     }
 }

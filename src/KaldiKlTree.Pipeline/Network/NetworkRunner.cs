@@ -18,6 +18,11 @@ internal sealed record NetworkRunner(AuxiliaryNetwork Network, SpeakerMoments Sp
     /// <summary>Utterances that are read ahead for each thread, so that long and short ones even out.</summary>
     private const int BatchForThread = 8;
 
+    public NetworkScores Scores { get; init; } = NetworkScores.States;
+
+    /// <summary>The values that it gives for a frame.</summary>
+    public int Classes => Network.CountOf(Scores);
+
     /// <exception cref="KlTreeException">A stride is given, which the network has no use for.</exception>
     public static void RefuseStride(RowMatching matching, string features)
     {
@@ -48,13 +53,11 @@ internal sealed record NetworkRunner(AuxiliaryNetwork Network, SpeakerMoments Sp
         return new NetworkRunner(network, SpeakerMoments.None, step);
     }
 
-    public NetworkEvaluator CreateEvaluator() => new(Network, FrameStep);
+    public NetworkEvaluator CreateEvaluator() => new(Network, FrameStep, Scores);
 
     public int OutputFrames(int frames) => NetworkEvaluator.OutputFrames(frames, FrameStep);
 
-    /// <summary>
-    /// The log-posteriors of each utterance, in order. They are computed a few ahead, on all threads.
-    /// </summary>
+    /// <summary>The scores of each utterance, in order. They are computed a few ahead, on all threads.</summary>
     public IEnumerable<NetworkOutput> Outputs(FeatureCorpus corpus, RunContext context)
     {
         ConcurrentBag<NetworkEvaluator> idle = [];
@@ -109,7 +112,7 @@ internal sealed record NetworkRunner(AuxiliaryNetwork Network, SpeakerMoments Sp
         evaluator.Compute(frames, Speakers.Of(key), ref values);
         return values is []
             ? (new NetworkOutput(key, place, PosteriorForm.LogPosteriors, [], 0), null)
-            : (new NetworkOutput(key, place, PosteriorForm.LogPosteriors, values, Network.ClassCount),
+            : (new NetworkOutput(key, place, PosteriorForm.LogPosteriors, values, Classes),
                 FeatureMoments.OfUtterance(frames.Values.Span, frames.Dimension));
     }
 

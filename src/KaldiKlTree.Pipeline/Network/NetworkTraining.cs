@@ -20,14 +20,16 @@ internal sealed record NetworkTraining(
     {
         var features = FeatureSurvey.Of(corpus, frontEnd: null, context);
         FrontEnd unscaled = UnscaledFrontEnd(corpus, features, options, context);
-        int[] widths = WidthsOf(unscaled, labels, options);
+        NetworkOutputs outputs = labels.Labeller.OutputsFor(options.Targets);
+        int[] widths = WidthsOf(unscaled, outputs, options);
         FrameSelection selection = labels.Select(corpus, features, options, context.Io);
 
         var sample = new TrainingSample(selection.Training, selection.HeldOut, unscaled, labels.FrameStep);
         Fill(sample, corpus, features, context);
         (FrontEnd frontEnd, Example[] training, Example[] heldOut) = sample.Finish();
 
-        var network = new AuxiliaryNetwork(frontEnd, Layer.CreateRandom(widths, options.Seed), labels.States.Groups);
+        float[] priors = AuxiliaryNetwork.PriorsOf(training, outputs.States);
+        var network = new AuxiliaryNetwork(frontEnd, Layer.CreateRandom(widths, options.Seed), outputs, priors);
         TrainingCurve curve = ErrorContext.At(corpus.Name, () => Train(network, training, heldOut, options, context));
         var summary = new TrainingSummary(
             network.Shape, training.Length, selection.AvailableFrames, selection.IsHeldOutBySpeaker, curve);
@@ -56,12 +58,12 @@ internal sealed record NetworkTraining(
         return new FrontEnd(features.Total.Means(), deviations, scales, options.Context, !features.Speakers.IsEmpty);
     }
 
-    private static int[] WidthsOf(FrontEnd frontEnd, TrainingLabels labels, NetworkOptions options)
+    private static int[] WidthsOf(FrontEnd frontEnd, NetworkOutputs outputs, NetworkOptions options)
     {
         int[] widths =
         [
             frontEnd.InputLength, .. Enumerable.Repeat(options.HiddenDimension, options.HiddenLayers),
-            labels.States.Count,
+            outputs.SoftmaxSizes.Sum(),
         ];
         return widths.Zip(widths[1..], (inputs, outputs) => NetworkOptions.IsWithinLimit(inputs, outputs)).All(ok => ok)
             ? widths
@@ -95,7 +97,7 @@ internal sealed record NetworkTraining(
     private static TrainingCurve Train(
         AuxiliaryNetwork network, Example[] training, Example[] heldOut, NetworkOptions options, RunContext context)
     {
-        var trainer = new NetworkTrainer(network.Layers, training, options, context.Parallel);
+        var trainer = new NetworkTrainer(network, training, options, context.Parallel);
         using ProgressScope progress = context.StartProgress("Training the network, batches", trainer.Steps);
         var clock = Stopwatch.StartNew();
         TrainingCurve curve = trainer.Train(heldOut, progress.Advance);

@@ -9,9 +9,9 @@ namespace KaldiKlTree.Pipeline.Network;
 
 /// <summary>The alignments that a network learns from, as labels.</summary>
 /// <param name="Alignments">The alignment directory.</param>
-/// <param name="States">The label of each transition id.</param>
+/// <param name="Labeller">Reads labels from them.</param>
 /// <param name="FrameStep">Frames of features for each frame of the alignments.</param>
-internal sealed record TrainingLabels(AlignmentDirectory Alignments, MonophoneStates States, int FrameStep)
+internal sealed record TrainingLabels(AlignmentDirectory Alignments, FrameLabeller Labeller, int FrameStep)
 {
     /// <summary>The share of the frames that is held out, and the most that a large speaker may raise it to.</summary>
     private const double HeldOutShare = 0.05, MaxHeldOutShare = 0.15;
@@ -22,25 +22,25 @@ internal sealed record TrainingLabels(AlignmentDirectory Alignments, MonophoneSt
     {
         List<int[]> sets = lang.ReadSets();
         int[] silences = lang.ReadSilences();
-        MonophoneStates states = ErrorContext.At(
+        FrameLabeller labeller = ErrorContext.At(
             lang.PathOf(LangDirectory.SetsFile),
-            () => new MonophoneStates(alignments.Model, sets, silences, lang.Phones, phoneMap));
-        return new TrainingLabels(alignments, states, frameStep);
+            () => new FrameLabeller(alignments.Model, sets, silences, lang.Phones, phoneMap));
+        return new TrainingLabels(alignments, labeller, frameStep);
     }
 
     /// <summary>Chooses the frames to train on and those to test on, in two passes over the alignments.</summary>
     /// <exception cref="KlTreeException">Too few utterances have both features and an alignment.</exception>
     public FrameSelection Select(FeatureCorpus corpus, FeatureSurvey features, NetworkOptions options, IoOptions io)
     {
-        long[] framesOfState = new long[States.Count];
+        long[] framesOfState = new long[Labeller.OutputsFor(options.Targets).States];
         Dictionary<string, int> framesOfUtterance = [];
         UtteranceCounts counts = ForEachUsable(features, options, io, (key, labels) =>
         {
-            framesOfUtterance[key] = labels.Length - labels.AsSpan().Count(-1);
-            foreach (int label in labels)
+            framesOfUtterance[key] = FrameLabel.CountUsed(labels);
+            foreach (FrameLabel label in labels)
             {
-                if (label >= 0)
-                    framesOfState[label]++;
+                if (label.IsUsed)
+                    framesOfState[label.State]++;
             }
         });
         if (counts.Used == 0)
@@ -97,7 +97,7 @@ internal sealed record TrainingLabels(AlignmentDirectory Alignments, MonophoneSt
     /// Hands on the key and the labels of each utterance whose features and alignment agree in length.
     /// </summary>
     private UtteranceCounts ForEachUsable(
-        FeatureSurvey features, NetworkOptions options, IoOptions io, Action<string, int[]> take)
+        FeatureSurvey features, NetworkOptions options, IoOptions io, Action<string, FrameLabel[]> take)
     {
         var counts = new UtteranceCounts { Matching = new() { Tolerance = options.LengthTolerance } };
         HashSet<string> aligned = [];
@@ -117,9 +117,10 @@ internal sealed record TrainingLabels(AlignmentDirectory Alignments, MonophoneSt
                 if (!counts.Admit(key, rows, features.Total.Sums.Length, alignment.Values.Length))
                     continue;
 
-                ErrorContext.At(table.PlaceOf(key), () => Alignments.Model.CheckIds(alignment.Values));
+                FrameLabel[] labels =
+                    ErrorContext.At(table.PlaceOf(key), () => Labeller.LabelsOf(alignment.Values, options));
                 int length = Math.Min(rows, alignment.Values.Length);
-                take(key, States.LabelsOf(alignment.Values[..length], options.SilenceStep));
+                take(key, labels[..length]);
                 counts.Used++;
                 counts.Frames += length;
             }

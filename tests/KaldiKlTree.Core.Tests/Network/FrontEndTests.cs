@@ -59,13 +59,15 @@ internal sealed class FrontEndTests
         const int Frames = 700, Classes = 4;
         var random = new Random(1);
         var frontEnd = new FrontEnd([0, 0], [1, 1], [1, 2, 3, 4], Context: 3, false);
-        var network = new AuxiliaryNetwork(frontEnd, Layer.CreateRandom([frontEnd.InputLength, 9, Classes], 0), []);
+        Layer[] layers = Layer.CreateRandom([frontEnd.InputLength, 9, Classes], 0);
+        var network = new AuxiliaryNetwork(frontEnd, layers, new(NetworkTargets.States, [], Classes), []);
         var features =
             new UtteranceFrames(Enumerable.Range(0, 2 * Frames).Select(_ => random.NextSingle()).ToArray(), 2);
         float[][] Rows(int step)
         {
             float[] buffer = [];
-            Memory<float> values = new NetworkEvaluator(network, step).Compute(features, null, ref buffer);
+            var evaluator = new NetworkEvaluator(network, step, NetworkScores.States);
+            Memory<float> values = evaluator.Compute(features, null, ref buffer);
             return [.. values.ToArray().Chunk(Classes)];
         }
 

@@ -7,23 +7,28 @@ internal sealed class TrainingTests
 {
     private const int Width = PackedMatrix.PanelWidth;
 
-    [TestCase(7, 5)]
-    [TestCase(37, 40, 35)]
-    [TestCase(9, 34, 33, 4)]
-    public void Gradients_agree_with_finite_differences_of_the_loss(params int[] widths)
+    [TestCase(new[] { 7 }, new[] { 5 })]
+    [TestCase(new[] { 37, 40 }, new[] { 35 })]
+    [TestCase(new[] { 9, 34, 33 }, new[] { 4 })]
+    [TestCase(new[] { 9, 34 }, new[] { 29, 8, 9 })]
+    public void Gradients_agree_with_finite_differences_of_the_loss(int[] lowerWidths, int[] softmaxes)
     {
         const int Frames = 11;
+        int[] widths = [.. lowerWidths, softmaxes.Sum()];
         var random = new Random(widths[0]);
         Layer[] layers = Layer.CreateRandom(widths, seed: 1);
         foreach (Layer layer in layers)
             layer.Bias.SetRow(0, Draw(random, layer.Outputs));
+        FrameLabel LabelOf(int frame) => new(frame % softmaxes[0], Left: frame % 8, Right: frame % 7);
         Example[] batch =
-            [.. Enumerable.Range(0, Frames).Select(i => new Example(Draw(random, widths[0]), 0, i % widths[^1]))];
+            [.. Enumerable.Range(0, Frames).Select(frame => new Example(Draw(random, widths[0]), 0, LabelOf(frame)))];
 
         var backpropagation = new Backpropagation(layers, Frames);
-        backpropagation.Propagate(batch, 0..Frames, new Softmax(widths[^1]));
+        backpropagation.Propagate(batch, 0..Frames, new OutputLayer(softmaxes));
 
-        Assert.That(backpropagation.Losses.Average(), Is.EqualTo(PlainLoss(layers, batch, default, 0)).Within(1e-6));
+        Assert.That(
+            backpropagation.Results.Average(result => result.Loss),
+            Is.EqualTo(PlainLoss(layers, softmaxes[..1], batch, default, 0)).Within(1e-6));
         foreach ((int index, Layer layer) in layers.Index())
         {
             for (int draw = 0; draw < 40; draw++)
@@ -38,7 +43,8 @@ internal sealed class TrainingTests
                     backpropagation.GetWeightGradient(index, weight.Row, weight.Column / Width, gradient);
 
                 const double Step = 1e-6;
-                double rise = PlainLoss(layers, batch, weight, Step) - PlainLoss(layers, batch, weight, -Step);
+                double rise = PlainLoss(layers, softmaxes, batch, weight, Step)
+                    - PlainLoss(layers, softmaxes, batch, weight, -Step);
                 Assert.That(gradient[weight.Column % Width], Is.EqualTo(rise / (2 * Step)).Within(1e-6), $"{weight}");
             }
         }
@@ -89,10 +95,16 @@ internal sealed class TrainingTests
     private static (TrainingCurve Curve, float[] Weights) Train(int threads, Func<float[], int> labelOf)
     {
         var random = new Random(3);
-        Example[] examples =
-            [.. Enumerable.Range(0, 5030).Select(_ => Draw(random, 2)).Select(x => new Example(x, 0, labelOf(x)))];
+        Example ExampleAt(float[] point) => new(point, 0, new FrameLabel(labelOf(point)));
+        Example[] examples = [.. Enumerable.Range(0, 5030).Select(_ => ExampleAt(Draw(random, 2)))];
+        Example[] training = examples[1030..];
         Layer[] layers = Layer.CreateRandom([2, 40, 2], seed: 0);
-        var trainer = new NetworkTrainer(layers, examples[1030..], Options, new() { MaxDegreeOfParallelism = threads });
+        var network = new AuxiliaryNetwork(
+            new FrontEnd([0, 0], [1, 1], [1, 1], Context: 0, IsBySpeaker: false),
+            layers,
+            new NetworkOutputs(NetworkTargets.States, [], States: 2),
+            AuxiliaryNetwork.PriorsOf(training, states: 2));
+        var trainer = new NetworkTrainer(network, training, Options, new() { MaxDegreeOfParallelism = threads });
         TrainingCurve curve = trainer.Train(examples[..1030], () => { });
         return (curve, [.. layers.SelectMany(layer => layer.Weights.ToRows().Concat(layer.Bias.ToRows()))]);
     }
@@ -101,9 +113,10 @@ internal sealed class TrainingTests
         [.. Enumerable.Range(0, count).Select(_ => (2 * random.NextSingle()) - 1)];
 
     /// <summary>
-    /// The mean cross-entropy by its definition, in double precision, with one weight moved a little.
+    /// The summed cross-entropies of some softmaxes by their definition, in double precision, with one weight moved a little.
     /// </summary>
-    private static double PlainLoss(Layer[] layers, Example[] batch, (int, int, int) moved, double step) =>
+    private static double PlainLoss(
+        Layer[] layers, int[] softmaxes, Example[] batch, (int, int, int) moved, double step) =>
         batch.Average(example =>
         {
             double[] x = [.. example.Values.Select(value => (double)value)];
@@ -117,6 +130,10 @@ internal sealed class TrainingTests
                 x = [.. Enumerable.Range(0, layer.Outputs).Select(Output)];
             }
 
-            return Math.Log(x.Sum(Math.Exp)) - x[example.Label];
+            return softmaxes.Select((classes, softmax) =>
+            {
+                double[] logits = [.. x.Skip(softmaxes[..softmax].Sum()).Take(classes)];
+                return Math.Log(logits.Sum(Math.Exp)) - logits[example.Label[softmax]];
+            }).Sum();
         });
 }

@@ -10,10 +10,11 @@ internal sealed class AuxComputeCommand : ToolCommand
     private readonly Argument<string> _output = Argument.Required("wspecifier", "The log-posteriors to write.");
     private readonly Option<string?> _utt2Spk = NetworkCommands.Utt2SpkOption();
 
-    private readonly Option<Outputs> _outputs = Option.Choice(
+    private readonly Option<NetworkScores> _outputs = Option.Choice(
         "--outputs",
-        Outputs.States,
-        "The monophone states, or all that a tree is grown on. For a network with one softmax they are the same.");
+        NetworkScores.States,
+        "The states' posteriors, all that a tree is grown on, or the states' posteriors over their priors, which a "
+        + "decoder takes.");
 
     private readonly Option<int> _frameStep = Option.Integer(
         "--frame-subsampling-factor", 1, "Compute one frame in N, as for a chain model.",
@@ -29,16 +30,11 @@ internal sealed class AuxComputeCommand : ToolCommand
         Declare(_network, _features, _output, _outputs, _utt2Spk, _frameStep);
     }
 
-    private enum Outputs
-    {
-        States,
-        All,
-    }
-
     public override void Run(CommandContext context) =>
         new NetworkComputeJob(context.Get(_network), context.Get(_features), context.Get(_output))
         {
             Utt2Spk = context.Get(_utt2Spk),
             FrameStep = context.Get(_frameStep),
+            Scores = context.Get(_outputs),
         }.Run(context.Run);
 }

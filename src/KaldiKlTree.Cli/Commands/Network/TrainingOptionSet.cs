@@ -13,6 +13,12 @@ internal sealed class TrainingOptionSet : IOptionSet
         Option.Integer(
             "--seed", Defaults.Seed, "For the network's sample of frames, its first weights and its batches.");
 
+    private readonly Option<NetworkTargets> _targets = Option.Choice(
+        "--targets",
+        Defaults.Targets,
+        "What the network learns: monophone states, those and the phones on each side, or the pdfs of the "
+        + "alignments, as a hybrid recogniser does.");
+
     private readonly Option<int> _hiddenDimension = Option.Integer(
         "--hidden-dim", Defaults.HiddenDimension, "Units in a hidden layer.", 1, NetworkOptions.MaxHiddenDimension);
 
@@ -39,13 +45,15 @@ internal sealed class TrainingOptionSet : IOptionSet
 
     public IEnumerable<Option> Options =>
     [
-        _seed, _hiddenDimension, _hiddenLayers, _context, _deltaOrder, _epochs, _maxFrames, _silenceStep, _learningRate,
+        _seed, _targets, _hiddenDimension, _hiddenLayers, _context, _deltaOrder, _epochs, _maxFrames, _silenceStep,
+        _learningRate,
     ];
 
     public NetworkOptions Bind(CommandContext context, int lengthTolerance = 0) => new()
     {
         LengthTolerance = lengthTolerance,
         Seed = context.Get(_seed),
+        Targets = context.Get(_targets),
         HiddenDimension = context.Get(_hiddenDimension),
         HiddenLayers = context.Get(_hiddenLayers),
         Context = context.Get(_context),

@@ -40,7 +40,10 @@ internal sealed class NetworkStage(TieRun run, NetworkInput input)
     public static NetworkRunner RunnerOf(TieRun run) => new(
         NetworkFile.Read(PathIn(run), run.Io),
         SpeakerMoments.Read(run.Results.PathOf(Id, 1, SpeakersFile), run.Inputs.Speakers),
-        run.Inputs.Network!.OutputStep);
+        run.Inputs.Network!.OutputStep)
+    {
+        Scores = NetworkScores.All,
+    };
 
     public override string[] Fingerprints() => ForEach(
         1,
@@ -96,7 +99,7 @@ internal sealed class NetworkStage(TieRun run, NetworkInput input)
         var runner = NetworkRunner.Prepare(network, input.Corpus, input.OutputStep, context);
 
         // Any classes can tell contexts apart, as those of another language do, so this is no error.
-        HashSet<string> known = [.. network.Outputs.SelectMany(group => group.Phones)];
+        HashSet<string> known = [.. network.Outputs.Groups.SelectMany(group => group.Phones)];
         PhoneTable names = Inputs.Lang.Phones;
         int[] others = [.. Inputs.Lang.Topology.Phones.Where(phone => !known.Contains(names.NameOf(phone)))];
         if (others is not [])
