@@ -4,8 +4,11 @@
 
 # shellcheck source=scripts/experiments/common.sh
 . "$(dirname "$0")/common.sh"
+# shellcheck source=scripts/experiments/little_corpora.sh
+. "$experiments/little_corpora.sh"
 
 an4=
+russian=/usr/share/festival/voices/russian/msu_ru_nsh_clunits
 systems="mono.0 backoff.10 backoff.20 backoff.40
   $(echo {gaussian,gaussian-log-post,kl,reverse-kl,symmetric-kl}.{300,600})
   kl.auto reverse-kl.auto symmetric-kl.auto"
@@ -49,6 +52,15 @@ prepare_five_minutes() {
   align_with_monophones 400 "$data" "$data" data/lang "exp/little.$seed/ali"
 }
 
+# log_posteriors <nnet-dir> <data-dir> <wspecifier>
+log_posteriors() {
+  nnet3-compute --use-gpu=no --frames-per-chunk=150 "$1/final.raw" "$(network_input "$1" "$2")" "$3"
+}
+
+network_input() {
+  echo "ark,s,cs:apply-cmvn $(<"$1/cmvn_opts") --utt2spk=ark:$2/utt2spk scp:$2/cmvn.scp scp:$2/feats.scp ark:- |"
+}
+
 # A wide context learns the few words of AN4 rather than its sounds, and carries over badly.
 train_english_network() {
   local seed=$1 dir=exp/little.$1 set
@@ -56,6 +68,30 @@ train_english_network() {
     data/an4 data/lang_an4 exp/an4_ali "$dir/nnet"
   log_posteriors "$dir/nnet" "data/little.$seed" "ark:$dir/train.ark"
   for set in dev test; do log_posteriors "$dir/nnet" "data/$set" "ark:$dir/$set.ark"; done
+}
+
+# kaldi_tree <leaves> <features-rspecifier> <ali-dir> <out-dir> [options of build-tree]
+# The Gaussian tree by Kaldi's own programs, as an alignment directory.
+kaldi_tree() {
+  local leaves=$1 features=$2 ali=$3 dir=$4 lang=data/lang
+  local alignments="ark:gunzip -c $ali/ali.1.gz |"
+  mkdir -p "$dir"
+  acc-tree-stats --ci-phones="$(<$lang/phones/context_indep.csl)" \
+    "$ali/final.mdl" "$features" "$alignments" "$dir/stats"
+  cluster-phones "$dir/stats" $lang/phones/sets.int "$dir/questions.int"
+  compile-questions $lang/topo "$dir/questions.int" "$dir/questions.qst"
+  build-tree --max-leaves="$leaves" --thresh=0 --cluster-thresh=0 "${@:5}" \
+    "$dir/stats" $lang/phones/roots.int "$dir/questions.qst" $lang/topo "$dir/tree"
+  gmm-init-model "$dir/tree" "$dir/stats" $lang/topo "$dir/final.mdl"
+  convert-ali "$ali/final.mdl" "$dir/final.mdl" "$dir/tree" "$alignments" "ark:| gzip -c >$dir/ali.1.gz"
+  cp "$ali"/{num_jobs,phones.txt} "$dir"
+  rm "$dir/stats"
+}
+
+# kl_tree <criterion> <leaves|auto> <posteriors-rspecifier> <ali-dir> <out-dir> [options of kltree tie]
+# Without merging, as in kaldi_tree, so that a tree has the size asked for.
+kl_tree() {
+  kltree tie --num-threads=1 --criterion="$1" --max-leaves="$2" --cluster-thresh=0 "${@:6}" data/lang "$4" "$3" "$5"
 }
 
 # backoff_tree <least frames> <posteriors-rspecifier> <ali-dir> <out-dir>
@@ -87,6 +123,9 @@ train_klhmm() {
   utils/mkgraph.sh data/lang "$dir" "$dir/graph"
 }
 
+# Only the best path is scored, so no lattice is kept.
+search_opts=(--min-active=20 --lattice-beam=0.1 --determinize-lattice=false --allow-partial)
+
 # decode <model-dir> <seed> <set> <score-file>
 decode() {
   local dir=$1 set=$3
@@ -117,5 +156,5 @@ done
 
 for set in $sets; do
   printf '\n%s set:\n\n' "$set"
-  "$experiments/summarise.py" "scores/klhmm-$setting/$set" mono
+  "$experiments/summarise.py" --baseline mono "scores/klhmm-$setting/$set"
 done

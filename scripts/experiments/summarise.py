@@ -1,105 +1,147 @@
 #!/usr/bin/env python3
 """Prints error rates as a Markdown table, each with a paired 95% interval for its change from a baseline.
 
-The folder holds a file SYSTEM.SIZE.SEED for each run, with a line "utterance errors phones leaves" for each
-utterance. A size that the baseline lacks is compared with the baseline's best size.
+A folder holds the scores of one corpus: a file SYSTEM.SIZE.SEED for each run, with a line "utterance speaker errors
+words leaves" for each utterance. With several folders, the last column is the mean of their changes.
 """
 
 import argparse
 import random
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 from statistics import fmean, quantiles
 from typing import NamedTuple
 
-RESAMPLES = 2000
+RESAMPLES = 1000
 
 
 class Run(NamedTuple):
-    errors: list  # by utterance
-    phones: int
+    errors: list[int]  # by speaker, or by utterance if there is only one speaker
+    words: int
     leaves: int
 
 
-def read_runs(folder):
-    """Returns runs[system][size][seed]."""
-    runs = defaultdict(lambda: defaultdict(dict))
-    for path in sorted(folder.glob("*.*.*[0-9]")):
-        system, size, seed = path.name.rsplit(".", 2)
-        rows = sorted(line.split() for line in path.read_text().splitlines())
-        errors = [int(row[1]) for row in rows]
-        runs[system][size][seed] = Run(errors, sum(int(row[2]) for row in rows), int(rows[0][3]))
-    return runs
+class System(NamedTuple):
+    name: str
+    size: str
 
 
-def error_rate(runs):
-    return 100 * fmean(sum(run.errors) / run.phones for run in runs)
+Seeds = dict[str, Run]
+Scores = dict[System, Seeds]
 
 
-def pool(runs):
-    """The errors of each utterance, summed over the runs."""
-    return [sum(errors) for errors in zip(*(run.errors for run in runs))]
+class Change(NamedTuple):
+    """A relative change in errors, in per cent, and what it was in each resample."""
+
+    value: float
+    resamples: list[float]
+
+    def __str__(self) -> str:
+        low, *_, high = quantiles(self.resamples, n=40)
+        return f"{self.value:+.1f}% ({low:+.1f}, {high:+.1f})"
 
 
-def describe_change(ours, theirs):
-    """The relative change in errors. Each side is a list of runs for each seed.
+def read_run(path: Path) -> Run:
+    rows = [line.split() for line in path.read_text(encoding="utf-8").splitlines()]
+    has_speakers = len({speaker for _, speaker, *_ in rows}) > 1
+    errors: Counter[str] = Counter()
+    for utterance, speaker, count, *_ in rows:
+        errors[speaker if has_speakers else utterance] += int(count)
+    return Run([errors[key] for key in sorted(errors)], sum(int(row[3]) for row in rows), int(rows[0][4]))
 
-    A resample draws seeds and utterances, the same ones for both sides, so the interval covers the luck of training
-    as well as the choice of sentences.
-    """
-    pairs = [(pool(a), pool(b)) for a, b in zip(ours, theirs)]
-    utterances = range(len(pairs[0][0]))
 
-    def change(seeds, chosen):
-        totals = [sum(pair[side][u] for pair in seeds for u in chosen) for side in (0, 1)]
-        return 100 * (totals[0] / totals[1] - 1)
+def read_scores(folder: Path) -> Scores:
+    scores: Scores = defaultdict(dict)
+    for path in folder.glob("*.*.*[0-9]"):
+        name, size, seed = path.name.rsplit(".", 2)
+        scores[System(name, size)][seed] = read_run(path)
+    return dict(scores)
 
-    generator = random.Random(0)
-    draws = [
-        change(generator.choices(pairs, k=len(pairs)), generator.choices(utterances, k=len(utterances)))
+
+def error_rate(seeds: Seeds) -> float:
+    return 100 * fmean(sum(run.errors) / run.words for run in seeds.values())
+
+
+def compare(ours: Seeds, theirs: Seeds, generator: random.Random) -> Change | None:
+    """A resample draws seeds and speakers, the same for both sides. So the interval covers the luck of training as
+    well as the choice of speakers."""
+    pairs = [(ours[seed], theirs[seed]) for seed in sorted(ours.keys() & theirs.keys())]
+    if not pairs:
+        return None
+
+    def change(runs: list[tuple[Run, Run]], speakers: list[int]) -> float:
+        new, old = (sum(pair[side].errors[speaker] for pair in runs for speaker in speakers) for side in (0, 1))
+        return 100 * (new / old - 1)
+
+    everyone = list(range(len(pairs[0][0].errors)))
+    resamples = [
+        change(generator.choices(pairs, k=len(pairs)), generator.choices(everyone, k=len(everyone)))
         for _ in range(RESAMPLES)
     ]
-    low, *_, high = quantiles(draws, n=40)
-    return f"{change(pairs, utterances):+.1f}% ({low:+.1f} to {high:+.1f})"
+    return Change(change(pairs, everyone), resamples)
 
 
-def row(system, label, ours, theirs):
-    """One line of the table. Each side is a list, over sizes, of runs by seed."""
-    seeds = sorted(set.intersection(*(set(runs) for runs in ours + theirs)))
-    if not seeds:
+def baseline_for(system: System, scores: Scores, baseline: str) -> System | None:
+    """The baseline of the same size, or else its best size."""
+    sizes = [other for other in scores if other.name == baseline]
+    if system.name == baseline or not sizes:
         return None
-    by_seed = [[runs[seed] for runs in ours] for seed in seeds]
-    every = [run for runs in by_seed for run in runs]
-    change = describe_change(by_seed, [[runs[seed] for runs in theirs] for seed in seeds]) if theirs else ""
-    leaves = fmean(run.leaves for run in every)
-    return f"| {system} | {label} | {leaves:.0f} | {len(seeds)} | {error_rate(every):.2f} | {change} |"
+    same_size = System(baseline, system.size)
+    return same_size if same_size in scores else min(sizes, key=lambda other: error_rate(scores[other]))
 
 
-def rows(system, sizes, baseline):
-    best = min(baseline.values(), key=lambda runs: error_rate(runs.values()), default=None)
-    compared = best is not None and sizes is not baseline
-    for size in sorted(sizes, key=lambda name: name.zfill(10) if name.isdigit() else name):
-        yield row(system, size, [sizes[size]], [baseline.get(size, best)] if compared else [])
-    shared = [size for size in sizes if size in baseline]
-    if len(shared) > 1:
-        theirs = [baseline[size] for size in shared] if compared else []
-        yield row(system, "all", [sizes[size] for size in shared], theirs)
+def describe(system: System, corpora: list[Scores], baselines: list[str]) -> list[str]:
+    generator = random.Random(0)
+    cells = [system.name, system.size]
+    changes = []
+    for scores, baseline in zip(corpora, baselines):
+        if system not in scores:
+            cells += [""] * 4
+            continue
+        seeds = scores[system]
+        if "." in baseline and System(*baseline.rsplit(".", 1)) in scores:
+            other: System | None = System(*baseline.rsplit(".", 1))
+        else:
+            other = baseline_for(system, scores, baseline)
+        change = compare(seeds, scores[other], generator) if other and other != system else None
+        leaves = fmean(run.leaves for run in seeds.values())
+        cells += [f"{leaves:.0f}", f"{len(seeds)}", f"{error_rate(seeds):.2f}", f"{change or ''}"]
+        changes += [change] if change else []
+
+    if len(corpora) == 1:
+        return cells
+    if len(changes) < len(corpora):
+        return [*cells, ""]
+    resamples = [fmean(values) for values in zip(*(change.resamples for change in changes))]
+    return [*cells, f"{Change(fmean(change.value for change in changes), resamples)}"]
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("baseline", help="the system that the others are compared with")
+    parser.add_argument("folders", type=Path, nargs="+")
+    parser.add_argument(
+        "--baseline",
+        action="append",
+        required=True,
+        help="SYSTEM, to compare each size with the same size or else the best; or SYSTEM.SIZE. "
+        "Give it once, or once for each folder",
+    )
     arguments = parser.parse_args()
 
-    runs = read_runs(arguments.folder)
-    if not runs:
-        parser.error(f"no scores in {arguments.folder}")
-    print(f"| System | Size | Leaves | Seeds | Phone errors, % | Change from {arguments.baseline} |")
-    print("|---|---|---:|---:|---:|---|")
-    for system, sizes in runs.items():
-        for line in filter(None, rows(system, sizes, runs.get(arguments.baseline, {}))):
-            print(line)
+    corpora = [read_scores(folder) for folder in arguments.folders]
+    baselines = arguments.baseline * len(corpora) if len(arguments.baseline) == 1 else arguments.baseline
+    if len(baselines) != len(corpora):
+        parser.error("give --baseline once, or once for each folder")
+    for folder, scores in zip(arguments.folders, corpora):
+        if not scores:
+            parser.error(f"no scores in {folder}")
+
+    header = ["System", "Size", *["Leaves", "Seeds", "Errors, %", "Change"] * len(corpora)]
+    header += ["Mean change"] if len(corpora) > 1 else []
+    systems = {system for scores in corpora for system in scores}
+    ordered = sorted(systems, key=lambda system: (system.name, system.size == "auto", system.size.zfill(10)))
+    for cells in [header, ["---"] * len(header), *(describe(system, corpora, baselines) for system in ordered)]:
+        print(f"| {' | '.join(cells)} |")
 
 
 if __name__ == "__main__":
