@@ -6,6 +6,12 @@ internal static class Limits
     /// <summary>Values in a frame: feature dimensions, posterior classes or codebook Gaussians.</summary>
     public const int Dimension = 1 << 20;
 
+    /// <summary>
+    /// Values in a frame whose full covariance is summed. A context then takes 265 kB, and the time to score a split
+    /// grows as the cube of the dimension.
+    /// </summary>
+    public const int FullCovarianceDimension = 256;
+
     public const int FramesInUtterance = 1 << 24;
 
     /// <summary>Values in one utterance's matrix: as floats, they fit in 2 GiB.</summary>

@@ -16,6 +16,7 @@ internal enum Setting
     ContextWidth,
     Criterion,
     Epochs,
+    FullCovariance,
     Input,
     Launcher,
     LearningRate,

@@ -32,6 +32,9 @@ internal sealed record AccumulationOptions
     /// <summary>Recorded in Gaussian statistics. Kaldi holds the option in single precision.</summary>
     public float VarianceFloor { get; init; } = 0.01f;
 
+    /// <summary>Whether to sum the products of all pairs of features. It needs a positive variance floor.</summary>
+    public bool FullCovariance { get; init; }
+
     /// <summary>If given, features become the posteriors of these Gaussians.</summary>
     public Codebook? Codebook { get; init; }
 
@@ -50,6 +53,17 @@ internal sealed record AccumulationOptions
     /// <summary>The fold of an utterance, by its key. It is called for one utterance at a time, in order.</summary>
     public Func<string, int> FoldOf { get; init; } = _ => 0;
 
+    /// <exception cref="KlTreeException">A full covariance could be singular.</exception>
+    public void CheckVarianceFloor()
+    {
+        if (FullCovariance && VarianceFloor <= 0)
+        {
+            throw new KlTreeException(
+                "a full covariance has no likelihood where a variance is 0; "
+                + $"give a positive {Setting.VarianceFloor.Name}");
+        }
+    }
+
     /// <summary>The layout of the sums for frames of this kind and dimension.</summary>
     public StatisticsLayout LayoutFor(InputKind kind, int dimension)
     {
@@ -66,6 +80,8 @@ internal sealed record AccumulationOptions
 
         return kind switch
         {
+            InputKind.Features when FullCovariance =>
+                new(StatisticsKind.FullGaussian, dimension) { VarianceFloor = VarianceFloor },
             InputKind.Features => new(StatisticsKind.Gaussian, dimension) { VarianceFloor = VarianceFloor },
             InputKind.SparsePosteriors => new(StatisticsKind.Posterior, Classes ?? 0, Moments) { IsSparse = true },
             InputKind.Posteriors or InputKind.LogPosteriors or InputKind.Logits =>

@@ -43,6 +43,17 @@ internal static class FrameErrors
         }
     }
 
+    public static void RequireRoomForCovariance(int dimension)
+    {
+        if (dimension > Limits.FullCovarianceDimension)
+        {
+            throw new KlTreeException(
+                $"a full covariance takes features of dimension {Limits.FullCovarianceDimension} at most, found "
+                + $"{dimension}; reduce them first by LDA or PCA (Kaldi's transform-feats), or keep to the diagonal "
+                + $"with {Setting.Criterion.Is("gaussian")} and without {Setting.FullCovariance.Name}");
+        }
+    }
+
     public static KlTreeException UnknownClass(int found, int frame, int classes) => new(
         $"frame {frame}: expected classes from 0 to {classes - 1}, found {found}; "
         + $"check {Setting.Classes.Name}, and that the table holds a network's posteriors");

@@ -20,12 +20,14 @@ internal sealed class TableAccumulator
     /// <param name="kind">What the frames hold.</param>
     /// <param name="dimension">Values in a frame; 0 for sparse frames, and where there are no frames.</param>
     /// <exception cref="KlTreeException">
-    /// The frames do not fit the codebook. The caller adds the file and the key.
+    /// The frames do not fit the codebook, or are too wide for a full covariance. The caller adds the file and the key.
     /// </exception>
     public TableAccumulator(AccumulationOptions options, InputKind kind, int dimension)
     {
         if (options.Codebook is { } codebook && dimension > 0)
             FrameErrors.RequireDimensionOf(codebook, dimension);
+        if (options.FullCovariance)
+            FrameErrors.RequireRoomForCovariance(dimension);
 
         _options = options;
         _layout = options.LayoutFor(kind, dimension);
@@ -65,6 +67,7 @@ internal sealed class TableAccumulator
         var runs = new ContextRuns(model, _options);
         return _scorer is not null ? new CodebookAccumulator(runs, _layout, _scorer) : Kind switch
         {
+            InputKind.Features when _options.FullCovariance => new CovarianceAccumulator(runs, _layout),
             InputKind.Features => new FeatureAccumulator(runs),
             InputKind.SparsePosteriors => new SparsePosteriorAccumulator(runs, _layout),
             InputKind.Posteriors or InputKind.LogPosteriors or InputKind.Logits =>

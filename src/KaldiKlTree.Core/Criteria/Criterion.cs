@@ -18,6 +18,7 @@ internal sealed class Criterion
         Kind = info.Kind;
         Name = info.Name;
         FollowsKaldi = info.FollowsKaldi;
+        MdlWeight = info.MdlWeight(layout.Dimension);
         Layout = layout;
         Formula = info.CreateFormula(layout);
         Overlaps = overlaps;
@@ -42,6 +43,9 @@ internal sealed class Criterion
 
     /// <inheritdoc cref="CriterionInfo.FollowsKaldi"/>
     public bool FollowsKaldi { get; }
+
+    /// <inheritdoc cref="CriterionInfo.MdlWeight"/>
+    public double MdlWeight { get; }
 
     /// <param name="chosen">The criterion; null for the one that goes with the statistics.</param>
     /// <param name="layout">The rows that it will score.</param>

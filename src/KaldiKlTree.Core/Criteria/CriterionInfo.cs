@@ -18,7 +18,7 @@ internal sealed record CriterionInfo(
 {
     public static IReadOnlyList<CriterionInfo> All { get; } =
     [
-        new(CriterionKind.Gaussian, "gaussian", Moments.Both, [StatisticsKind.Gaussian],
+        new(CriterionKind.Gaussian, "gaussian", Moments.Both, [StatisticsKind.Gaussian, StatisticsKind.FullGaussian],
             layout => new GaussianCriterion(layout))
         {
             FollowsKaldi = true,
@@ -40,6 +40,11 @@ internal sealed record CriterionInfo(
         {
             NeedsCodebook = true,
         },
+        new(CriterionKind.FullGaussian, "full-gaussian", Moments.Both, [StatisticsKind.FullGaussian],
+            layout => new FullGaussianCriterion(layout))
+        {
+            MdlWeight = dimension => dimension * (dimension + 3) / 4.0,
+        },
     ];
 
     /// <summary>Whether it has Kaldi's defaults, and decides in Kaldi's single precision.</summary>
@@ -47,6 +52,12 @@ internal sealed record CriterionInfo(
 
     /// <summary>Whether it reads the Gaussians of a codebook, beside the statistics.</summary>
     public bool NeedsCodebook { get; private init; }
+
+    /// <summary>
+    /// What description length charges a split for each unit of log(frames), given the dimension. For a Gaussian, that
+    /// is half the number of its parameters.
+    /// </summary>
+    public Func<int, double> MdlWeight { get; private init; } = dimension => dimension;
 
     /// <exception cref="ArgumentOutOfRangeException">There is no such criterion.</exception>
     public static CriterionInfo Of(CriterionKind kind) =>
@@ -73,6 +84,9 @@ internal sealed record CriterionInfo(
         StatisticsKind.Posterior =>
             ("statistics of posteriors", $"accumulate a network's posteriors ({Setting.Input.Name})"),
         StatisticsKind.Codebook => ("statistics of a codebook", $"accumulate with {Setting.Codebook.Name}"),
+        StatisticsKind.FullGaussian => (
+            "full-covariance statistics",
+            $"accumulate with {Setting.Input.Is("features")} and {Setting.FullCovariance.Name}"),
         _ => throw new UnreachableException(),
     };
 }

@@ -20,4 +20,10 @@ public enum CriterionKind
 
     /// <summary>How little the two children's mixtures over a codebook overlap.</summary>
     Overlap,
+
+    /// <summary>
+    /// The likelihood of features under one Gaussian with a full covariance, which is shrunk towards its diagonal. It
+    /// needs the statistics of <c>kltree acc-tree-stats --full-covariance</c>.
+    /// </summary>
+    FullGaussian,
 }

@@ -11,6 +11,7 @@ internal sealed class ContextSums(StatisticsLayout layout)
     private int[] _classes = [];
     private double[] _first = [];
     private double[] _second = [];
+    private int _capacity;
 
     /// <summary>How many classes, or feature dimensions, have sums.</summary>
     public int Length { get; private set; }
@@ -24,19 +25,19 @@ internal sealed class ContextSums(StatisticsLayout layout)
     public Span<double> First => UsedPart(_first);
 
     /// <summary>Empty if the layout lacks this moment.</summary>
-    public Span<double> Second => UsedPart(_second);
+    public Span<double> Second => _second.Length == 0 ? [] : _second.AsSpan(0, layout.SecondLength(Length));
 
     /// <summary>Sets <see cref="Length"/>. The values so far stay, and any further ones are undefined.</summary>
     public void Resize(int length)
     {
         Length = length;
-        if (length <= Math.Max(_first.Length, _second.Length))
+        if (length <= _capacity)
             return;
 
-        int capacity = layout.IsSparse ? length + (length / 4) : length;
-        Array.Resize(ref _classes, layout.IsSparse ? capacity : 0);
-        Array.Resize(ref _first, layout.Moments.HasFlag(Moments.First) ? capacity : 0);
-        Array.Resize(ref _second, layout.Moments.HasFlag(Moments.Second) ? capacity : 0);
+        _capacity = layout.IsSparse ? length + (length / 4) : length;
+        Array.Resize(ref _classes, layout.IsSparse ? _capacity : 0);
+        Array.Resize(ref _first, layout.Moments.HasFlag(Moments.First) ? _capacity : 0);
+        Array.Resize(ref _second, layout.Moments.HasFlag(Moments.Second) ? layout.SecondLength(_capacity) : 0);
     }
 
     public void Clear()

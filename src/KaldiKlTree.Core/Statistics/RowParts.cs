@@ -7,5 +7,10 @@ internal static class RowParts
         layout.Moments.HasFlag(Moments.First) ? row[..layout.Dimension] : [];
 
     public static Span<double> SecondOf(this StatisticsLayout layout, Span<double> row) =>
-        layout.Moments.HasFlag(Moments.Second) ? row.Slice(layout.SecondOffset, layout.Dimension) : [];
+        layout.Moments.HasFlag(Moments.Second)
+            ? row.Slice(layout.SecondOffset, layout.SecondLength(layout.Dimension))
+            : [];
+
+    /// <summary>Where Σ xᵢ x₀ … Σ xᵢ xᵢ₋₁ start in a row of <see cref="StatisticsKind.FullGaussian"/>.</summary>
+    public static int ProductsOffset(int dimension, int i) => 2 * dimension + i * (i - 1) / 2;
 }

@@ -11,6 +11,12 @@ internal enum StatisticsKind
 
     /// <summary>The posteriors z of a codebook's Gaussians: only the second moment, P = Σ z.</summary>
     Codebook,
+
+    /// <summary>
+    /// Features x: the first moment is Σ x and the second the lower triangle of Σ x xᵀ. Its diagonal comes first, so a
+    /// row starts like one of <see cref="Gaussian"/>. The rest follows row by row: x₁x₀, x₂x₀, x₂x₁ and so on.
+    /// </summary>
+    FullGaussian,
 }
 
 /// <summary>The sums that a row holds. A criterion that needs only one lets a reader skip the other.</summary>
@@ -47,8 +53,12 @@ internal sealed record StatisticsLayout(StatisticsKind Kind, int Dimension, Mome
     /// <summary>The <see cref="Codebook.Signature"/> of the Gaussians that the sums weigh, where it is known.</summary>
     public double? CodebookSignature { get; init; }
 
-    public int RowLength => (Moments == Moments.Both ? 2 * Dimension : Dimension) + 1;
+    public int RowLength => (Moments == Moments.Both ? Dimension + SecondLength(Dimension) : Dimension) + 1;
 
     /// <summary>Where the second moment starts in a row. The first, if held, starts at 0.</summary>
     public int SecondOffset => Moments == Moments.Both ? Dimension : 0;
+
+    /// <summary>How many sums the second moment has for so many classes, or feature dimensions.</summary>
+    public int SecondLength(int dimension) =>
+        Kind == StatisticsKind.FullGaussian ? dimension * (dimension + 1) / 2 : dimension;
 }

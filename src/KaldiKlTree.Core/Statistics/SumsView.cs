@@ -18,7 +18,7 @@ internal readonly ref struct SumsView(
     public ReadOnlySpan<double> Second { get; } = second;
 
     /// <summary>How many classes, or feature dimensions, have sums.</summary>
-    public int Length => Math.Max(First.Length, Second.Length);
+    public int Length => First.IsEmpty ? Second.Length : First.Length;
 
     public static SumsView Of(StatisticsTable table, int row)
     {

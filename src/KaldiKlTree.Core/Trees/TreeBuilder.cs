@@ -140,6 +140,6 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
         double frames = 0;
         foreach (int row in rows)
             frames += statistics.FramesOf(row);
-        return Math.Max(Threshold, options.MdlFactor * statistics.Layout.Dimension * Math.Log(frames));
+        return Math.Max(Threshold, options.MdlFactor * criterion.MdlWeight * Math.Log(frames));
     }
 }

@@ -23,7 +23,10 @@ public sealed record TreeOptions
     /// <summary>The least frames in a child. By default 0 for the Gaussian criterion, and otherwise 100.</summary>
     public double? MinCount { get; init; }
 
-    /// <summary>If positive, a split must also gain more than this × dimension × log(frames of its root).</summary>
+    /// <summary>
+    /// If positive, a split must also gain more than this × dimension × log(frames of its root). For a full covariance
+    /// of dimension d, d(d + 3)/4 takes the place of the dimension.
+    /// </summary>
     public double MdlFactor { get; init; }
 
     /// <summary>

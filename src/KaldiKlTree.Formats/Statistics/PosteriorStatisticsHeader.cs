@@ -11,14 +11,18 @@ namespace KaldiKlTree.Formats.Statistics;
 /// &lt;ContextWidth&gt; 3 &lt;CentralPosition&gt; 1 &lt;Contexts&gt; 2848
 /// </code>
 /// Version 2 adds <c>&lt;Codebook&gt; signature</c> after <c>&lt;Top&gt;</c>. A file that has no use for it is still
-/// written as version 1.
+/// written as version 1. Version 3 is for full covariances, and has another first line:
+/// <code>
+/// &lt;KlTreeStats&gt; 3 &lt;Kind&gt; full-gaussian &lt;Dimension&gt; 39 &lt;VarianceFloor&gt; 0.01
+/// </code>
 /// </summary>
 internal static class PosteriorStatisticsHeader
 {
     public const string FirstToken = "<KlTreeStats>";
     public const string LastToken = "</KlTreeStats>";
 
-    private const int FirstVersion = 1, VersionWithSignature = 2;
+    private const int FirstVersion = 1, VersionWithSignature = 2, VersionWithCovariance = 3;
+    private const string CovarianceKind = "full-gaussian";
 
     private static readonly (string Token, StatisticsKind Value)[] Kinds =
         [("posterior", StatisticsKind.Posterior), ("codebook", StatisticsKind.Codebook)];
@@ -30,32 +34,54 @@ internal static class PosteriorStatisticsHeader
     public static StatisticsHeader Read(KaldiReader input)
     {
         int version = input.ReadInt32();
-        if (version is not (FirstVersion or VersionWithSignature))
+        if (version is < FirstVersion or > VersionWithCovariance)
         {
             throw input.Error(
-                $"expected statistics of version {FirstVersion} or {VersionWithSignature}, found version {version}; " +
+                $"expected statistics of version {FirstVersion} to {VersionWithCovariance}, found version {version}; " +
                 "read them with the kltree that wrote them, or accumulate them again");
         }
 
-        StatisticsKind kind = ReadChoice(input, "<Kind>", Kinds);
-        int dimension = ReadInteger(input, "<Dimension>", 0, Limits.Dimension);
-        Moments moments = ReadChoice(input, "<Sums>", kind == StatisticsKind.Codebook ? Sums[^1..] : Sums);
-        input.ExpectToken("<Sparse>");
-        var layout = new StatisticsLayout(kind, dimension, moments)
-        {
-            IsSparse = input.ReadBool(),
-            Top = ReadInteger(input, "<Top>", 0, Limits.Dimension),
-            CodebookSignature = version >= VersionWithSignature ? ReadSignature(input) : null,
-        };
+        StatisticsLayout layout =
+            version == VersionWithCovariance ? ReadCovarianceLayout(input) : ReadPosteriorLayout(input, version);
         int width = ReadInteger(input, "<ContextWidth>", 1, Limits.ContextWidth);
         int centralPosition = ReadInteger(input, "<CentralPosition>", 0, width - 1);
-        int count = ReadInteger(input, "<Contexts>", 0, dimension > 0 ? int.MaxValue : 0);
+        int count = ReadInteger(input, "<Contexts>", 0, layout.Dimension > 0 ? int.MaxValue : 0);
         return new(layout, width, centralPosition, count);
     }
 
     public static void Write(KaldiWriter output, StatisticsHeader header)
     {
-        StatisticsLayout layout = header.Layout;
+        if (header.Layout.Kind == StatisticsKind.FullGaussian)
+            WriteCovarianceLayout(output, header.Layout);
+        else
+            WritePosteriorLayout(output, header.Layout);
+
+        output.EndLine();
+        WriteInteger(output, "<ContextWidth>", header.ContextWidth);
+        WriteInteger(
+            output,
+            "<CentralPosition>",
+            header.CentralPosition ?? throw new ArgumentException("The central position is needed.", nameof(header)));
+        WriteInteger(output, "<Contexts>", header.Count);
+        output.EndLine();
+    }
+
+    private static StatisticsLayout ReadPosteriorLayout(KaldiReader input, int version)
+    {
+        StatisticsKind kind = ReadChoice(input, "<Kind>", Kinds);
+        int dimension = ReadInteger(input, "<Dimension>", 0, Limits.Dimension);
+        Moments moments = ReadChoice(input, "<Sums>", kind == StatisticsKind.Codebook ? Sums[^1..] : Sums);
+        input.ExpectToken("<Sparse>");
+        return new StatisticsLayout(kind, dimension, moments)
+        {
+            IsSparse = input.ReadBool(),
+            Top = ReadInteger(input, "<Top>", 0, Limits.Dimension),
+            CodebookSignature = version >= VersionWithSignature ? ReadSignature(input) : null,
+        };
+    }
+
+    private static void WritePosteriorLayout(KaldiWriter output, StatisticsLayout layout)
+    {
         WriteInteger(output, FirstToken, layout.CodebookSignature is null ? FirstVersion : VersionWithSignature);
         WriteChoice(output, "<Kind>", Kinds, layout.Kind);
         WriteInteger(output, "<Dimension>", layout.Dimension);
@@ -68,15 +94,30 @@ internal static class PosteriorStatisticsHeader
             output.WriteToken("<Codebook>");
             output.WriteDouble(signature);
         }
+    }
 
-        output.EndLine();
-        WriteInteger(output, "<ContextWidth>", header.ContextWidth);
-        WriteInteger(
-            output,
-            "<CentralPosition>",
-            header.CentralPosition ?? throw new ArgumentException("The central position is needed.", nameof(header)));
-        WriteInteger(output, "<Contexts>", header.Count);
-        output.EndLine();
+    private static StatisticsLayout ReadCovarianceLayout(KaldiReader input)
+    {
+        input.ExpectToken("<Kind>");
+        input.ExpectToken(CovarianceKind);
+        int dimension = ReadInteger(input, "<Dimension>", 0, Limits.FullCovarianceDimension);
+        input.ExpectToken("<VarianceFloor>");
+        double floor = input.ReadDouble();
+
+        // The criteria use the floor in single precision, as Kaldi does.
+        if ((float)floor is not (> 0 and <= float.MaxValue))
+            throw input.Error($"expected a positive variance floor, found {floor}; the file is damaged");
+        return new StatisticsLayout(StatisticsKind.FullGaussian, dimension) { VarianceFloor = floor };
+    }
+
+    private static void WriteCovarianceLayout(KaldiWriter output, StatisticsLayout layout)
+    {
+        WriteInteger(output, FirstToken, VersionWithCovariance);
+        output.WriteToken("<Kind>");
+        output.WriteToken(CovarianceKind);
+        WriteInteger(output, "<Dimension>", layout.Dimension);
+        output.WriteToken("<VarianceFloor>");
+        output.WriteDouble(layout.VarianceFloor);
     }
 
     private static double ReadSignature(KaldiReader input)

@@ -7,8 +7,8 @@ namespace KaldiKlTree.Formats.Statistics;
 
 /// <summary>
 /// Reads our own statistics. After the header, each record is the pdf class and the phones (−1 where absent), the
-/// frame count, in a sparse file the number of classes and the classes, then Σ log z and Σ z. Binary records are bare
-/// 32-bit integers and doubles. A last token shows that the file is whole.
+/// frame count, in a sparse file the number of classes and the classes, then the two moments: Σ log z and Σ z, or
+/// Σ x and Σ x xᵀ. Binary records are bare 32-bit integers and doubles. A last token shows that the file is whole.
 /// </summary>
 internal sealed class PosteriorStatisticsReader : StatisticsReader
 {

@@ -4,7 +4,7 @@ using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Formats.Statistics;
 
-/// <summary>Whole files of tree statistics: Kaldi's for Gaussian sums, and our own for all others.</summary>
+/// <summary>Whole files of tree statistics: Kaldi's for diagonal Gaussians, and our own for all others.</summary>
 internal static class StatisticsFile
 {
     /// <summary>Loads a file of either format, in the file's order.</summary>

@@ -12,6 +12,6 @@ namespace KaldiKlTree.Formats.Statistics;
 /// <param name="Count">The number of records.</param>
 internal sealed record StatisticsHeader(StatisticsLayout Layout, int ContextWidth, int? CentralPosition, int Count)
 {
-    /// <summary>Gaussian statistics are kept in Kaldi's format, and all others in ours.</summary>
+    /// <summary>Diagonal Gaussian statistics are kept in Kaldi's format, and all others in ours.</summary>
     public bool IsKaldiFormat => Layout.Kind == StatisticsKind.Gaussian;
 }

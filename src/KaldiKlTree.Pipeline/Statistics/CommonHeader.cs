@@ -92,6 +92,7 @@ internal sealed class CommonHeader
     private static string Describe(StatisticsLayout layout) => layout.Kind switch
     {
         StatisticsKind.Gaussian => "Gaussian statistics",
+        StatisticsKind.FullGaussian => $"statistics with {Setting.FullCovariance.Name}",
         StatisticsKind.Codebook => $"a codebook's statistics with {Setting.Top.Is(layout.Top)}",
         StatisticsKind.Posterior =>
             (layout.IsSparse ? "statistics of sparse posteriors" : "posterior statistics") + Lacking(layout.Moments),

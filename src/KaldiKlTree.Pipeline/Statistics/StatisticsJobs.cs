@@ -24,6 +24,7 @@ internal static class StatisticsJobs
         bool binary,
         RunContext context)
     {
+        options.CheckVarianceFloor();
         TransitionModel model = TransitionModelReader.Read(inputs.Model, context.Io);
         using var output = Output.Create(file, context.Io);
 

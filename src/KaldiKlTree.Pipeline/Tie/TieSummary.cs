@@ -44,7 +44,7 @@ internal sealed class TieSummary(TieRun run, InputCounts counts, NetworkReport? 
         int dimension = counts.Layout.Dimension;
         return counts.Layout.Kind switch
         {
-            StatisticsKind.Gaussian => $"{kinds} of dimension {dimension:N0}",
+            StatisticsKind.Gaussian or StatisticsKind.FullGaussian => $"{kinds} of dimension {dimension:N0}",
             StatisticsKind.Codebook => $"{kinds} through a codebook of {dimension:N0} Gaussians",
             StatisticsKind.Posterior => $"{kinds} over {dimension:N0} classes",
             _ => throw new UnreachableException(),

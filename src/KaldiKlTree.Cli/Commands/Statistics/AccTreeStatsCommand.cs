@@ -19,7 +19,8 @@ internal sealed class AccTreeStatsCommand : ToolCommand
             "kltree acc-tree-stats --input=log-posteriors final.mdl ark:post.ark ark:ali.1.gz 1.stats")
     {
         Remarks = "Features give Kaldi's own file. Posteriors, in any form or through --codebook, give a file that " +
-            "only kltree reads; each frame is renormalised first.";
+            "only kltree reads; each frame is renormalised first. Only kltree reads the file of " +
+            "--full-covariance, too.";
         Declare(_model, _frames, _alignments, _output, _binary);
         Declare(_accumulation);
     }

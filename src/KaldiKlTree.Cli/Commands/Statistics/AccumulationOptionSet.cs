@@ -22,6 +22,12 @@ internal sealed class AccumulationOptionSet(bool detectsInput = false) : IOption
     public Option<double> VarianceFloor { get; } =
         Option.Real("--var-floor", 0.01, "The least variance of a Gaussian, recorded for the later stages.", min: 0);
 
+    public Option<bool> FullCovariance { get; } = Option.Flag(
+        "--full-covariance",
+        false,
+        "Also sum the products of all pairs of features, for --criterion=full-gaussian. "
+        + $"The dimension may be {Limits.FullCovarianceDimension} at most.");
+
     public Option<InputKind?> Input { get; } = Option.Choice<InputKind>(
         "--input",
         detectsInput
@@ -41,8 +47,8 @@ internal sealed class AccumulationOptionSet(bool detectsInput = false) : IOption
 
     public IEnumerable<Option> Options =>
     [
-        .. Window.Options, ContextIndependentPhones, PhoneMap, VarianceFloor, Input, .. Matching.Options,
-        Codebook, Top, Classes,
+        .. Window.Options, ContextIndependentPhones, PhoneMap, VarianceFloor, FullCovariance, Input,
+        .. Matching.Options, Codebook, Top, Classes,
     ];
 
     /// <summary>Checks the options against each other, and reads the files that they name.</summary>
@@ -59,6 +65,10 @@ internal sealed class AccumulationOptionSet(bool detectsInput = false) : IOption
             throw new UsageException("--top chooses among the Gaussians of a codebook; give --codebook as well");
         if (context.Get(Classes) is not null && input != InputKind.SparsePosteriors)
             throw new UsageException("--num-classes is only for --input=sparse-posteriors; drop it");
+        if (context.Get(FullCovariance) && codebook is not null)
+            throw new UsageException("--full-covariance and --codebook are two ways to sum features; give one of them");
+        if (context.Get(FullCovariance) && input != InputKind.Features)
+            throw new UsageException("--full-covariance is only for features; drop it, or say --input=features");
         if (!float.IsFinite((float)context.Get(VarianceFloor)))
             throw new UsageException($"--var-floor={context.Get(VarianceFloor)} is too large; Kaldi's default is 0.01");
 
@@ -68,6 +78,7 @@ internal sealed class AccumulationOptionSet(bool detectsInput = false) : IOption
             ContextIndependentPhones = context.Get(ContextIndependentPhones),
             PhoneMap = context.Get(PhoneMap) is { } map ? PhoneMapFile.Read(map, context.Io) : null,
             VarianceFloor = (float)context.Get(VarianceFloor),
+            FullCovariance = context.Get(FullCovariance),
             Input = input,
             Matching = Matching.Bind(context),
             Codebook = codebook is null ? null : CodebookReader.Read(codebook, context.Io),

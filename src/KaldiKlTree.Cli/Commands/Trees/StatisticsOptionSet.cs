@@ -7,7 +7,8 @@ namespace KaldiKlTree.Cli.Commands.Trees;
 internal sealed class StatisticsOptionSet : IOptionSet
 {
     private const string UsualCriteria =
-        "By default gaussian for Kaldi's statistics, kl for posteriors, entropy for a codebook.";
+        "By default gaussian for Kaldi's statistics, full-gaussian for full covariances, kl for posteriors, "
+        + "entropy for a codebook.";
 
     private readonly Option<CriterionKind?> _criterion = CriterionOption();
 

@@ -34,7 +34,7 @@ internal sealed class TieOptionSet : IOptionSet
 
     private readonly Option<CriterionKind?> _criterion = StatisticsOptionSet.CriterionOption(
         "By default reverse-kl with an auxiliary network, kl for given posteriors, entropy for a codebook, and "
-        + "gaussian for --input=features.");
+        + "gaussian for --input=features. With --input=features, full-gaussian implies --full-covariance.");
 
     private readonly Option<bool> _trainNetwork = Option.Flag(
         "--train-network", false, "Train an auxiliary network on a table of features, as on a data directory.");
@@ -159,6 +159,8 @@ internal sealed class TieOptionSet : IOptionSet
             throw new UsageException("--train-network makes a network and --network names one; give one of them");
         if ((asksToTrain || isGiven) && (hasCodebook || input is not (null or InputKind.Features)))
             throw new UsageException("a network takes plain features; drop --input and --codebook");
+        if ((asksToTrain || isGiven) && context.Get(_accumulation.FullCovariance))
+            throw new UsageException("--full-covariance is for features that go through no network; drop it");
 
         bool isDirectory = !TableSpecifier.IsTable(context.Get(_frames));
         bool trains = asksToTrain || (isDirectory && !isGiven && !hasCodebook && input is null);

@@ -46,6 +46,9 @@ internal sealed class TieInputs
                 + $"drop {Setting.Input.Name} to train a network");
         }
 
+        if (chosen == CriterionKind.FullGaussian && given is { Input: InputKind.Features, Codebook: null })
+            given = given with { FullCovariance = true };
+        given.CheckVarianceFloor();
         Criterion = CriterionInfo.For(KindOfStatistics(given, io), chosen);
         if (Criterion.NeedsCodebook && given.Codebook is null)
         {
