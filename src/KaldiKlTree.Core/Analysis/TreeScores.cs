@@ -48,7 +48,7 @@ internal sealed class TreeScores
             below.Push((sums, nodeCost));
             _frames[node] = sums[^1];
             if (outline[node] is SplitNode)
-                _gains[node] = Math.Max(0, nodeCost - childCost);
+                _gains[node] = statistics.Criterion.Clamp(nodeCost - childCost);
             else if (outline[node] is LeafNode)
                 leafCost += nodeCost;
         }

@@ -115,7 +115,7 @@ internal sealed class BottomUpMerger
         if (group[pair.Later] is null || group[pair.Earlier] is null)
             return false;
         double currentLoss = group.Loss(pair.Later, pair.Earlier);
-        bool isCurrent = Math.Abs(currentLoss - pair.Loss) <= StaleTolerance * pair.Loss;
+        bool isCurrent = Math.Abs(currentLoss - pair.Loss) <= StaleTolerance * Math.Abs(pair.Loss);
         if (!isCurrent)
             return false;
 

@@ -100,6 +100,7 @@ internal sealed class MergeGroup
     private double Score(int a, int b, Span<double> scratch)
     {
         Rows.Add(_sums[a], _sums[b], scratch);
-        return Math.Max(0, _criterion.Round(_criterion.Cost(scratch) - _criterion.Round(_costs[a] + _costs[b])));
+        double costApart = _criterion.Round(_costs[a] + _costs[b]);
+        return _criterion.Clamp(_criterion.Round(_criterion.Cost(scratch) - costApart));
     }
 }

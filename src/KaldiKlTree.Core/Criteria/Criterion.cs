@@ -13,8 +13,11 @@ internal sealed class Criterion
     /// </summary>
     private const double RelativeNoise = 1e-11;
 
+    private readonly bool _splitsMayLose;
+
     private Criterion(CriterionInfo info, StatisticsLayout layout, GaussianOverlaps? overlaps)
     {
+        _splitsMayLose = info.SplitsMayLose;
         Kind = info.Kind;
         Name = info.Name;
         FollowsKaldi = info.FollowsKaldi;
@@ -64,6 +67,9 @@ internal sealed class Criterion
 
     /// <summary>Rounds the result of one operation on costs, as Kaldi's float variables do.</summary>
     public double Round(double value) => FollowsKaldi ? (float)value : value;
+
+    /// <summary>A gain, or the loss of a merge, raised to 0 if only rounding can have made it negative.</summary>
+    public double Clamp(double gain) => _splitsMayLose ? gain : Math.Max(0, gain);
 
     /// <summary>
     /// The largest difference of costs that is treated as zero. Kaldi acts on any difference; the other criteria ignore

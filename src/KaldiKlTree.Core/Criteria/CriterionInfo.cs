@@ -43,6 +43,7 @@ internal sealed record CriterionInfo(
         new(CriterionKind.FullGaussian, "full-gaussian", Moments.Both, [StatisticsKind.FullGaussian],
             layout => new FullGaussianCriterion(layout))
         {
+            SplitsMayLose = true,
             MdlWeight = dimension => dimension * (dimension + 3) / 4.0,
         },
     ];
@@ -52,6 +53,9 @@ internal sealed record CriterionInfo(
 
     /// <summary>Whether it reads the Gaussians of a codebook, beside the statistics.</summary>
     public bool NeedsCodebook { get; private init; }
+
+    /// <summary>Whether two children can cost more than their parent, by more than rounding.</summary>
+    public bool SplitsMayLose { get; private init; }
 
     /// <summary>
     /// What description length charges a split for each unit of log(frames), given the dimension. For a Gaussian, that

@@ -23,7 +23,7 @@ public enum CriterionKind
 
     /// <summary>
     /// The likelihood of features under one Gaussian with a full covariance, which is shrunk towards its diagonal. It
-    /// needs the statistics of <c>kltree acc-tree-stats --full-covariance</c>.
+    /// needs a file of full-covariance statistics, which <c>kltree acc-tree-stats</c> can write.
     /// </summary>
     FullGaussian,
 }

@@ -53,7 +53,7 @@ internal sealed record StatisticsLayout(StatisticsKind Kind, int Dimension, Mome
     /// <summary>The <see cref="Codebook.Signature"/> of the Gaussians that the sums weigh, where it is known.</summary>
     public double? CodebookSignature { get; init; }
 
-    public int RowLength => (Moments == Moments.Both ? Dimension + SecondLength(Dimension) : Dimension) + 1;
+    public int RowLength => SecondOffset + (Moments.HasFlag(Moments.Second) ? SecondLength(Dimension) : Dimension) + 1;
 
     /// <summary>Where the second moment starts in a row. The first, if held, starts at 0.</summary>
     public int SecondOffset => Moments == Moments.Both ? Dimension : 0;

@@ -12,6 +12,7 @@ internal static class Layout
     public static Html Definition((string Name, string Value) entry) =>
         $"<div><dt>{PhoneLabels.Legible(entry.Name)}</dt><dd>{PhoneLabels.Legible(entry.Value)}</dd></div>";
 
-    /// <param name="share">The bar's length, from 0 to 1.</param>
-    public static Html Bar(double share) => $"""<span class="bar"><i style="width: {100 * share:0.#}%"></i></span>""";
+    /// <param name="share">The bar's length, up to 1. A negative share has no length.</param>
+    public static Html Bar(double share) =>
+        $"""<span class="bar"><i style="width: {100 * Math.Max(0, share):0.#}%"></i></span>""";
 }
