@@ -14,12 +14,17 @@ public class CriterionBenchmarks
 
     private static readonly StatisticsLayout Posteriors = new(StatisticsKind.Posterior, Classes);
 
+    private static readonly StatisticsLayout Covariances =
+        new(StatisticsKind.FullGaussian, Features) { VarianceFloor = 0.01 };
+
     private readonly GaussianCriterion _gaussian = new(new(StatisticsKind.Gaussian, Features) { VarianceFloor = 0.01 });
+    private readonly FullGaussianCriterion _fullGaussian = new(Covariances);
     private readonly KlCriterion _kl = new(Posteriors);
     private readonly EntropyCriterion _entropy = new(Posteriors);
     private readonly SymmetricKlCriterion _symmetric = new(Posteriors);
     private readonly GaussianOverlaps _overlaps = new(Seeded.Codebook(2, Features));
     private readonly double[] _featureSums = Seeded.FeatureSums(Frames, Features);
+    private readonly double[] _covarianceSums = Seeded.CovarianceSums(Frames, Covariances);
     private readonly double[] _posteriorSums = Seeded.PosteriorSums(Frames, Classes);
 
     [Benchmark(Baseline = true), BenchmarkCategory("gaussian")]
@@ -30,6 +35,9 @@ public class CriterionBenchmarks
 
     [Benchmark, BenchmarkCategory("gaussian")]
     public double GaussianAsKaldi() => _gaussian.KaldiCost(_featureSums);
+
+    [Benchmark, BenchmarkCategory("full-gaussian")]
+    public double FullGaussian() => _fullGaussian.Cost(_covarianceSums);
 
     [Benchmark(Baseline = true), BenchmarkCategory("kl")]
     public double KlScalar() => _kl.Scalar(_posteriorSums);

@@ -25,6 +25,13 @@ internal static class Seeded
         return sums;
     }
 
+    public static double[] CovarianceSums(int frames, StatisticsLayout layout)
+    {
+        double[] sums = new double[layout.RowLength];
+        CovarianceAccumulator.AddFrames(Values(frames * layout.Dimension), layout.Dimension, sums);
+        return sums;
+    }
+
     public static double[] PosteriorSums(int frames, int classes)
     {
         double[] sums = [.. new double[2 * classes], frames];

@@ -9,9 +9,12 @@ internal static class Frames
     public static readonly CriterionKind[] KlKinds =
         [CriterionKind.Kl, CriterionKind.ReverseKl, CriterionKind.SymmetricKl];
 
-    public static StatisticsLayout LayoutFor(CriterionKind kind, int dimension) => kind == CriterionKind.Gaussian
-        ? new(StatisticsKind.Gaussian, dimension) { VarianceFloor = 0.01 }
-        : new(StatisticsKind.Posterior, dimension);
+    public static StatisticsLayout LayoutFor(CriterionKind kind, int dimension) => kind switch
+    {
+        CriterionKind.Gaussian => new(StatisticsKind.Gaussian, dimension) { VarianceFloor = 0.01 },
+        CriterionKind.FullGaussian => new(StatisticsKind.FullGaussian, dimension) { VarianceFloor = 0.01 },
+        _ => new(StatisticsKind.Posterior, dimension),
+    };
 
     /// <summary>Features, or the floored softmax of features. A large spread makes posteriors sharp.</summary>
     public static double[][] Draw(Random random, StatisticsKind kind, int count, int dimension, double spread = 3)
@@ -20,16 +23,24 @@ internal static class Frames
         double[] Features() => [.. centre.Select(c => c + spread * random.NextDouble())];
         double[] Posteriors() =>
             [.. Normalized(Features().Select(Math.Exp)).Select(z => Math.Max(z, StatisticsLayout.PosteriorFloor))];
-        return [.. Enumerable.Range(0, count).Select(_ => kind == StatisticsKind.Gaussian ? Features() : Posteriors())];
+        bool areFeatures = kind is StatisticsKind.Gaussian or StatisticsKind.FullGaussian;
+        return [.. Enumerable.Range(0, count).Select(_ => areFeatures ? Features() : Posteriors())];
     }
 
     public static double[] Sum(IReadOnlyList<double[]> frames, StatisticsKind kind)
     {
         IEnumerable<double> Moment(Func<double, double> f) =>
             Enumerable.Range(0, frames[0].Length).Select(k => frames.Sum(frame => f(frame[k])));
-        return kind == StatisticsKind.Gaussian
-            ? [.. Moment(x => x), .. Moment(x => x * x), frames.Count]
-            : [.. Moment(Math.Log), .. Moment(z => z), frames.Count];
+        IEnumerable<double> products =
+            from i in Enumerable.Range(0, frames[0].Length)
+            from j in Enumerable.Range(0, i)
+            select frames.Sum(x => x[i] * x[j]);
+        return kind switch
+        {
+            StatisticsKind.Gaussian => [.. Moment(x => x), .. Moment(x => x * x), frames.Count],
+            StatisticsKind.FullGaussian => [.. Moment(x => x), .. Moment(x => x * x), .. products, frames.Count],
+            _ => [.. Moment(Math.Log), .. Moment(z => z), frames.Count],
+        };
     }
 
     public static double[] Normalized(IEnumerable<double> weights)

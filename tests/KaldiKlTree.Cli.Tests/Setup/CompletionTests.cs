@@ -8,8 +8,8 @@ public sealed class CompletionTests
     [TestCase("kltree --v", "--version")]
     [TestCase("kltree completion ", "bash fish zsh")]
     [TestCase("kltree report --co", "--compare= --config=")]
-    [TestCase("kltree report --criterion=", "--criterion=entropy --criterion=gaussian --criterion=kl "
-        + "--criterion=overlap --criterion=reverse-kl --criterion=symmetric-kl")]
+    [TestCase("kltree report --criterion=", "--criterion=entropy --criterion=full-gaussian --criterion=gaussian "
+        + "--criterion=kl --criterion=overlap --criterion=reverse-kl --criterion=symmetric-kl")]
     [TestCase("kltree copy-tree a --bin", "--binary")]
     [TestCase("kltree copy-tree --binary=", "--binary=false --binary=true")]
     [TestCase("kltree copy-tree ", "")]

@@ -15,7 +15,9 @@ internal static class SampleStatistics
     public static StatisticsLayout Codebook { get; } =
         new(StatisticsKind.Codebook, 9, Moments.Second) { IsSparse = true, Top = 3 };
 
-    public static IEnumerable<StatisticsLayout> Layouts => [Gaussian, Posterior, Sparse, Codebook];
+    public static StatisticsLayout FullGaussian { get; } = new(StatisticsKind.FullGaussian, 4) { VarianceFloor = 0.25 };
+
+    public static IEnumerable<StatisticsLayout> Layouts => [Gaussian, Posterior, Sparse, Codebook, FullGaussian];
 
     /// <summary>Contexts may repeat. Phone 1 is context-independent, so Kaldi's records differ in length.</summary>
     public static StatisticsTable Draw(StatisticsLayout layout, int count, int seed, bool sorted = true)

@@ -84,6 +84,20 @@ internal sealed class StatisticsFileTests
         table.AssertHolds(new() { ["0 2 3 0"] = [0, 0.25, 0, 0.75, 1] });
     }
 
+    [TestCase("full-gaussian-3.stats", true)]
+    [TestCase("full-gaussian-3.stats.txt", false)]
+    public void Version_3_of_full_covariances_is_read_and_written(string name, bool binary)
+    {
+        string path = TestPaths.TestData($"versions/{name}");
+        StatisticsTable table = StatisticsFile.Load(path, IoOptions.Default);
+
+        // The frames are (1, 2, 3) and (0, 1, −1).
+        Assert.That(
+            table.Layout, Is.EqualTo(new StatisticsLayout(StatisticsKind.FullGaussian, 3) { VarianceFloor = 0.25 }));
+        table.AssertHolds(new() { ["0 2 3 0"] = [1, 3, 2, 1, 5, 10, 2, 3, 5, 2] });
+        Assert.That(table.ToBytes(binary), Is.EqualTo(File.ReadAllBytes(path)));
+    }
+
     [Test]
     public void A_table_reads_back_the_same_by_every_route(
         [ValueSource(typeof(SampleStatistics), nameof(Layouts))] StatisticsLayout layout)
@@ -193,7 +207,9 @@ internal sealed class StatisticsFileTests
                 .And.Message.Contains(message));
     }
 
-    [TestCase("<KlTreeStats> 3 <Kind> posterior", "found version 3")]
+    [TestCase("<KlTreeStats> 4 <Kind> posterior", "found version 4")]
+    [TestCase("<KlTreeStats> 3 <Kind> full-gaussian <Dimension> 257 ", "found 257")]
+    [TestCase("<KlTreeStats> 3 <Kind> full-gaussian <Dimension> 2 <VarianceFloor> 0 ", "a positive variance floor")]
     [TestCase("ContextDependency 3 1 ToPdf", "expected tree statistics, found a tree")]
     [TestCase(KaldiText + KaldiText, "cannot be joined with cat")]
     [TestCase("BTS 1 EV 2 1 7 -1 0 ", "expected a key from 2")]
