@@ -55,6 +55,30 @@ public sealed class ForeignInputTests
         tie.AssertIsKaldis();
     }
 
+    /// <summary>As in its <c>dictionary/phones</c>: all files side by side, and no list of silences.</summary>
+    [Test]
+    public void The_Montreal_Forced_Aligners_phones_serve_as_a_lang_directory()
+    {
+        using var tie = new TieCase("feats");
+        foreach (string name in new[] { "roots.int", "sets.int", "extra_questions.int" })
+            File.Move(tie[$"lang/phones/{name}"], tie[$"lang/{name}"]);
+        Directory.Delete(tie["lang/phones"], recursive: true);
+        foreach (string name in new[] { "lang/phones.txt", "ali/phones.txt" })
+            tie.Write(name, File.ReadAllText(tie[name]).Replace("SIL", "sil"));
+
+        tie.Tie(TieCase.AsKaldi).Succeeded();
+        tie.AssertIsKaldis();
+    }
+
+    [Test]
+    public void The_folder_above_such_phones_gets_their_path()
+    {
+        using var tie = new TieCase();
+        foreach (string name in new[] { "phones.txt", "topo" })
+            File.Move(tie[$"lang/{name}"], tie[$"lang/phones/{name}"]);
+        Assert.That(tie.Tie().Failed(), Does.Contain($"give {tie["lang/phones"]}"));
+    }
+
     [Test]
     public void A_gap_among_Kaldis_jobs_is_an_error_without_num_jobs_too()
     {

@@ -14,7 +14,8 @@ internal sealed class DataDirectory : InputDirectory
     /// <summary>The path of <c>feats.scp</c>.</summary>
     public string Features { get; }
 
-    public string? Utt2Spk => Has(Utt2SpkFile.Name) ? PathOf(Utt2SpkFile.Name) : null;
+    /// <summary>The path of <c>utt2spk</c>, which the Montreal Forced Aligner calls <c>utt2spk.scp</c>.</summary>
+    public string? Utt2Spk => Array.Find([Utt2SpkFile.Name, "utt2spk.scp"], Has) is { } name ? PathOf(name) : null;
 
     /// <summary>
     /// The folder that relative paths in <c>feats.scp</c> start from. Kaldi takes them from the working directory,

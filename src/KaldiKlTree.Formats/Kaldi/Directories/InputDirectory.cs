@@ -30,7 +30,7 @@ internal abstract class InputDirectory
     /// <summary>As the user wrote it.</summary>
     public string Root { get; }
 
-    public string PathOf(string name) => Path.Join(Root, name);
+    public virtual string PathOf(string name) => Path.Join(Root, name);
 
     public bool Has(string name) => File.Exists(PhysicalPath.ForOpening(PathOf(name)));
 
