@@ -11,8 +11,23 @@ internal sealed record FitJudge(FitMeasures Measures, int Classes, RowMatching M
     /// <summary>Below this fit, the posteriors are of other speech or of none.</summary>
     private const double NoFit = 0.04;
 
-    /// <summary>Cepstra reach a fit of up to 13%, and networks for quite other speech at least 17%.</summary>
-    private const double FeatureFit = 0.15;
+    /// <summary>The frames that a CTC model does not give to its blank fit at least this well.</summary>
+    private const double MinFitBesideBlank = 0.15;
+
+    /// <summary>
+    /// Features reach a fit of 21%, and small networks for other speech have as little as 12%. Between these limits,
+    /// the correlation of the columns decides.
+    /// </summary>
+    private const double MinLogitFit = 0.1, MaxFeatureFit = 0.3;
+
+    /// <summary>Cepstra and LDA features correlate by up to 0.2, and logits by about 0.3 to 0.5.</summary>
+    private const double MinLogitCorrelation = 0.23;
+
+    /// <summary>Adjacent bands of a filter bank correlate by 0.9, and adjacent logits by up to 0.75.</summary>
+    private const double MaxAdjacentLogitCorrelation = 0.85;
+
+    /// <summary>Acoustic features have at least this many columns. Fewer classes have a low fit by nature.</summary>
+    private const int MinFeatureColumns = 12;
 
     /// <summary>A lag is clear if it raises the fit by this factor.</summary>
     private const double ClearGain = 1.1;
@@ -57,7 +72,7 @@ internal sealed record FitJudge(FitMeasures Measures, int Classes, RowMatching M
             + $"{cure}, and give {Setting.LengthTolerance.Is(rows + Matching.Tolerance)}";
     }
 
-    private string? Blank() => Classes >= MinClassesForLeader && Measures.FitWithoutLeader >= FeatureFit
+    private string? Blank() => Classes >= MinClassesForLeader && Measures.FitWithoutLeader >= MinFitBesideBlank
         ? $"{LeaderText}, as the blank of a CTC model does, so most frames say nothing of their phone; remove that "
             + "column from the logits, or give a data directory, on which tie trains its own network"
         : null;
@@ -71,11 +86,28 @@ internal sealed record FitJudge(FitMeasures Measures, int Classes, RowMatching M
             + $"{Percent(division.Across)} of the time between the two groups, and {Percent(division.Within)} within "
             + "the rest; compute all posteriors with one network, from the audio that was aligned";
 
-    private string? Features() => AreLogitsGuessed && Measures.Fit < FeatureFit && Measures.FlooredShare < 0.5
-        ? $"the values are not normalised, so they were taken for logits, but their fit is only "
-            + $"{Percent(Measures.Fit)}, like that of acoustic features; for features give {Setting.TrainNetwork.Name}"
-            + $", or {Setting.Input.Is("features")} for a Gaussian tree; for logits, say {Setting.Input.Is("logits")}"
-        : null;
+    private string? Features()
+    {
+        bool mayBeFeatures = AreLogitsGuessed && Classes >= MinFeatureColumns && Measures.FlooredShare < 0.5;
+        if (!mayBeFeatures || Measures.Fit >= MaxFeatureFit)
+            return null;
+
+        string sign = Measures.Correlation switch
+        {
+            { Overall: < MinLogitCorrelation and var overall } =>
+                $", and their columns correlate by only {overall:0.00}, as cepstra and LDA features do",
+            { Adjacent: > MaxAdjacentLogitCorrelation and var adjacent } =>
+                $", and adjacent columns correlate by {adjacent:0.00}, as those of a filter bank do",
+            _ => "",
+        };
+        if (sign is "" && Measures.Fit >= MinLogitFit)
+            return null;
+
+        return $"the values are not normalised, so they were taken for logits, but their fit is only "
+            + $"{Percent(Measures.Fit)}, like that of acoustic features{sign}; for features give "
+            + $"{Setting.TrainNetwork.Name}, or {Setting.Input.Is("features")} for a Gaussian tree; for logits, say "
+            + Setting.Input.Is("logits");
+    }
 
     private string? Leader() => Classes >= MinClassesForLeader && Measures.FitWithoutLeader is not null
         ? $"{LeaderText}, and the fit is {Percent(Measures.Fit)}; check that the network was given the kind of "

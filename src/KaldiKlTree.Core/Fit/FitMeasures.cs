@@ -12,6 +12,7 @@ namespace KaldiKlTree.Core.Fit;
 /// <param name="FitWithoutLeader">If it wins most frames, the fit of the others.</param>
 /// <param name="FlooredShare">The share of the values that are 0, or equal to their row's least.</param>
 /// <param name="Division">Set if some utterances disagree with the rest.</param>
+/// <param name="Correlation">Set for logits, unless they are too few.</param>
 internal sealed record FitMeasures(
     int Frames,
     double Fit,
@@ -21,7 +22,8 @@ internal sealed record FitMeasures(
     double LeaderShare,
     double? FitWithoutLeader,
     double FlooredShare,
-    Division? Division)
+    Division? Division,
+    ColumnCorrelation? Correlation)
 {
     private const int MinFrames = 1000, MinStates = 6;
 
@@ -51,7 +53,8 @@ internal sealed record FitMeasures(
             leaderShare,
             leaderShare > 0.5 ? FitWithout(leader, sample) : null,
             (double)sample.FlooredValues / Math.Max(1, sample.Values),
-            UtteranceAgreement.FindDivision(sample.Excerpts));
+            UtteranceAgreement.FindDivision(sample.Excerpts),
+            ColumnCorrelation.Of(sample.Probes));
     }
 
     /// <summary>0 if the other classes win too few frames to tell.</summary>

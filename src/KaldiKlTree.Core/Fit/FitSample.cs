@@ -12,8 +12,14 @@ internal sealed record Excerpt(string Key, int[] States, int[] Winners);
 /// <param name="FlooredValues">How many of them are 0, or equal to their row's least.</param>
 internal sealed record FitSample(Excerpt[] Excerpts, long Values, long FlooredValues)
 {
+    /// <summary>Parts of some rows of speech, if they are logits; see <see cref="ColumnCorrelation"/>.</summary>
+    public float[][] Probes { get; init; } = [];
+
     public static FitSample Join(IReadOnlyList<FitSample> parts) => new(
         [.. parts.SelectMany(part => part.Excerpts)],
         parts.Sum(part => part.Values),
-        parts.Sum(part => part.FlooredValues));
+        parts.Sum(part => part.FlooredValues))
+    {
+        Probes = [.. parts.SelectMany(part => part.Probes)],
+    };
 }

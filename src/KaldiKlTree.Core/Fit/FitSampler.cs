@@ -12,13 +12,14 @@ internal sealed class FitSampler
     /// <summary>What all jobs aim at together.</summary>
     private const int SampledUtterances = 160, SampledFrames = 48_000;
 
-    /// <summary>One row in so many is searched for values at the floor.</summary>
-    private const int FloorStep = 16;
+    /// <summary>One row in so many is looked at for more than its winner.</summary>
+    private const int RowStep = 16;
 
     private readonly int[] _stateOfId;
     private readonly double _chance;
     private readonly int _maxFrames;
     private readonly List<Excerpt> _excerpts = [];
+    private readonly List<float[]> _probes = [];
     private long _values;
     private long _flooredValues;
 
@@ -33,7 +34,8 @@ internal sealed class FitSampler
         _maxFrames = (int)(SampledFrames / Math.Min(all, SampledUtterances));
     }
 
-    public FitSample Sample => new([.. _excerpts], _values, _flooredValues);
+    public FitSample Sample =>
+        new([.. _excerpts], _values, _flooredValues) { Probes = [.. _probes] };
 
     /// <summary>
     /// The monophone state of each transition id, or −1 for silence. Phones that differ only in stress or word position
@@ -80,8 +82,12 @@ internal sealed class FitSampler
             int winner = WinnerOf(frames, first + i);
             excerpt.States[i] = winner < 0 ? -1 : _stateOfId[alignment[first + i]];
             excerpt.Winners[i] = Math.Max(winner, 0);
-            if (i % FloorStep == 0 && frames.Sparse is null)
-                CountFloored(frames[first + i], kind);
+            if (i % RowStep != 0 || frames.Sparse is not null)
+                continue;
+
+            CountFloored(frames[first + i], kind);
+            if (kind == InputKind.Logits && excerpt.States[i] >= 0)
+                _probes.Add(ColumnCorrelation.Probe(frames[first + i]));
         }
 
         if (length > 0)

@@ -41,18 +41,7 @@ internal sealed class UtteranceAgreement
         _agreed = [.. excerpts.Select(_ => new double[excerpts.Count])];
         Vote[] votes = [.. excerpts.SelectMany(VotesOf)];
         foreach (Vote[] ofState in votes.GroupBy(vote => vote.State).Select(group => group.ToArray()))
-        {
-            foreach (Vote a in ofState)
-            {
-                foreach (Vote b in ofState)
-                {
-                    if (a.Utterance == b.Utterance)
-                        continue;
-                    _shared[a.Utterance][b.Utterance]++;
-                    _agreed[a.Utterance][b.Utterance] += a.Winner == b.Winner ? 1 : 0;
-                }
-            }
-        }
+            CountPairs(ofState);
 
         _chance = votes.CountBy(vote => vote.Winner).Sum(count => Math.Pow((double)count.Value / votes.Length, 2));
     }
@@ -71,6 +60,24 @@ internal sealed class UtteranceAgreement
                 end++;
             if (seen.Add(excerpt.States[start]))
                 yield return new Vote(utterance, excerpt.States[start], excerpt.Winners[(start + end) / 2]);
+        }
+    }
+
+    private void CountPairs(Vote[] ofState)
+    {
+        foreach (Vote vote in ofState)
+        {
+            double[] shared = _shared[vote.Utterance];
+            double[] agreed = _agreed[vote.Utterance];
+            foreach (Vote other in ofState)
+            {
+                shared[other.Utterance]++;
+                agreed[other.Utterance] += vote.Winner == other.Winner ? 1 : 0;
+            }
+
+            // An utterance is not compared with itself.
+            shared[vote.Utterance] = 0;
+            agreed[vote.Utterance] = 0;
         }
     }
 
@@ -102,7 +109,9 @@ internal sealed class UtteranceAgreement
     {
         int[] all = [.. Enumerable.Range(0, _excerpts.Count)];
         double mean = Agreement(all, all);
-        double[][] excess = [.. all.Select(i => all.Select(j => _agreed[i][j] - (mean * _shared[i][j])).ToArray())];
+        double[][] excess = [.. all.Select(_ => new double[all.Length])];
+        foreach (int i in all)
+            TensorPrimitives.MultiplyAdd<double>(_shared[i], -mean, _agreed[i], excess[i]);
 
         // Any start will do that is not tied to the order of the table.
         double[] sides = [.. all.Select(i => Math.Sin(i * (double)i + 1))];
@@ -118,8 +127,17 @@ internal sealed class UtteranceAgreement
     private double Agreement(int[] some, int[] others) =>
         Sum(_agreed, some, others) / Math.Max(1, Sum(_shared, some, others));
 
-    private static double Sum(double[][] table, int[] rows, int[] columns) =>
-        rows.Sum(row => columns.Sum(column => table[row][column]));
+    private static double Sum(double[][] table, int[] rows, int[] columns)
+    {
+        double sum = 0;
+        foreach (int row in rows)
+        {
+            foreach (int column in columns)
+                sum += table[row][column];
+        }
+
+        return sum;
+    }
 
     private readonly record struct Vote(int Utterance, int State, int Winner);
 }

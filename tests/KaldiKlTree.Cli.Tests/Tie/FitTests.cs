@@ -31,6 +31,30 @@ internal sealed class FitTests
         WarningsOn((_, rows) => [.. rows.Select(row => (float[])[row[0] + energy, .. row[1..13]])], "feats"),
         Has.One.Items.And.One.Contain("like that of acoustic features"));
 
+    /// <summary>Their fit is that of a network for other speech, and their columns are all of one scale.</summary>
+    [Test]
+    public void Normalised_features_are_told_from_logits_by_their_correlation() => Assert.That(
+        WarningsOn((_, rows) => Standardised(rows), "feats"),
+        Has.One.Items.And.One.Contain("as cepstra and LDA features do"));
+
+    /// <summary>Noise for each value lowers the fit, and noise for each row correlates the columns.</summary>
+    [Test]
+    public void Logits_with_a_low_fit_are_not_taken_for_features()
+    {
+        var random = new Random(1);
+        float[] Noisy(float[] row)
+        {
+            float offset = 20 * random.NextSingle();
+            return [.. row.Select(value => value + offset + (33 * random.NextSingle()))];
+        }
+
+        using TieCase tie = Changed((_, rows) => [.. rows.Select(Noisy)]);
+        RunResult result = tie.Tie("--stats-only", $"--write-stats={tie["stats"]}").Succeeded();
+
+        Assert.That(result.Error, Does.Match("Fit: 1[0-4]%"), "The input must fit no better than features do.");
+        Assert.That(result.Warnings, Is.Empty);
+    }
+
     [TestCase("kl", 1)]
     [TestCase("reverse-kl", 0)]
     public void Rounded_posteriors_matter_to_a_criterion_of_logarithms(string criterion, int expected) => Assert.That(
@@ -42,8 +66,9 @@ internal sealed class FitTests
         Assert.That(WarningsOn(EachValue(value => (float)(Half)(value + 3))), Is.Empty);
 
     [Test]
-    public void A_network_with_few_other_classes_is_sound() => Assert.That(
-        WarningsOn((_, rows) => [.. rows.Select(row => row.Chunk(12).Select(some => some.Max()).ToArray())]), Is.Empty);
+    public void A_network_with_few_other_classes_is_sound([Values(0, 5)] int offset) => Assert.That(
+        WarningsOn((_, rows) => [.. rows.Select(row => row.Chunk(12).Select(some => some.Max() + offset).ToArray())]),
+        Is.Empty);
 
     [Test]
     public void Constant_input_is_reported_in_the_log_and_the_report_of_every_run()
@@ -59,6 +84,13 @@ internal sealed class FitTests
     }
 
     private static float[] Rotated(float[] row) => [.. row[13..], .. row[..13]];
+
+    private static float[][] Standardised(float[][] rows)
+    {
+        float[] means = [.. rows[0].Select((_, k) => rows.Average(row => row[k]))];
+        float[] scales = [.. means.Select((mean, k) => MathF.Sqrt(rows.Average(row => MathF.Pow(row[k] - mean, 2))))];
+        return [.. rows.Select(row => row.Select((value, k) => (value - means[k]) / scales[k]).ToArray())];
+    }
 
     private static Func<string, float[][], float[][]> EachValue(Func<float, float> change) =>
         (_, rows) => [.. rows.Select(row => row.Select(change).ToArray())];

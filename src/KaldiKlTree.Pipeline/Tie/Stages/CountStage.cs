@@ -14,7 +14,7 @@ internal sealed class CountStage(TieRun run) : Stage(Id, "Counting utterances", 
 {
     public const string Id = "tally";
 
-    private const string CountsFile = "tally.json", SampleFile = "sample.json";
+    private const string CountsFile = "tally.json", SampleFile = "fit.sample";
 
     public static InputCounts ResultOf(TieRun run) => WorkFile.Read<InputCounts>(run.Results.PathOf(Id, 1, CountsFile));
 
@@ -37,7 +37,7 @@ internal sealed class CountStage(TieRun run) : Stage(Id, "Counting utterances", 
 
     /// <summary>Leaves a job's part of the sample for the check of fit in its folder.</summary>
     public static void Report(string folder, FitSample sample) =>
-        WorkFile.Write(Path.Combine(folder, SampleFile), sample);
+        FitSampleFile.Write(Path.Combine(folder, SampleFile), sample);
 
     public override string[] Fingerprints() => [Fingerprint.Of(run.Results.Fingerprints[AccumulateStage.Id])];
 
@@ -71,6 +71,6 @@ internal sealed class CountStage(TieRun run) : Stage(Id, "Counting utterances", 
     private FitMeasures? MeasureFit()
     {
         IEnumerable<string> files = run.Results.PathsOf(AccumulateStage.Id, SampleFile).Where(File.Exists);
-        return FitMeasures.Of(FitSample.Join([.. files.Select(WorkFile.Read<FitSample>)]));
+        return FitMeasures.Of(FitSample.Join([.. files.Select(FitSampleFile.Read)]));
     }
 }

@@ -3,7 +3,6 @@ using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
 using KaldiKlTree.Core;
-using KaldiKlTree.Core.Fit;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;
 using KaldiKlTree.Pipeline.Tie.Jobs;
@@ -95,7 +94,6 @@ internal static partial class WorkFile
     [JsonSerializable(typeof(Survey))]
     [JsonSerializable(typeof(NetworkReport))]
     [JsonSerializable(typeof(InputCounts))]
-    [JsonSerializable(typeof(FitSample))]
     [JsonSerializable(typeof(ShardSplits))]
     [JsonSerializable(typeof(TreeSummary[]))]
     private sealed partial class Shapes : JsonSerializerContext;
