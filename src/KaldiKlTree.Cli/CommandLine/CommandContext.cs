@@ -26,6 +26,14 @@ internal sealed class CommandContext(KaldiCall call, ParseResult parsed, CommonO
 
     public T Get<T>(Argument<T> argument) => parsed.GetValue(argument)!;
 
+    /// <summary>The name of an output. It fails now, not after the work, if binary would go to a terminal.</summary>
+    public string GetOutput(Argument<string> output, Option<bool> binary)
+    {
+        if (Get(binary))
+            Formats.IO.Output.RefuseTerminal(Get(output), Io);
+        return Get(output);
+    }
+
     /// <summary>Whether the command line, a config file or a variable sets the option.</summary>
     public bool IsGiven(Option option) => call.Values.ContainsKey(option);
 

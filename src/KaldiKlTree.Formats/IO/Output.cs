@@ -48,7 +48,7 @@ internal sealed class Output : ForwardStream
             case NameKind.Standard:
                 return new(parsed.Target, options.StandardOutput ?? OpenStandardOutput(), null, gzip)
                 {
-                    IsTerminal = options.StandardOutput is null && !Console.IsOutputRedirected,
+                    IsTerminal = WritesToTerminal(options),
                 };
             case NameKind.Pipe:
                 var command = ShellCommand.Start(parsed.Target, reading: false, options);
@@ -75,6 +75,16 @@ internal sealed class Output : ForwardStream
                 : IoErrors.Reason(error);
             throw new KlTreeException($"{path}: cannot write: {reason}", error);
         }
+    }
+
+    /// <summary>Fails if binary data for this name would go to a terminal, so that no work is done in vain.</summary>
+    /// <param name="name">An extended file name.</param>
+    /// <param name="options">They may replace standard output.</param>
+    /// <param name="isTable">Whether the name is that of an archive, which is asked for as text in another way.</param>
+    public static void RefuseTerminal(string name, IoOptions options, bool isTable = false)
+    {
+        if (ExtendedName.ForWriting(name) is { Kind: NameKind.Standard } standard && WritesToTerminal(options))
+            throw BinaryOnTerminal(standard.Target, isTable);
     }
 
     /// <summary>Finishes all the outputs, and only if that succeeds lets their files appear.</summary>
@@ -170,6 +180,16 @@ internal sealed class Output : ForwardStream
         return direct.CanSeek ? Console.OpenStandardOutput() : direct;
     }
 
+    private static bool WritesToTerminal(IoOptions options) =>
+        options.StandardOutput is null && !Console.IsOutputRedirected;
+
+    private static KlTreeException BinaryOnTerminal(string name, bool isTable)
+    {
+        string text = isTable ? "'ark,t:-'" : Setting.Binary.Is("false");
+        return new KlTreeException(
+            $"{name} is a terminal, which binary data would garble; redirect it, or ask for text with {text}");
+    }
+
     // The runtime reports a file that outgrows `ulimit -f` as an argument out of range.
     private static bool IsWriteError(Exception error) =>
         IoErrors.IsSystemError(error) || error is ArgumentOutOfRangeException;
@@ -178,12 +198,8 @@ internal sealed class Output : ForwardStream
     private void RefuseBinary(ReadOnlySpan<byte> buffer)
     {
         int zero = buffer.IndexOf((byte)0);
-        if (zero < 0)
-            return;
-
-        string text = zero == 0 ? Setting.Binary.Is("false") : "'ark,t:-'";
-        throw new KlTreeException(
-            $"{Name} is a terminal, which binary data would garble; redirect it, or ask for text with {text}");
+        if (zero >= 0)
+            throw BinaryOnTerminal(Name, isTable: zero > 0);
     }
 
     private void Guard(Action step)

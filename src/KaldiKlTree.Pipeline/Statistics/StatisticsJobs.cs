@@ -1,6 +1,7 @@
 using KaldiKlTree.Core;
 using KaldiKlTree.Core.Accumulation;
 using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;
 using KaldiKlTree.Formats.Statistics;
@@ -37,10 +38,23 @@ internal static class StatisticsJobs
 
         result.Counts.Check(inputs.Frames, context.Warn);
         StatisticsFile.Announce(output, result.Folds[0], context.Warn);
+        AnnounceSparse(output.Name, result.Folds[0], context.Warn);
         StatisticsFile.Write(output, result.Folds[0], binary, threads: context.Threads);
         output.Commit();
         context.Info($"{result.Counts}.");
         context.Info($"Wrote the statistics of {result.Folds[0].Count} contexts.");
+    }
+
+    /// <summary>Warns if a table is sparse and will take gigabytes in binary form.</summary>
+    public static void AnnounceSparse(string name, StatisticsTable table, Action<string> warn)
+    {
+        if (table.SparseRows is not { } rows)
+            return;
+
+        long classes = rows.Sum(row => (long)row.Classes.Length);
+        long sums = rows.Sum(row => (long)row.First.Length + row.Second.Length);
+        double bytes = (classes * sizeof(int)) + (sums * sizeof(double));
+        LargeOutput.Announce(warn, name, bytes, $"for {table.Count} contexts with {sums:N0} sums in all");
     }
 
     public static void Sum(IReadOnlyList<string> inputs, string file, bool binary, RunContext context)

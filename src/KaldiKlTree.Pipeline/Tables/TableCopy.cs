@@ -22,11 +22,13 @@ internal static class TableCopy
         using var reader = TableReader.Open(input, context.Io);
         using var writer = TableWriter.Create(output, context.Io, form.ExactText);
         using TableWriter? lengths = form.FrameCounts is null ? null : TableWriter.Create(form.FrameCounts, context.Io);
+        var forecast = new OutputForecast(new FrameTable(input), output, context.Io);
         int count = 0;
         for (float[] buffer = []; reader.TryRead(matrix, out string? key); count++)
         {
             writer.WriteMatrix(key, matrix.Decode(ref buffer), matrix.Rows, matrix.Columns, form.Compression);
             lengths?.WriteInteger(key, matrix.Rows);
+            forecast.Update(writer.ArchiveBytes, reader.ShareRead);
         }
 
         RequireAny(count, reader, "matrices");

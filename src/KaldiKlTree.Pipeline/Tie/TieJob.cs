@@ -44,6 +44,8 @@ internal sealed class TieJob(TieSettings settings, RunContext context)
     /// <returns>The figures of the run.</returns>
     public (string Name, string Value)[] Run()
     {
+        if (settings is { Binary: true, StatisticsOutput: { } statistics })
+            Output.RefuseTerminal(statistics, context.Io);
         var inputs = new TieInputs(settings, context.Io);
         string output = OutputDirectory.Locate(settings, usesNetwork: inputs.Network is not null);
         inputs.Check(context.Io);

@@ -45,6 +45,12 @@ public sealed class ProcessTests
     [TestCase("copy-tree $tree -", "--binary=false")]
     [TestCase("copy-int-vector 'ark:echo a 1|' ark:-", "'ark,t:-'")]
     [TestCase("copy-tree --binary=false $tree -", "EndContextDependency")]
+    [TestCase("acc-tree-stats absent ark:absent ark:absent -", "--binary=false")]
+    [TestCase("sum-tree-stats - absent", "--binary=false")]
+    [TestCase("build-tree absent absent absent absent -", "--binary=false")]
+    [TestCase("aux-train absent absent absent -", "--binary=false")]
+    [TestCase("tie --write-stats=- absent absent ark:absent absent", "--binary=false")]
+    [TestCase("copy-feats 'ark:echo a damaged|' ark:-", "'ark,t:-'")]
     public void A_terminal_gets_text_or_the_way_to_ask_for_it(string call, string shown)
     {
         if (Shell("script --version").Status != 0)

@@ -1,4 +1,6 @@
+using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Pipeline.Statistics;
 using KaldiKlTree.Pipeline.Tables;
 
 namespace KaldiKlTree.Pipeline.Tests.Tables;
@@ -19,6 +21,32 @@ internal sealed class OutputForecastTests
     [Test]
     public void A_pipe_takes_no_room([Values("ark:-", "ark:|cat")] string output) =>
         Assert.That(WarningsOf("scp", output), Is.Empty);
+
+    /// <summary>Ten entries are a hundredth of the archive, and have given 30 MB.</summary>
+    [Test]
+    public void An_archive_is_judged_by_the_share_that_has_been_read()
+    {
+        List<string> warnings = [];
+        var forecast = new OutputForecast(new FrameTable("ark:in"), "ark,t:out", new IoOptions { Warn = warnings.Add });
+        for (int entry = 1; entry <= 10; entry++)
+            forecast.Update(bytes: entry * 3e6, shareRead: entry / 1000.0);
+
+        Assert.That(warnings, Has.One.Items.And.One.StartWith("out will take about 3.0 GB"));
+    }
+
+    /// <summary>1,000 rows have 100,000 classes each, with 4 bytes for the class and 16 for its sums.</summary>
+    [Test]
+    public void Sparse_statistics_are_judged_by_the_classes_that_they_hold()
+    {
+        var layout = new StatisticsLayout(StatisticsKind.Posterior, 100_000) { IsSparse = true };
+        var row = new SparseRow(1, new int[100_000], new double[100_000], new double[100_000]);
+        var table = new StatisticsTable(layout, 1, new int[2000], [.. Enumerable.Repeat(row, 1000)]);
+        List<string> warnings = [];
+
+        StatisticsJobs.AnnounceSparse("out", table, warnings.Add);
+
+        Assert.That(warnings, Has.One.Items.And.One.StartWith("out will take about 2.0 GB"));
+    }
 
     private static (int, string)[] WarningsOf(string kind, string output)
     {

@@ -30,7 +30,10 @@ internal sealed class AuxTrainCommand : ToolCommand
     {
         ResourceLimits.OfProcess().LimitHeap();
         var job = new NetworkTrainJob(
-            context.Get(_lang), context.Get(_alignments), context.Get(_features), context.Get(_output))
+            context.Get(_lang),
+            context.Get(_alignments),
+            context.Get(_features),
+            context.GetOutput(_output, _binary))
         {
             Options = _training.Bind(context, context.Get(_tolerance)),
             Utt2Spk = context.Get(_utt2Spk),

@@ -28,7 +28,7 @@ internal sealed class AccTreeStatsCommand : ToolCommand
     public override void Run(CommandContext context) => StatisticsJobs.Accumulate(
         (context.Get(_model), context.Get(_frames), context.Get(_alignments)),
         _accumulation.Bind(context),
-        context.Get(_output),
+        context.GetOutput(_output, _binary),
         context.Get(_binary),
         context.Run);
 }

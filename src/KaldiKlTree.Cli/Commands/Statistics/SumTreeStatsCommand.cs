@@ -29,6 +29,6 @@ internal sealed class SumTreeStatsCommand : ToolCommand
         if (inputs.Length == 0)
             throw new UsageException("expected the output and then at least one input, as arguments or in --list");
 
-        StatisticsJobs.Sum(inputs, context.Get(_output), context.Get(_binary), context.Run);
+        StatisticsJobs.Sum(inputs, context.GetOutput(_output, _binary), context.Get(_binary), context.Run);
     }
 }

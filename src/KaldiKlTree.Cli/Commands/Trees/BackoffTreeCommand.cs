@@ -21,5 +21,9 @@ internal sealed class BackoffTreeCommand : ToolCommand
     }
 
     public override void Run(CommandContext context) => OtherTyingJobs.BuildBackoffTree(
-        _inputs.Bind(context), context.Get(_minCount), context.Get(_tree), context.Get(_binary), context.Run);
+        _inputs.Bind(context),
+        context.Get(_minCount),
+        context.GetOutput(_tree, _binary),
+        context.Get(_binary),
+        context.Run);
 }

@@ -28,7 +28,7 @@ internal sealed class BuildTreeCommand : ToolCommand
     public override void Run(CommandContext context)
     {
         TreeOptions options = _growth.Get(context, context.Get(_maxLeaves));
-        var job = new BuildTreeJob(_inputs.Bind(context), options, context.Get(_tree))
+        var job = new BuildTreeJob(_inputs.Bind(context), options, context.GetOutput(_tree, _binary))
         {
             Binary = context.Get(_binary),
             SplitsFile = context.Get(_splits),

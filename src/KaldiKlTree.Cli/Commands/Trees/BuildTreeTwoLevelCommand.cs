@@ -43,7 +43,7 @@ internal sealed class BuildTreeTwoLevelCommand : ToolCommand
             _inputs.Bind(context),
             context.Get(_first),
             fine,
-            (context.Get(_tree), context.Get(_mapping), context.Get(_binary)),
+            (context.GetOutput(_tree, _binary), context.GetOutput(_mapping, _binary), context.Get(_binary)),
             context.Run);
     }
 }

@@ -15,6 +15,8 @@ internal sealed class ArchiveReader(KaldiReader reader, Action<string>? warn = n
 
     public override string Name => reader.Name;
 
+    public override double? ShareRead => (double)reader.Offset / (reader.Offset + reader.Remaining);
+
     public override void Dispose() => reader.Dispose();
 
     protected override bool TryReadEntry(ITableRecord record, [NotNullWhen(true)] out string? key)

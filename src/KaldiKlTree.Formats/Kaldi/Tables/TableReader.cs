@@ -14,6 +14,9 @@ internal abstract class TableReader : IDisposable
     /// <summary>The name for messages.</summary>
     public abstract string Name { get; }
 
+    /// <summary>The share of an archive's bytes that has been read; null unless its size is known.</summary>
+    public virtual double? ShareRead => null;
+
     /// <param name="rspecifier">The table.</param>
     /// <param name="options">What may be done to read it.</param>
     /// <param name="entries">If given, these are read in place of the table's own scp lines or arrays.</param>

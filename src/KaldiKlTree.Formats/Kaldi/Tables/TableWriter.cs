@@ -24,6 +24,9 @@ internal sealed class TableWriter : IDisposable
         _exactText = exactText;
     }
 
+    /// <summary>The size of the archive so far; 0 if there is none.</summary>
+    public long ArchiveBytes => _archive?.Offset ?? 0;
+
     /// <param name="wspecifier">The table.</param>
     /// <param name="options">What may be done to write it.</param>
     /// <param name="exactText">See <see cref="KaldiWriter.ExactText"/>.</param>
@@ -110,6 +113,8 @@ internal sealed class TableWriter : IDisposable
             return;
         }
 
+        if (!_table.Text)
+            Output.RefuseTerminal(_table.Archive, _options, isTable: true);
         _archive = AddOutput(Output.Create(_table.Archive, _options));
         if (_table.Script is null)
             return;
