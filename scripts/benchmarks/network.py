@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 SCRIPTS = Path(__file__).resolve().parent.parent
 SAMPLE = SCRIPTS.parent / "testdata/prompts"
-BATCH, EPOCHS, CONTEXT, LEAVES, COPIES = 512, 3, 4, 1000, 10
+BATCH, EPOCHS, CONTEXT, LEAVES, COPIES = 512, 1, 1, 1000, 10
 
 
 class Cost(NamedTuple):

@@ -7,8 +7,8 @@ namespace KaldiKlTree.Core.Network;
 /// <summary>One frame to learn from.</summary>
 /// <param name="Values">The array that holds its input.</param>
 /// <param name="Offset">Where the input starts there.</param>
-/// <param name="Label">The classes that are right.</param>
-internal readonly record struct Example(float[] Values, int Offset, FrameLabel Label);
+/// <param name="Label">The class that is right.</param>
+internal readonly record struct Example(float[] Values, int Offset, int Label);
 
 /// <summary>
 /// The gradient of a batch's mean cross-entropy, in two steps. <see cref="Propagate"/> works on some frames, and the

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using KaldiKlTree.Core.Hmm;
 
 namespace KaldiKlTree.Core.Network;
@@ -40,7 +39,7 @@ internal sealed class FrameLabeller
         {
             int[] sources = [.. set.SelectMany(phone => sourcesOf[phone])];
             foreach (int phone in sources)
-                _members.TryAdd(phone, new Member(groups.Count, firstState, set.All(silences.Contains)));
+                _members.TryAdd(phone, new Member(firstState, set.All(silences.Contains)));
             int states = sources.Max(phone => model.Topology[phone].PdfClassCount);
             groups.Add(new OutputGroup([.. set.Select(names.NameOf)], states));
             firstState += states;
@@ -53,44 +52,35 @@ internal sealed class FrameLabeller
     public NetworkOutputs OutputsFor(NetworkTargets targets) =>
         new(targets, _groups, targets == NetworkTargets.Pdfs ? _model.PdfCount : _groups.Sum(group => group.States));
 
-    /// <summary>The label of each frame. Silence sounds alike in all contexts, so it is given no neighbours.</summary>
+    /// <summary>The state or the pdf of each frame; −1 for one that is not learnt from.</summary>
     /// <param name="alignment">Transition ids.</param>
     /// <param name="options">The targets, and how much of the silence is used.</param>
     /// <exception cref="KlTreeException">An id is not of the model. The caller adds the file and the key.</exception>
-    public FrameLabel[] LabelsOf(ReadOnlySpan<int> alignment, NetworkOptions options)
+    public int[] LabelsOf(ReadOnlySpan<int> alignment, NetworkOptions options)
     {
         List<PhoneSegment> segments = [];
         Alignment.SplitIntoPhones(_model, alignment, segments);
-        ReadOnlySpan<PhoneSegment> phones = CollectionsMarshal.AsSpan(segments);
 
-        var labels = new FrameLabel[alignment.Length];
-        Array.Fill(labels, FrameLabel.Unused);
-        for (int index = 0, silentFrames = 0; index < phones.Length; index++)
+        int[] labels = new int[alignment.Length];
+        Array.Fill(labels, -1);
+        int silentFrames = 0;
+        foreach (PhoneSegment segment in segments)
         {
-            if (!_members.TryGetValue(phones[index].Phone, out Member member))
+            if (!_members.TryGetValue(segment.Phone, out Member member))
                 continue;
 
-            int left = member.IsSilence ? _groups.Length : GroupAt(phones, index - 1);
-            int right = member.IsSilence ? _groups.Length : GroupAt(phones, index + 1);
-            for (int frame = phones[index].Start; frame < phones[index].End; frame++)
+            for (int frame = segment.Start; frame < segment.End; frame++)
             {
                 if (member.IsSilence && silentFrames++ % options.SilenceStep != 0)
                     continue;
 
                 TransitionInfo id = _model[alignment[frame]];
-                int state = options.Targets == NetworkTargets.Pdfs ? id.Pdf : member.FirstState + id.PdfClass;
-                labels[frame] = new FrameLabel(state, left, right);
+                labels[frame] = options.Targets == NetworkTargets.Pdfs ? id.Pdf : member.FirstState + id.PdfClass;
             }
         }
 
         return labels;
     }
 
-    /// <summary>The group of a phone of the utterance, or <see cref="NetworkOutputs.NoNeighbour"/>.</summary>
-    private int GroupAt(ReadOnlySpan<PhoneSegment> phones, int index) =>
-        (uint)index < (uint)phones.Length && _members.TryGetValue(phones[index].Phone, out Member member)
-            ? member.Group
-            : _groups.Length;
-
-    private readonly record struct Member(int Group, int FirstState, bool IsSilence);
+    private readonly record struct Member(int FirstState, bool IsSilence);
 }

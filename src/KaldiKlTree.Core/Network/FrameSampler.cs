@@ -3,10 +3,10 @@ namespace KaldiKlTree.Core.Network;
 /// <summary>Consecutive frames of one utterance that were chosen to learn from.</summary>
 /// <param name="Key">The utterance.</param>
 /// <param name="Start">The first frame, in the alignment.</param>
-/// <param name="Labels">The label of each frame.</param>
-internal sealed record Chunk(string Key, int Start, FrameLabel[] Labels)
+/// <param name="Labels">The label of each frame; −1 for one that is not used.</param>
+internal sealed record Chunk(string Key, int Start, int[] Labels)
 {
-    public int ExampleCount => FrameLabel.CountUsed(Labels);
+    public int ExampleCount => Labels.Length - Labels.AsSpan().Count(-1);
 
     /// <summary>The <see cref="FrontEnd"/>'s rows for these frames, once the features have been read.</summary>
     public float[] Rows { get; set; } = [];
@@ -40,13 +40,13 @@ internal sealed class FrameSampler(int maxFrames, int seed, long[] framesOfState
     /// <param name="key">An utterance.</param>
     /// <param name="labels">From <see cref="FrameLabeller.LabelsOf"/>.</param>
     /// <param name="framesOfSpeaker">The frames that its speaker has in the corpus.</param>
-    public void Add(string key, ReadOnlySpan<FrameLabel> labels, long framesOfSpeaker)
+    public void Add(string key, ReadOnlySpan<int> labels, long framesOfSpeaker)
     {
         var random = SplitMix.For(seed, key);
         for (int start = 0; start < labels.Length; start += ChunkFrames)
         {
-            ReadOnlySpan<FrameLabel> part = labels.Slice(start, Math.Min(ChunkFrames, labels.Length - start));
-            int examples = FrameLabel.CountUsed(part);
+            ReadOnlySpan<int> part = labels.Slice(start, Math.Min(ChunkFrames, labels.Length - start));
+            int examples = part.Length - part.Count(-1);
             if (examples == 0)
                 continue;
 
@@ -68,11 +68,11 @@ internal sealed class FrameSampler(int maxFrames, int seed, long[] framesOfState
             .OrderBy(chunk => chunk.Key, StringComparer.Ordinal).ThenBy(chunk => chunk.Start),
     ];
 
-    private double SumOfRarities(ReadOnlySpan<FrameLabel> labels)
+    private double SumOfRarities(ReadOnlySpan<int> labels)
     {
         double sum = 0;
-        foreach (FrameLabel label in labels)
-            sum += label.IsUsed ? 1 / Math.Sqrt(framesOfState[label.State]) : 0;
+        foreach (int label in labels)
+            sum += label >= 0 ? 1 / Math.Sqrt(framesOfState[label]) : 0;
         return sum;
     }
 }

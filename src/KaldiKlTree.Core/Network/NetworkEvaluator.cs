@@ -15,7 +15,7 @@ internal sealed class NetworkEvaluator(AuxiliaryNetwork network, int frameStep, 
 
     private readonly FrontEnd _frontEnd = network.FrontEnd;
     private readonly ForwardPass _forward = new(network.Layers, BlockFrames);
-    private readonly OutputLayer _output = new(network.Outputs.SoftmaxSizes);
+    private readonly OutputLayer _output = new(network.Outputs.Classes);
     private readonly float[] _offsets = OffsetsOf(network, scores);
     private float[] _rows = [];
 
@@ -64,18 +64,12 @@ internal sealed class NetworkEvaluator(AuxiliaryNetwork network, int frameStep, 
     }
 
     /// <summary>What is added to each log-posterior to give its score.</summary>
-    private static float[] OffsetsOf(AuxiliaryNetwork network, NetworkScores scores)
+    private static float[] OffsetsOf(AuxiliaryNetwork network, NetworkScores scores) => scores switch
     {
-        static float MinusLog(double x) => (float)-VectorMath.Log(x);
-        int count = network.CountOf(scores);
-        return scores switch
-        {
-            NetworkScores.States => new float[count],
-            NetworkScores.All => [.. Enumerable.Repeat(MinusLog(network.Outputs.SoftmaxSizes.Length), count)],
-            NetworkScores.Likelihoods => [.. network.Priors.Select(prior => MinusLog(prior))],
-            _ => throw new UnreachableException(),
-        };
-    }
+        NetworkScores.Posteriors => new float[network.Outputs.Classes],
+        NetworkScores.Likelihoods => [.. network.Priors.Select(prior => (float)-VectorMath.Log(prior))],
+        _ => throw new UnreachableException(),
+    };
 
     private MatrixView InputOf(ReadOnlySpan<float> features, float[] mean, int first, int count)
     {

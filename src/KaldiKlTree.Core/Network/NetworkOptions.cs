@@ -13,6 +13,18 @@ internal sealed record NetworkOptions
     /// <summary>Weights in one layer. With Adam's two moments they take 1.2 GB.</summary>
     public const int MaxWeightsInLayer = 100_000_000;
 
+    /// <summary>The batches after which a narrow network has learnt what a tree needs.</summary>
+    public const int EnoughBatches = 400;
+
+    /// <summary>More passes over a tiny sample would learn it by heart.</summary>
+    public const int MaxDefaultEpochs = 5;
+
+    /// <summary>A narrow network. A wider one tells the states apart better, but its trees recognise worse.</summary>
+    public static NetworkOptions ForTrees { get; } = new();
+
+    /// <summary>A wider network that is trained for longer, since only its accuracy counts.</summary>
+    public static NetworkOptions ForAligning { get; } = new() { Context = 4, Epochs = 3 };
+
     /// <summary>For the sample of frames, the first weights and the order of the examples.</summary>
     public int Seed { get; init; }
 
@@ -23,12 +35,13 @@ internal sealed record NetworkOptions
     public int HiddenLayers { get; init; } = 1;
 
     /// <summary>The frames on each side that the network sees with a frame.</summary>
-    public int Context { get; init; } = 4;
+    public int Context { get; init; } = 1;
 
     /// <summary>0 for the features alone, 1 with deltas, 2 with second deltas too.</summary>
     public int DeltaOrder { get; init; } = 2;
 
-    public int Epochs { get; init; } = 3;
+    /// <summary>Passes over the sample; null to leave it to <see cref="EpochsFor"/>.</summary>
+    public int? Epochs { get; init; }
 
     /// <summary>The most frames to train on.</summary>
     public int MaxFrames { get; init; } = 1_000_000;
@@ -43,6 +56,10 @@ internal sealed record NetworkOptions
     public int LengthTolerance { get; init; }
 
     public int BatchSize { get; init; } = 512;
+
+    /// <summary>Unless they are given, one epoch, or more for a small sample that has too few batches.</summary>
+    public int EpochsFor(int batchesInEpoch) =>
+        Epochs ?? Math.Min(MaxDefaultEpochs, (EnoughBatches + batchesInEpoch - 1) / batchesInEpoch);
 
     /// <summary>Whether a layer is small enough, with its columns padded to a whole panel.</summary>
     public static bool IsWithinLimit(long inputs, int outputs) =>

@@ -49,7 +49,7 @@ internal sealed class NetworkTrainer
         _frameTasks =
         [
             .. from rows in Divide(_batchSize, tiles * MatrixProduct.TileRows)
-               select (rows, new OutputLayer(network.Outputs.SoftmaxSizes)),
+               select (rows, new OutputLayer(network.Outputs.Classes)),
         ];
         _weightTasks =
         [
@@ -61,7 +61,7 @@ internal sealed class NetworkTrainer
     }
 
     /// <summary>The batches of all epochs. An epoch leaves out the few examples that fill no whole batch.</summary>
-    public long Steps => (long)_options.Epochs * StepsInEpoch;
+    public long Steps => (long)_options.EpochsFor(StepsInEpoch) * StepsInEpoch;
 
     public long FramesTrained => Steps * _batchSize;
 
@@ -104,7 +104,7 @@ internal sealed class NetworkTrainer
             }
         }
 
-        double priorLoss = heldOut.Average(example => -Math.Log(_priors[example.Label.State]));
+        double priorLoss = heldOut.Average(example => -Math.Log(_priors[example.Label]));
         return new TrainingCurve([.. training], [.. validation], accuracy, priorLoss, Steps);
     }
 

@@ -8,52 +8,35 @@ namespace KaldiKlTree.Core.Network;
 /// <param name="IsCorrect">Whether its state has the largest posterior.</param>
 internal readonly record struct FrameResult(double Loss, bool IsCorrect);
 
-/// <summary>The softmaxes that share a row of logits. It has buffers, so each thread needs its own.</summary>
-/// <param name="sizes">The classes of each softmax. The first is that of the states.</param>
-internal sealed class OutputLayer(int[] sizes)
+/// <summary>The softmax over a row of logits. It has buffers, so each thread needs its own.</summary>
+internal sealed class OutputLayer(int classes)
 {
-    private readonly Softmax[] _softmaxes = [.. sizes.Select(size => new Softmax(size))];
-    private readonly float[] _row = new float[sizes.Sum()];
+    private readonly Softmax _softmax = new(classes);
+    private readonly float[] _row = new float[classes];
 
     /// <summary>
-    /// Sets a row of errors to the derivative of the softmaxes' summed cross-entropies by the logits, times a factor.
-    /// That derivative is the posteriors less the one-hot label.
+    /// Sets a row of errors to the derivative of the cross-entropy by the logits, times a factor. That derivative is
+    /// the posteriors less the one-hot label.
     /// </summary>
-    public FrameResult Differentiate(PackedMatrix logits, int row, FrameLabel label, float factor, PackedMatrix errors)
+    public FrameResult Differentiate(PackedMatrix logits, int row, int label, float factor, PackedMatrix errors)
     {
         logits.GetRow(row, _row);
-        float logitOfState = _row[label.State];
-        bool isFinite = true;
-        Span<float> rest = _row;
-        for (int index = 0; index < _softmaxes.Length; index++)
-        {
-            Softmax softmax = _softmaxes[index];
-            softmax.Compute(rest[..softmax.Classes]);
-            isFinite &= float.IsFinite(softmax.LogNormalizer);
-            softmax.GetPosteriors(factor, rest);
-            rest[label[index]] -= factor;
-            rest = rest[softmax.Classes..];
-        }
-
+        float logitOfLabel = _row[label];
+        _softmax.Compute(_row);
+        _softmax.GetPosteriors(factor, _row);
+        _row[label] -= factor;
         errors.SetRow(row, _row);
-        Softmax states = _softmaxes[0];
-        return new(isFinite ? states.LogNormalizer - logitOfState : double.NaN, logitOfState >= states.LargestLogit);
+        return new(_softmax.LogNormalizer - logitOfLabel, logitOfLabel >= _softmax.LargestLogit);
     }
 
-    /// <summary>Writes log-posteriors plus offsets, for as many softmaxes as there are offsets for.</summary>
+    /// <summary>Writes the log-posteriors of a row, each plus its offset.</summary>
     /// <returns>False if the logits have overflowed.</returns>
     public bool TryGetScores(PackedMatrix logits, int row, ReadOnlySpan<float> offsets, Span<float> scores)
     {
         logits.GetRow(row, _row);
-        for (int index = 0, first = 0; first < offsets.Length; first += _softmaxes[index++].Classes)
-        {
-            Softmax softmax = _softmaxes[index];
-            Span<float> part = _row.AsSpan(first, softmax.Classes);
-            softmax.Compute(part);
-            TensorPrimitives.Subtract(part, softmax.LogNormalizer, part);
-        }
-
-        TensorPrimitives.Add(_row.AsSpan(0, offsets.Length), offsets, scores);
-        return Magnitudes.IndexOfAbove(scores[..offsets.Length], float.MaxValue) < 0;
+        _softmax.Compute(_row);
+        TensorPrimitives.Subtract(_row, _softmax.LogNormalizer, _row);
+        TensorPrimitives.Add(_row, offsets, scores);
+        return Magnitudes.IndexOfAbove(scores[..classes], float.MaxValue) < 0;
     }
 }

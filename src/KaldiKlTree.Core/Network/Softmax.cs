@@ -18,8 +18,6 @@ internal sealed class Softmax(int classes)
 
     private float _total;
 
-    public int Classes => classes;
-
     /// <summary>The largest of the logits that were last given.</summary>
     public float LargestLogit { get; private set; }
 

@@ -9,9 +9,9 @@ namespace KaldiKlTree.Formats.Network;
 /// <summary>
 /// The file <c>final.auxnet</c>, in Kaldi's tokens and basic types:
 /// <code>
-/// &lt;KlTreeNetwork&gt; 1 &lt;Context&gt; 4 &lt;BySpeaker&gt; T
+/// &lt;KlTreeNetwork&gt; 1 &lt;Context&gt; 1 &lt;BySpeaker&gt; T
 /// &lt;Means&gt; vector &lt;Deviations&gt; vector &lt;Scales&gt; vector
-/// &lt;Targets&gt; Neighbours &lt;Priors&gt; vector
+/// &lt;Targets&gt; States &lt;Priors&gt; vector
 /// &lt;Groups&gt; 40, and for each: &lt;States&gt; 3 &lt;Phones&gt; 4 AA_B AA_E AA_I AA_S
 /// &lt;Layers&gt; 2, and for each: &lt;Weights&gt; matrix &lt;Bias&gt; vector
 /// &lt;/KlTreeNetwork&gt;
@@ -51,8 +51,8 @@ internal static class NetworkFile
             layers[index] = ReadLayer(reader, index == 0 ? frontEnd.InputLength : layers[index - 1].Outputs);
 
         var outputs = new NetworkOutputs(targets, [.. groups], priors.Length);
-        if (outputs.SoftmaxSizes.Sum() is int classes && layers[^1].Outputs != classes)
-            throw Damaged(reader, $"an output for each of the {classes} classes, found {layers[^1].Outputs}");
+        if (layers[^1].Outputs != outputs.Classes)
+            throw Damaged(reader, $"an output for each of the {outputs.Classes} classes, found {layers[^1].Outputs}");
         reader.ExpectToken(LastToken);
         return new AuxiliaryNetwork(frontEnd, layers, outputs, priors);
     }

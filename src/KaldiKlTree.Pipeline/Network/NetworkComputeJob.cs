@@ -19,7 +19,7 @@ internal sealed record NetworkComputeJob(string Network, string Features, string
     /// <summary>The network is run on one frame in so many.</summary>
     public int FrameStep { get; init; } = 1;
 
-    public NetworkScores Scores { get; init; } = NetworkScores.States;
+    public NetworkScores Scores { get; init; } = NetworkScores.Posteriors;
 
     public void Run(RunContext context)
     {

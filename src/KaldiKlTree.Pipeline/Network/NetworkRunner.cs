@@ -18,10 +18,10 @@ internal sealed record NetworkRunner(AuxiliaryNetwork Network, SpeakerMoments Sp
     /// <summary>Utterances that are read ahead for each thread, so that long and short ones even out.</summary>
     private const int BatchForThread = 8;
 
-    public NetworkScores Scores { get; init; } = NetworkScores.States;
+    public NetworkScores Scores { get; init; } = NetworkScores.Posteriors;
 
     /// <summary>The values that it gives for a frame.</summary>
-    public int Classes => Network.CountOf(Scores);
+    public int Classes => Network.Outputs.Classes;
 
     /// <exception cref="KlTreeException">A stride is given, which the network has no use for.</exception>
     public static void RefuseStride(RowMatching matching, string features)

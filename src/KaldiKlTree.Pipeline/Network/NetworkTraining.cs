@@ -28,7 +28,7 @@ internal sealed record NetworkTraining(
         Fill(sample, corpus, features, context);
         (FrontEnd frontEnd, Example[] training, Example[] heldOut) = sample.Finish();
 
-        float[] priors = AuxiliaryNetwork.PriorsOf(training, outputs.States);
+        float[] priors = AuxiliaryNetwork.PriorsOf(training, outputs.Classes);
         var network = new AuxiliaryNetwork(frontEnd, Layer.CreateRandom(widths, options.Seed), outputs, priors);
         TrainingCurve curve = ErrorContext.At(corpus.Name, () => Train(network, training, heldOut, options, context));
         var summary = new TrainingSummary(
@@ -60,11 +60,8 @@ internal sealed record NetworkTraining(
 
     private static int[] WidthsOf(FrontEnd frontEnd, NetworkOutputs outputs, NetworkOptions options)
     {
-        int[] widths =
-        [
-            frontEnd.InputLength, .. Enumerable.Repeat(options.HiddenDimension, options.HiddenLayers),
-            outputs.SoftmaxSizes.Sum(),
-        ];
+        IEnumerable<int> hidden = Enumerable.Repeat(options.HiddenDimension, options.HiddenLayers);
+        int[] widths = [frontEnd.InputLength, .. hidden, outputs.Classes];
         return widths.Zip(widths[1..], (inputs, outputs) => NetworkOptions.IsWithinLimit(inputs, outputs)).All(ok => ok)
             ? widths
             : throw new KlTreeException(

@@ -32,15 +32,15 @@ internal sealed record TrainingLabels(AlignmentDirectory Alignments, FrameLabell
     /// <exception cref="KlTreeException">Too few utterances have both features and an alignment.</exception>
     public FrameSelection Select(FeatureCorpus corpus, FeatureSurvey features, NetworkOptions options, IoOptions io)
     {
-        long[] framesOfState = new long[Labeller.OutputsFor(options.Targets).States];
+        long[] framesOfState = new long[Labeller.OutputsFor(options.Targets).Classes];
         Dictionary<string, int> framesOfUtterance = [];
         UtteranceCounts counts = ForEachUsable(features, options, io, (key, labels) =>
         {
-            framesOfUtterance[key] = FrameLabel.CountUsed(labels);
-            foreach (FrameLabel label in labels)
+            framesOfUtterance[key] = labels.Length - labels.AsSpan().Count(-1);
+            foreach (int label in labels)
             {
-                if (label.IsUsed)
-                    framesOfState[label.State]++;
+                if (label >= 0)
+                    framesOfState[label]++;
             }
         });
         if (counts.Used == 0)
@@ -97,7 +97,7 @@ internal sealed record TrainingLabels(AlignmentDirectory Alignments, FrameLabell
     /// Hands on the key and the labels of each utterance whose features and alignment agree in length.
     /// </summary>
     private UtteranceCounts ForEachUsable(
-        FeatureSurvey features, NetworkOptions options, IoOptions io, Action<string, FrameLabel[]> take)
+        FeatureSurvey features, NetworkOptions options, IoOptions io, Action<string, int[]> take)
     {
         var counts = new UtteranceCounts { Matching = new() { Tolerance = options.LengthTolerance } };
         HashSet<string> aligned = [];
@@ -117,7 +117,7 @@ internal sealed record TrainingLabels(AlignmentDirectory Alignments, FrameLabell
                 if (!counts.Admit(key, rows, features.Total.Sums.Length, alignment.Values.Length))
                     continue;
 
-                FrameLabel[] labels =
+                int[] labels =
                     ErrorContext.At(table.PlaceOf(key), () => Labeller.LabelsOf(alignment.Values, options));
                 int length = Math.Min(rows, alignment.Values.Length);
                 take(key, labels[..length]);

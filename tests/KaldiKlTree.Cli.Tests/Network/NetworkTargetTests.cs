@@ -7,59 +7,23 @@ using static KaldiKlTree.Cli.Tests.Tie.TieCase;
 
 namespace KaldiKlTree.Cli.Tests.Network;
 
-[Parallelizable(ParallelScope.All)]
 internal sealed class NetworkTargetTests
 {
-    [Test]
-    public void Each_neighbour_has_a_softmax_with_a_third_of_the_weight_that_names_its_line_of_the_sets()
-    {
-        using TieCase tie = Create();
-        KlTree.Run(["aux-train", .. Small, "--targets=neighbours", tie["lang"], tie["ali"], tie["data"], tie["net"]])
-            .Succeeded();
-        Dictionary<string, float[][]> outputs = Compute(tie, "all");
-
-        TransitionModel model = TransitionModelReader.Read(tie["ali/final.mdl"], IoOptions.Default);
-        string[][] sets = [.. File.ReadLines(tie["lang/phones/sets.int"]).Select(line => line.Split(' '))];
-        int SetOf(PhoneSegment segment) => Array.FindIndex(sets, set => set.Contains($"{segment.Phone}"));
-        Range states = ..model.PdfCount, left = model.PdfCount..^(sets.Length + 1), right = ^(sets.Length + 1)..;
-        List<(bool Left, bool Right)> hits = [];
-        foreach ((string key, int[] ids) in ReadAlignments($"ark:{tie["ali/ali.1.gz"]}"))
-        {
-            List<PhoneSegment> phones = [];
-            Alignment.SplitIntoPhones(model, ids, phones);
-            for (int i = 1; i < phones.Count - 1; i++)
-            {
-                hits.Add((
-                    BestOf(outputs[key][phones[i].Start][left]) == SetOf(phones[i - 1]),
-                    BestOf(outputs[key][phones[i].End - 1][right]) == SetOf(phones[i + 1])));
-            }
-        }
-
-        float[] frame = outputs.Values.First()[0];
-        Assert.That(frame, Has.Length.EqualTo(model.PdfCount + (2 * (sets.Length + 1))));
-        Assert.That(
-            new[] { states, left, right }.Select(part => frame[part].Sum(MathF.Exp)),
-            Is.All.EqualTo(1 / 3.0).Within(1e-5));
-
-        // A guess of the commonest phone is right for about one neighbour in ten.
-        Assert.That(hits.Average(hit => hit.Left ? 1 : 0), Is.GreaterThan(0.3));
-        Assert.That(hits.Average(hit => hit.Right ? 1 : 0), Is.GreaterThan(0.3));
-    }
-
     [Test]
     public void A_hybrid_learns_the_pdfs_of_a_tree_and_divides_by_their_share_of_the_frames()
     {
         using TieCase tie = Create();
         tie.Train().Succeeded();
-        KlTree.Run(
-            ["aux-train", .. Small, "--targets=pdfs", "--silence-step=1", tie["lang"], tie.Out, tie["data"], tie["net"]])
-            .Succeeded();
-        Dictionary<string, float[][]> posteriors = Compute(tie, "states"), likelihoods = Compute(tie, "likelihoods");
+        string[] options = [.. Small, "--targets=pdfs", "--silence-step=1"];
+        KlTree.Run(["aux-train", .. options, tie["lang"], tie.Out, tie["data"], tie["net"]]).Succeeded();
+        Dictionary<string, float[][]> posteriors = Compute(tie, "posteriors");
+        Dictionary<string, float[][]> likelihoods = Compute(tie, "likelihoods");
 
         TransitionModel model = TransitionModelReader.Read(tie.Output("final.mdl"), IoOptions.Default);
         (int Pdf, float[] Row)[] frames =
         [
-            .. from entry in ReadAlignments($"ark:cat {tie.Out}/ali.*.gz|")
+            .. from archive in Directory.GetFiles(tie.Out, "ali.*.gz")
+               from entry in ReadAlignments($"ark:{archive}")
                from frame in entry.Ids.Zip(posteriors[entry.Key])
                select (model[frame.First].Pdf, frame.Second),
         ];

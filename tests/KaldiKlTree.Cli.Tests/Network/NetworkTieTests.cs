@@ -31,7 +31,7 @@ internal sealed class NetworkTieTests
         tie.Tie("--max-leaves=200", $"--network={tie["net"]}").Succeeded();
         AssertSame(tie.Out, tie["out"]);
 
-        KlTree.Run("aux-compute", "--outputs=all", tie["net"], tie["data"], $"ark,scp:{tie["p.ark"]},{tie["p.scp"]}")
+        KlTree.Run("aux-compute", tie["net"], tie["data"], $"ark,scp:{tie["p.ark"]},{tie["p.scp"]}")
             .Succeeded();
         (tie.Table, tie.Out) = ($"scp:{tie["p.scp"]}", tie["posteriors"]);
         tie.Tie("--max-leaves=200", "--criterion=reverse-kl").Succeeded();

@@ -10,7 +10,7 @@ internal sealed class FrameSamplerTests
     public void A_corpus_within_the_limit_is_kept_whole_but_for_frames_without_a_label()
     {
         var sampler = new FrameSampler(maxFrames: 99, seed: 0, [99]);
-        sampler.Add("a", [.. new FrameLabel[99], .. Enumerable.Repeat(FrameLabel.Unused, 200)], 99);
+        sampler.Add("a", [.. new int[99], .. Enumerable.Repeat(-1, 200)], 99);
         Assert.That(
             sampler.ToChunks().Select(chunk => (chunk.Start, chunk.ExampleCount)), Is.EqualTo([(0, 64), (64, 35)]));
     }
@@ -23,7 +23,7 @@ internal sealed class FrameSamplerTests
         {
             var sampler = new FrameSampler(maxFrames: 10_000, seed, [1]);
             foreach (string key in order)
-                sampler.Add(key, new FrameLabel[100 + key[^1]], 1);
+                sampler.Add(key, new int[100 + key[^1]], 1);
             Assert.That(sampler.ToChunks().Sum(chunk => chunk.ExampleCount), Is.InRange(10_000 - 63, 10_000));
             return [.. sampler.ToChunks().Select(chunk => (chunk.Key, chunk.Start))];
         }
@@ -36,11 +36,7 @@ internal sealed class FrameSamplerTests
     {
         var sampler = new FrameSampler(maxFrames: 100 * Length, seed: 0, [1]);
         for (int i = 0; i < 2000; i++)
-        {
-            (string speaker, int utterances) = i < 200 ? ("small", 200) : ("large", 1800);
-            sampler.Add($"{speaker} {i}", new FrameLabel[Length], utterances * Length);
-        }
-
+            sampler.Add($"{(i < 200 ? "small" : "large")} {i}", new int[Length], (i < 200 ? 200 : 1800) * Length);
         Assert.That(sampler.ToChunks().Average(chunk => chunk.Key[0] == 's' ? 1 : 0), Is.EqualTo(0.5).Within(0.07));
     }
 
@@ -49,7 +45,7 @@ internal sealed class FrameSamplerTests
     {
         var sampler = new FrameSampler(maxFrames: 200 * Length, seed: 0, [10_000L * Length, 100L * Length]);
         for (int i = 0; i < 10_100; i++)
-            sampler.Add($"{i}", [.. Enumerable.Repeat(new FrameLabel(i < 100 ? 1 : 0), Length)], 1);
-        Assert.That(sampler.ToChunks().Average(chunk => chunk.Labels[0].State), Is.EqualTo(1 / 11.0).Within(0.03));
+            sampler.Add($"{i}", [.. Enumerable.Repeat(i < 100 ? 1 : 0, Length)], 1);
+        Assert.That(sampler.ToChunks().Average(chunk => chunk.Labels[0]), Is.EqualTo(1 / 11.0).Within(0.03));
     }
 }

@@ -66,7 +66,7 @@ internal sealed class FrontEndTests
         float[][] Rows(int step)
         {
             float[] buffer = [];
-            var evaluator = new NetworkEvaluator(network, step, NetworkScores.States);
+            var evaluator = new NetworkEvaluator(network, step, NetworkScores.Posteriors);
             Memory<float> values = evaluator.Compute(features, null, ref buffer);
             return [.. values.ToArray().Chunk(Classes)];
         }

@@ -7,28 +7,25 @@ internal sealed class TrainingTests
 {
     private const int Width = PackedMatrix.PanelWidth;
 
-    [TestCase(new[] { 7 }, new[] { 5 })]
-    [TestCase(new[] { 37, 40 }, new[] { 35 })]
-    [TestCase(new[] { 9, 34, 33 }, new[] { 4 })]
-    [TestCase(new[] { 9, 34 }, new[] { 29, 8, 9 })]
-    public void Gradients_agree_with_finite_differences_of_the_loss(int[] lowerWidths, int[] softmaxes)
+    [TestCase(7, 5)]
+    [TestCase(37, 40, 35)]
+    [TestCase(9, 34, 33, 4)]
+    public void Gradients_agree_with_finite_differences_of_the_loss(params int[] widths)
     {
         const int Frames = 11;
-        int[] widths = [.. lowerWidths, softmaxes.Sum()];
         var random = new Random(widths[0]);
         Layer[] layers = Layer.CreateRandom(widths, seed: 1);
         foreach (Layer layer in layers)
             layer.Bias.SetRow(0, Draw(random, layer.Outputs));
-        FrameLabel LabelOf(int frame) => new(frame % softmaxes[0], Left: frame % 8, Right: frame % 7);
         Example[] batch =
-            [.. Enumerable.Range(0, Frames).Select(frame => new Example(Draw(random, widths[0]), 0, LabelOf(frame)))];
+            [.. Enumerable.Range(0, Frames).Select(i => new Example(Draw(random, widths[0]), 0, i % widths[^1]))];
 
         var backpropagation = new Backpropagation(layers, Frames);
-        backpropagation.Propagate(batch, 0..Frames, new OutputLayer(softmaxes));
+        backpropagation.Propagate(batch, 0..Frames, new OutputLayer(widths[^1]));
 
         Assert.That(
             backpropagation.Results.Average(result => result.Loss),
-            Is.EqualTo(PlainLoss(layers, softmaxes[..1], batch, default, 0)).Within(1e-6));
+            Is.EqualTo(PlainLoss(layers, batch, default, 0)).Within(1e-6));
         foreach ((int index, Layer layer) in layers.Index())
         {
             for (int draw = 0; draw < 40; draw++)
@@ -43,8 +40,7 @@ internal sealed class TrainingTests
                     backpropagation.GetWeightGradient(index, weight.Row, weight.Column / Width, gradient);
 
                 const double Step = 1e-6;
-                double rise = PlainLoss(layers, softmaxes, batch, weight, Step)
-                    - PlainLoss(layers, softmaxes, batch, weight, -Step);
+                double rise = PlainLoss(layers, batch, weight, Step) - PlainLoss(layers, batch, weight, -Step);
                 Assert.That(gradient[weight.Column % Width], Is.EqualTo(rise / (2 * Step)).Within(1e-6), $"{weight}");
             }
         }
@@ -90,19 +86,27 @@ internal sealed class TrainingTests
             Throws.TypeOf<KlTreeException>().With.Message.Contains("do not belong to the alignments"));
     }
 
+    [TestCase(null, 2000, ExpectedResult = 1)]
+    [TestCase(null, 400, ExpectedResult = 1)]
+    [TestCase(null, 150, ExpectedResult = 3)]
+    [TestCase(null, 1, ExpectedResult = 5)]
+    [TestCase(2, 1, ExpectedResult = 2)]
+    public int A_small_sample_gets_more_epochs_unless_they_are_given(int? given, int batchesInEpoch) =>
+        new NetworkOptions { Epochs = given }.EpochsFor(batchesInEpoch);
+
     private static NetworkOptions Options => new() { Epochs = 10, BatchSize = 100, LearningRate = 0.01 };
 
     private static (TrainingCurve Curve, float[] Weights) Train(int threads, Func<float[], int> labelOf)
     {
         var random = new Random(3);
-        Example ExampleAt(float[] point) => new(point, 0, new FrameLabel(labelOf(point)));
-        Example[] examples = [.. Enumerable.Range(0, 5030).Select(_ => ExampleAt(Draw(random, 2)))];
-        Example[] training = examples[1030..];
+        Example[] examples =
+            [.. Enumerable.Range(0, 5030).Select(_ => Draw(random, 2)).Select(x => new Example(x, 0, labelOf(x)))];
         Layer[] layers = Layer.CreateRandom([2, 40, 2], seed: 0);
+        Example[] training = examples[1030..];
         var network = new AuxiliaryNetwork(
             new FrontEnd([0, 0], [1, 1], [1, 1], Context: 0, IsBySpeaker: false),
             layers,
-            new NetworkOutputs(NetworkTargets.States, [], States: 2),
+            new NetworkOutputs(NetworkTargets.States, [], Classes: 2),
             AuxiliaryNetwork.PriorsOf(training, states: 2));
         var trainer = new NetworkTrainer(network, training, Options, new() { MaxDegreeOfParallelism = threads });
         TrainingCurve curve = trainer.Train(examples[..1030], () => { });
@@ -113,10 +117,9 @@ internal sealed class TrainingTests
         [.. Enumerable.Range(0, count).Select(_ => (2 * random.NextSingle()) - 1)];
 
     /// <summary>
-    /// The summed cross-entropies of some softmaxes by their definition, in double precision, with one weight moved a little.
+    /// The mean cross-entropy by its definition, in double precision, with one weight moved a little.
     /// </summary>
-    private static double PlainLoss(
-        Layer[] layers, int[] softmaxes, Example[] batch, (int, int, int) moved, double step) =>
+    private static double PlainLoss(Layer[] layers, Example[] batch, (int, int, int) moved, double step) =>
         batch.Average(example =>
         {
             double[] x = [.. example.Values.Select(value => (double)value)];
@@ -130,10 +133,6 @@ internal sealed class TrainingTests
                 x = [.. Enumerable.Range(0, layer.Outputs).Select(Output)];
             }
 
-            return softmaxes.Select((classes, softmax) =>
-            {
-                double[] logits = [.. x.Skip(softmaxes[..softmax].Sum()).Take(classes)];
-                return Math.Log(logits.Sum(Math.Exp)) - logits[example.Label[softmax]];
-            }).Sum();
+            return Math.Log(x.Sum(Math.Exp)) - x[example.Label];
         });
 }

@@ -1,5 +1,6 @@
 using KaldiKlTree.Cli.Commands.Network;
 using KaldiKlTree.Cli.Hosting;
+using KaldiKlTree.Core.Network;
 using KaldiKlTree.Core.TimedPhones;
 using KaldiKlTree.Pipeline.TimedPhones;
 
@@ -35,7 +36,7 @@ internal sealed class ImportTimedPhonesCommand : ToolCommand
     private readonly Option<string?> _realign = Option.Text(
         "--realign", "DATA", "As --frames, and train a network on those features to place the states in each phone.");
 
-    private readonly TrainingOptionSet _training = new();
+    private readonly TrainingOptionSet _training = new(NetworkOptions.ForAligning);
 
     public ImportTimedPhonesCommand()
         : base(

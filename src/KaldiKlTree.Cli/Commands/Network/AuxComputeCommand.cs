@@ -12,9 +12,8 @@ internal sealed class AuxComputeCommand : ToolCommand
 
     private readonly Option<NetworkScores> _outputs = Option.Choice(
         "--outputs",
-        NetworkScores.States,
-        "The states' posteriors, all that a tree is grown on, or the states' posteriors over their priors, which a "
-        + "decoder takes.");
+        NetworkScores.Posteriors,
+        "Log-posteriors, or those less the log-priors, which a decoder takes.");
 
     private readonly Option<int> _frameStep = Option.Integer(
         "--frame-subsampling-factor", 1, "Compute one frame in N, as for a chain model.",

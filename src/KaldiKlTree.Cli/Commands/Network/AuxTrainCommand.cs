@@ -1,4 +1,5 @@
 using KaldiKlTree.Cli.Hosting;
+using KaldiKlTree.Core.Network;
 using KaldiKlTree.Pipeline.Network;
 
 namespace KaldiKlTree.Cli.Commands.Network;
@@ -14,7 +15,7 @@ internal sealed class AuxTrainCommand : ToolCommand
         Argument.Required("features", "A data directory, or an rspecifier in which JOB stands for each job.");
 
     private readonly Argument<string> _output = Argument.Required("network-out", "The network to write.");
-    private readonly TrainingOptionSet _training = new();
+    private readonly TrainingOptionSet _training = new(NetworkOptions.ForTrees);
     private readonly Option<int> _tolerance = new MatchingOptionSet().Tolerance;
     private readonly Option<string?> _utt2Spk = NetworkCommands.Utt2SpkOption();
     private readonly Option<bool> _binary = Option.Flag("--binary", true, "Write the binary form, not text.");

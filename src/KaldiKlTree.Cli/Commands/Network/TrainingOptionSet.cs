@@ -3,45 +3,48 @@ using KaldiKlTree.Core.Network;
 namespace KaldiKlTree.Cli.Commands.Network;
 
 /// <summary>The shape of an auxiliary network, and how it is trained.</summary>
-internal sealed class TrainingOptionSet : IOptionSet
+internal sealed class TrainingOptionSet(NetworkOptions defaults) : IOptionSet
 {
     private const int MaxEpochs = 1000, MinFrames = 1000, MaxFrames = 1_000_000_000;
 
-    private static readonly NetworkOptions Defaults = new();
-
     private readonly Option<int> _seed =
         Option.Integer(
-            "--seed", Defaults.Seed, "For the network's sample of frames, its first weights and its batches.");
+            "--seed", defaults.Seed, "For the network's sample of frames, its first weights and its batches.");
 
     private readonly Option<NetworkTargets> _targets = Option.Choice(
         "--targets",
-        Defaults.Targets,
-        "What the network learns: monophone states, those and the phones on each side, or the pdfs of the "
-        + "alignments, as a hybrid recogniser does.");
+        defaults.Targets,
+        "What the network learns: monophone states, or the pdfs of the alignments, as a hybrid recogniser does.");
 
     private readonly Option<int> _hiddenDimension = Option.Integer(
-        "--hidden-dim", Defaults.HiddenDimension, "Units in a hidden layer.", 1, NetworkOptions.MaxHiddenDimension);
+        "--hidden-dim", defaults.HiddenDimension, "Units in a hidden layer.", 1, NetworkOptions.MaxHiddenDimension);
 
     private readonly Option<int> _hiddenLayers = Option.Integer(
-        "--hidden-layers", Defaults.HiddenLayers, "Hidden layers.", 0, NetworkOptions.MaxHiddenLayers);
+        "--hidden-layers", defaults.HiddenLayers, "Hidden layers.", 0, NetworkOptions.MaxHiddenLayers);
 
     private readonly Option<int> _context = Option.Integer(
-        "--context", Defaults.Context, "Frames on each side that the network sees.", 0, NetworkOptions.MaxContext);
+        "--context", defaults.Context, "Frames on each side that the network sees.", 0, NetworkOptions.MaxContext);
 
     private readonly Option<int> _deltaOrder = Option.Integer(
-        "--delta-order", Defaults.DeltaOrder, "Orders of deltas to add to features.", 0, NetworkOptions.MaxDeltaOrder);
+        "--delta-order", defaults.DeltaOrder, "Orders of deltas to add to features.", 0, NetworkOptions.MaxDeltaOrder);
 
-    private readonly Option<int> _epochs =
-        Option.Integer("--epochs", Defaults.Epochs, "Passes over the network's sample.", 1, MaxEpochs);
+    private readonly Option<int?> _epochs = Option.Integer(
+        "--epochs",
+        "Passes over the network's sample. By default "
+        + (defaults.Epochs is { } epochs
+            ? $"{epochs}."
+            : $"1, or up to {NetworkOptions.MaxDefaultEpochs} if it is small."),
+        1,
+        MaxEpochs);
 
     private readonly Option<int> _maxFrames = Option.Integer(
-        "--max-frames", Defaults.MaxFrames, "The most frames in that sample.", MinFrames, MaxFrames);
+        "--max-frames", defaults.MaxFrames, "The most frames in that sample.", MinFrames, MaxFrames);
 
     private readonly Option<int> _silenceStep = Option.Integer(
-        "--silence-step", Defaults.SilenceStep, "Train on one in N frames of silence.", min: 1);
+        "--silence-step", defaults.SilenceStep, "Train on one in N frames of silence.", min: 1);
 
     private readonly Option<double> _learningRate = Option.Real(
-        "--learning-rate", Defaults.LearningRate, "Adam's first rate, which falls linearly to 0.", min: 0);
+        "--learning-rate", defaults.LearningRate, "Adam's first rate, which falls linearly to 0.", min: 0);
 
     public IEnumerable<Option> Options =>
     [
@@ -58,7 +61,7 @@ internal sealed class TrainingOptionSet : IOptionSet
         HiddenLayers = context.Get(_hiddenLayers),
         Context = context.Get(_context),
         DeltaOrder = context.Get(_deltaOrder),
-        Epochs = context.Get(_epochs),
+        Epochs = context.Get(_epochs) ?? defaults.Epochs,
         MaxFrames = context.Get(_maxFrames),
         SilenceStep = context.Get(_silenceStep),
         LearningRate = context.Get(_learningRate),

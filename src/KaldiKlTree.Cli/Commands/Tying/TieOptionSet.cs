@@ -4,6 +4,7 @@ using KaldiKlTree.Cli.Commands.Trees;
 using KaldiKlTree.Core;
 using KaldiKlTree.Core.Accumulation;
 using KaldiKlTree.Core.Criteria;
+using KaldiKlTree.Core.Network;
 using KaldiKlTree.Formats.Kaldi.Tables;
 using KaldiKlTree.Pipeline.Tie;
 
@@ -80,7 +81,7 @@ internal sealed class TieOptionSet : IOptionSet
     private readonly Option<string?> _splits = Option.Text("--splits", "FILE", "Write a further copy of splits.tsv.");
     private readonly Option<bool> _binary = Option.Binary();
     private readonly TreeOptionSet _growth = new();
-    private readonly TrainingOptionSet _training = new();
+    private readonly TrainingOptionSet _training = new(NetworkOptions.ForTrees);
     private readonly AccumulationOptionSet _accumulation = new(detectsInput: true);
 
     public TieOptionSet() => _accumulation.Codebook.OrVariable(Variables.Codebook);

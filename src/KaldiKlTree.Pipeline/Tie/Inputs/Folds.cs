@@ -6,9 +6,8 @@ namespace KaldiKlTree.Pipeline.Tie.Inputs;
 
 /// <summary>
 /// Assigns utterances to the folds of a cross-validation: speakers in turn where they are known, and otherwise by a
-/// hash
-/// of the key. Neither depends on how the data is divided into jobs. Speed-perturbed copies stay with their original,
-/// which would otherwise be tested on what it was trained on.
+/// hash of the key. Neither depends on how the data is divided into jobs. Speed-perturbed copies stay with their
+/// original, which would otherwise be tested on what it was trained on.
 /// </summary>
 internal sealed class Folds
 {

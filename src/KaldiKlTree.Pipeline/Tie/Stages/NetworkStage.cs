@@ -40,10 +40,7 @@ internal sealed class NetworkStage(TieRun run, NetworkInput input)
     public static NetworkRunner RunnerOf(TieRun run) => new(
         NetworkFile.Read(PathIn(run), run.Io),
         SpeakerMoments.Read(run.Results.PathOf(Id, 1, SpeakersFile), run.Inputs.Speakers),
-        run.Inputs.Network!.OutputStep)
-    {
-        Scores = NetworkScores.All,
-    };
+        run.Inputs.Network!.OutputStep);
 
     public override string[] Fingerprints() => ForEach(
         1,
