@@ -32,9 +32,12 @@ internal sealed class TiedHmms
     public DecisionTree Tree { get; }
 
     /// <summary>The monophone tree and model of a topology, with a pdf for each pdf class of each phone.</summary>
-    public static TiedHmms Monophones(Topology topology)
+    /// <param name="topology">The phones.</param>
+    /// <param name="shared">If given, all phones in groups that share their pdfs.</param>
+    public static TiedHmms Monophones(Topology topology, IEnumerable<int[]>? shared = null)
     {
-        Root[] roots = [.. topology.Phones.Select(phone => new Root([phone], Shared: false))];
+        shared ??= topology.Phones.Select(phone => new[] { phone });
+        Root[] roots = [.. shared.Select(phones => new Root(phones, Shared: false))];
         DecisionTree tree = StubTree.Of(roots, phone => topology[phone].PdfClassCount, new ContextWindow(1, 0));
         return new TiedHmms(TransitionModel.Create(tree, topology), tree);
     }

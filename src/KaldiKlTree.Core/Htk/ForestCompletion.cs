@@ -1,3 +1,5 @@
+using KaldiKlTree.Core.Hmm;
+
 namespace KaldiKlTree.Core.Htk;
 
 /// <summary>Gives a single-leaf tree to each state that HHEd never clustered, as is usual for silence.</summary>
@@ -6,15 +8,16 @@ internal static class ForestCompletion
     /// <summary>The trees of each phone, one for every state and in their order.</summary>
     /// <exception cref="KlTreeException">The models do not fit the trees or the phones.</exception>
     public static ILookup<string, HtkTree> Complete(
-        HtkForest forest, IEnumerable<string> phones, HtkModelSet? models, Action<string> warn)
+        HtkForest forest, PhoneTable phones, HtkModelSet? models, Action<string> warn)
     {
         ILookup<string, HtkTree> treesOf = forest.Trees.ToLookup(tree => tree.Phone);
-        ILookup<string, HtkModel>? modelsOf = models?.Models.ToLookup(model => ModelName.Parse(model.Name).Centre);
+        ILookup<string, HtkModel>? modelsOf =
+            models?.Models.ToLookup(model => ModelName.Parse(model.Name, phones).Centre);
         int usualCount = treesOf.CountBy(StatesIn).MaxBy(count => count.Value).Key;
 
         List<HtkTree> all = [];
         List<string> guessed = [];
-        foreach (string phone in phones)
+        foreach (string phone in phones.Phones.Select(phones.NameOf))
         {
             HtkModel[]? own = modelsOf is null ? null : [.. modelsOf[phone]];
             int count = treesOf.Contains(phone) ? StatesIn(treesOf[phone]) : usualCount;

@@ -17,6 +17,15 @@ internal sealed class TreeImporter
 
     private TreeImporter(HtkAlphabet alphabet) => _alphabet = alphabet;
 
+    /// <summary>Like the other overload, but the tree follows a rule for neighbours, over Kaldi's phones.</summary>
+    /// <exception cref="KlTreeException">The trees, the phones and the models do not fit each other.</exception>
+    public static ImportedTree Import(
+        HtkForest forest, PhoneTable names, HtkModelSet? models, ContextRule rule, Action<string> warn)
+    {
+        ImportedTree plain = Import(forest, rule.HtkNames(names), models, warn);
+        return plain with { Tree = rule.ToKaldi(plain.Tree, names) };
+    }
+
     /// <summary>Pdf ids follow the byte order of the states' names.</summary>
     /// <param name="forest">The trees; at least one.</param>
     /// <param name="names">The phones. Those without a tree get states that do not depend on context.</param>
@@ -38,8 +47,8 @@ internal sealed class TreeImporter
                 + "these models (kltree htk-to-kaldi lang makes the table)");
         }
 
-        ILookup<string, HtkTree> treesOf =
-            ForestCompletion.Complete(forest, alphabet.Names[1..].Distinct(), models, warn);
+        var phones = new PhoneTable(alphabet.Names.Distinct().Select((name, id) => (name, id)));
+        ILookup<string, HtkTree> treesOf = ForestCompletion.Complete(forest, phones, models, warn);
         var importer = new TreeImporter(alphabet);
         List<FlatNode>[][] nodes =
         [

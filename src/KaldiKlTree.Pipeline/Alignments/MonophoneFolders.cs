@@ -1,5 +1,6 @@
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Htk;
+using KaldiKlTree.Formats.Htk;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;
 using KaldiKlTree.Formats.Kaldi.Directories;
@@ -24,7 +25,9 @@ internal static class MonophoneFolders
             "phones/extra_questions.int",
             text => PhoneSetsFile.Write(text, phones.Silences is [] ? [] : [phones.Silences]));
         folder.WriteText("phones/context_indep.csl", text => text.WriteLine(string.Join(':', phones.Silences)));
-        WriteModel(folder, "mono.mdl", "mono.tree", TiedHmms.Monophones(phones.Topology));
+        ContextRuleFile.Write(folder, phones.Rule);
+        var monophones = TiedHmms.Monophones(phones.Topology, phones.Roots.Select(root => root.Phones));
+        WriteModel(folder, "mono.mdl", "mono.tree", monophones);
         folder.Commit();
     }
 

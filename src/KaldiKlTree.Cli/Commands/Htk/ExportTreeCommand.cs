@@ -22,8 +22,7 @@ internal sealed class ExportTreeCommand : ToolCommand
     private readonly Option<string?> _independent =
         HtkSymbols.PhoneList("--ci-phones", "Phones to list without neighbours, such as sil.");
 
-    private readonly Option<string?> _free =
-        HtkSymbols.PhoneList("--context-free", "Phones that are also never listed as a neighbour, such as sp.");
+    private readonly ContextOptionSet _contexts = new();
 
     public ExportTreeCommand()
         : base(
@@ -33,17 +32,20 @@ internal sealed class ExportTreeCommand : ToolCommand
     {
         Remarks = "In <out-dir>, 'HHEd -H monophones.mmf -w tied.mmf tie.hed monophones' then makes the tied models "
             + "that tiedlist names.";
-        Declare(_phones, _topology, _tree, _folder, _independent, _free);
+        Declare(_phones, _topology, _tree, _folder, _independent);
+        Declare(_contexts);
     }
 
     public override void Run(CommandContext context)
     {
         PhoneTable names = context.ReadPhones(_phones);
-        (int[] independent, int[] free) = (context.GetPhones(_independent, names), context.GetPhones(_free, names));
+        int[] independent = context.GetPhones(_independent, names);
+        ContextRequest request = _contexts.Get(context, names, context.Get(_phones));
         Topology topology = TopologyReader.Read(context.Get(_topology), context.Io);
         DecisionTree tree = TreeReader.Read(context.Get(_tree), context.Io);
         string inputs = $"{context.Get(_tree)} and {context.Get(_topology)}";
-        ModelList models = ErrorContext.At(inputs, () => new ModelList(tree, topology, names, independent, free));
+        ModelList models = ErrorContext.At(
+            inputs, () => HtkSystem.Of(tree, topology, names, request, context.Warn).ListModels(independent));
         HtkForest forest = ErrorContext.At(inputs, () => TreeExporter.Export(models, context.Warn));
         var check = new SystemCheck(context.Warn, names);
         check.CheckNames(topology, context.Get(_topology));
@@ -52,7 +54,8 @@ internal sealed class ExportTreeCommand : ToolCommand
             context.Warn,
             context.Get(_folder),
             TyingFolderWriter.EstimateBytes(models),
-            $"for two lists of {models.NameCount:N0} names, which are all contexts of {topology.Phones.Length} phones");
+            $"for two lists of {models.NameCount:N0} names, which are all contexts of {models.Alphabet.Count - 1} "
+            + "phones");
         int physical = TyingFolderWriter.Write(context.Get(_folder), forest, models);
         context.Log.Info(
             $"Wrote {forest.Trees.Count} trees, and {models.NameCount} names of {physical} physical models.");

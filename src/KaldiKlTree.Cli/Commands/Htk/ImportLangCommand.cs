@@ -22,6 +22,8 @@ internal sealed class ImportLangCommand : ToolCommand
     private readonly Option<string?> _silences =
         HtkSymbols.PhoneList("--ci-phones", "Phones that take no context; by default sil and sp, in either case.");
 
+    private readonly ContextOptionSet _contexts = new();
+
     public ImportLangCommand()
         : base(
             "lang",
@@ -29,8 +31,10 @@ internal sealed class ImportLangCommand : ToolCommand
             "kltree htk-to-kaldi lang --models=hmm9/hmmdefs monophones lang")
     {
         Remarks = "It writes phones.txt, topo, phones/ with a root for each state of each phone, mono.mdl and "
-            + "mono.tree.";
+            + "mono.tree. A list or models of triphones show whether the system is word-internal, and which phones "
+            + "are context-free.";
         Declare(_list, _folder, _models, _states, _silences);
+        Declare(_contexts);
     }
 
     public override void Run(CommandContext context)
@@ -39,16 +43,27 @@ internal sealed class ImportLangCommand : ToolCommand
             throw new UsageException("--models and --num-states both set the topology; give one of them");
 
         List<string> list = ModelListReader.Read(context.Get(_list), context.Io);
-        PhoneTable names = ErrorContext.At(context.Get(_list), () => HtkPhoneSet.NamesIn(list));
+        PhoneTable names = ErrorContext.At(context.Get(_list), () => HtkPhoneSet.NamesIn(list, context.Warn));
         int[] silences = context.IsGiven(_silences)
             ? context.GetPhones(_silences, names)
             : HtkPhoneSet.UsualSilences(names);
-        Topology topology = context.Get(_models) is { } models
-            ? HtkPhoneSet.TopologyOf(names, ModelSetReader.Read(models, context.Io))
-            : HtkPhoneSet.LeftToRight(names, context.Get(_states));
-        MonophoneFolders.WriteLang(context.Get(_folder), new HtkPhoneSet(names, topology, silences));
+        HtkModelSet? models = context.Get(_models) is { } file ? ModelSetReader.Read(file, context.Io) : null;
+        Topology topology = models is null
+            ? HtkPhoneSet.LeftToRight(names, context.Get(_states))
+            : HtkPhoneSet.TopologyOf(names, models);
+
+        ContextRequest request = _contexts.Get(context, names);
+        var listed = new ContextEvidence(list, names, areLogical: true);
+        ContextRule rule = listed.HasContexts || models is null
+            ? ErrorContext.At(context.Get(_list), () => listed.Resolve(request))
+            : ErrorContext.At(models.File, () => ContextEvidence.Of(models.Models, names).Resolve(request));
+        HtkPhoneSet phones =
+            ErrorContext.At(context.Get(_list), () => new HtkPhoneSet(names, topology, silences).Following(rule));
+
+        MonophoneFolders.WriteLang(context.Get(_folder), phones);
         context.Log.Info(
-            $"Wrote {topology.Phones.Length} phones; context-independent: "
-            + $"{(silences is [] ? "none" : names.Describe(silences))}.");
+            $"Wrote {phones.Topology.Phones.Length} phones; context-independent: "
+            + $"{(phones.Silences is [] ? "none" : phones.Names.Describe(phones.Silences))}."
+            + (rule.IsAdjacent ? "" : $" Contexts are {rule}."));
     }
 }
