@@ -29,6 +29,7 @@ internal enum Setting
     MinCount,
     Models,
     Network,
+    NumItersRefine,
     PdfClasses,
     Period,
     PhoneMap,

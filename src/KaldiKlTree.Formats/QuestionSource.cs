@@ -71,7 +71,9 @@ internal sealed class QuestionSource
     /// </param>
     /// <param name="warn">Receives warnings about questions that are left out.</param>
     public IReadOnlyList<HtkQuestion> ToHtk(PhoneTable names, int centralPosition, Action<string> warn) =>
-        Patterns ?? (Compiled is not null
+        Patterns?.Any(question => question.IsNumeric) == true
+        ? throw new KlTreeException("Merlin's CQS lines ask for numbers, which HTK's questions cannot; remove them")
+        : Patterns ?? (Compiled is not null
             ? QuestionExporter.Export(Compiled, centralPosition, names, warn)
             : QuestionExporter.Export(new QuestionSet([new(0, PhoneSets!), new(2, PhoneSets!)]), 1, names, warn));
 

@@ -11,6 +11,9 @@ internal sealed record AccumulationOptions
     /// <summary>Phones, after mapping, whose neighbours are not recorded.</summary>
     public IReadOnlyCollection<int> ContextIndependentPhones { get; init; } = [];
 
+    /// <summary>Phones, after mapping, that are passed over in looking for neighbours, as HTK passes over sp.</summary>
+    public int[] ContextFreePhones { get; init; } = [];
+
     /// <summary>
     /// The new phone id, indexed by the old one and negative where there is none. Null keeps the ids.
     /// </summary>

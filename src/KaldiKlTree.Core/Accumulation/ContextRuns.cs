@@ -10,6 +10,7 @@ namespace KaldiKlTree.Core.Accumulation;
 internal sealed class ContextRuns(TransitionModel model, AccumulationOptions options)
 {
     private readonly HashSet<int> _contextIndependent = [.. options.ContextIndependentPhones];
+    private readonly HashSet<int> _contextFree = [.. options.ContextFreePhones];
     private readonly List<PhoneSegment> _phones = [];
     private readonly List<(int Start, int End)> _frames = [];
 
@@ -46,6 +47,10 @@ internal sealed class ContextRuns(TransitionModel model, AccumulationOptions opt
             {
                 context.Fill(Context.Absent);
                 context[options.Window.CentralPosition + 1] = phone;
+            }
+            else if (_contextFree.Count > 0)
+            {
+                Alignment.FillWindowThrough(_contextFree, phones, index, options.Window, context[1..]);
             }
             else
             {

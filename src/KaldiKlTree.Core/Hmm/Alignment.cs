@@ -97,4 +97,22 @@ internal static class Alignment
             destination[position] = (uint)neighbour < (uint)phones.Length ? phones[neighbour].Phone : 0;
         }
     }
+
+    /// <summary>Like <see cref="FillWindow"/>, but passes over the neighbours that are context-free.</summary>
+    public static void FillWindowThrough(
+        HashSet<int> contextFree, ReadOnlySpan<PhoneSegment> phones, int index, ContextWindow window, Span<int> destination)
+    {
+        destination[window.CentralPosition] = phones[index].Phone;
+        for (int step = -1; step <= 1; step += 2)
+        {
+            int neighbour = index;
+            for (int position = window.CentralPosition + step; (uint)position < window.Width; position += step)
+            {
+                do
+                    neighbour += step;
+                while ((uint)neighbour < (uint)phones.Length && contextFree.Contains(phones[neighbour].Phone));
+                destination[position] = (uint)neighbour < (uint)phones.Length ? phones[neighbour].Phone : 0;
+            }
+        }
+    }
 }

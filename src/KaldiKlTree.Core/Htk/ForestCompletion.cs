@@ -29,8 +29,7 @@ internal static class ForestCompletion
             Dictionary<int, HtkTree> known = treesOf[phone].ToDictionary(tree => tree.State);
             foreach (int state in Enumerable.Range(ModelName.FirstState, count))
             {
-                all.Add(known.GetValueOrDefault(state)
-                    ?? new(phone, state, new HtkBranch(MacroOf(own, state, models?.File) ?? $"{phone}[{state}]"), []));
+                all.Add(known.GetValueOrDefault(state) ?? SingleLeaf(phone, state, MacroOf(own, state, models?.File)));
             }
         }
 
@@ -42,6 +41,12 @@ internal static class ForestCompletion
 
         return all.ToLookup(tree => tree.Phone);
     }
+
+    /// <summary>The name of a state that is no macro.</summary>
+    public static string NameOfOwnState(string phone, int state) => $"{phone}[{state}]";
+
+    private static HtkTree SingleLeaf(string phone, int state, string? macro) =>
+        new(phone, state, new HtkBranch(macro ?? NameOfOwnState(phone, state)), []);
 
     private static int StatesIn(IEnumerable<HtkTree> trees) => trees.Max(tree => tree.State) - ModelName.FirstState + 1;
 

@@ -7,7 +7,38 @@ internal sealed class FrameGrid(int period)
     /// <summary>The fraction of a frame by which rounding alone may shift a time.</summary>
     private const double Tolerance = 0.05;
 
-    private long _labels, _offGrid, _tooShort;
+    /// <summary>A sample of TIMIT, at 16 kHz, in 100 ns.</summary>
+    private const int TimitSample = 625;
+
+    private long _labels, _offGrid, _tooShort, _inSamples;
+
+    /// <summary>
+    /// Converts the times of a TIMIT file from samples, as HTK does, if its labels would otherwise last a small part of
+    /// a frame.
+    /// </summary>
+    /// <exception cref="KlTreeException">The times are seconds.</exception>
+    public Transcription InHtkUnits(Transcription transcription)
+    {
+        if (transcription.Labels is not [.., var last])
+            return transcription;
+
+        // Times with decimals that all lie within the first frame can only be seconds.
+        if (last.End < period / 2.0 && transcription.Labels.Any(label => !double.IsInteger(label.End)))
+        {
+            throw new KlTreeException(
+                $"{transcription.PlaceOf(last)}: the labels end at {last.End}, so their times look like seconds, but "
+                + "HTK's count 100 ns; multiply them by 10000000, or write them as a CTM for kltree import-ali");
+        }
+
+        double framesPerLabel = last.End / period / transcription.Labels.Count;
+        if (!transcription.IsTimit || framesPerLabel >= 0.5)
+            return transcription;
+
+        _inSamples++;
+        IEnumerable<HtkLabel> labels = transcription.Labels.Select(
+            label => label with { Start = label.Start * TimitSample, End = label.End * TimitSample });
+        return transcription with { Labels = [.. labels] };
+    }
 
     /// <summary>
     /// The number of frames of each label. Boundaries are rounded, not durations, so that errors do not add up.
@@ -42,7 +73,10 @@ internal sealed class FrameGrid(int period)
         if (_tooShort > 0)
             warn($"{_tooShort} of {_labels} labels are too short to hold a frame and are left out; "
                 + $"check {Setting.Period.Name}");
-        if (10 * _offGrid > _labels)
+        if (_inSamples > 0)
+            warn($"the times of {_inSamples} .phn files are taken as samples at 16 kHz, as in TIMIT; for another "
+                + $"rate, give the samples in a frame as {Setting.Period.Name}");
+        else if (10 * _offGrid > _labels)
             warn($"{_offGrid} of {_labels} labels end between frames and were rounded; "
                 + $"is {Setting.Period.Is(period)} right?");
     }

@@ -57,6 +57,12 @@ internal sealed record HtkSystem(
         return (narrow, new ContextRule(WordInternal: false, [.. free.Select(names.NameOf)]), true);
     }
 
+    /// <exception cref="KlTreeException">
+    /// The phones have no word-position marks, or the tree looks into other words. The caller adds the files.
+    /// </exception>
+    public static void RequireWordInternal(DecisionTree tree, Topology topology, PhoneTable names) =>
+        WordInternalTree.RemovePositions(tree, topology, new WordPositionPhones(names));
+
     /// <param name="contextIndependent">Kaldi's phones that are to be listed without neighbours.</param>
     /// <exception cref="KlTreeException">HTK cannot express the window, the topology or a phone's name.</exception>
     public ModelList ListModels(IEnumerable<int> contextIndependent) =>

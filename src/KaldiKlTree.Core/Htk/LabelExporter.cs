@@ -19,7 +19,9 @@ internal enum LabelLevel
 /// <param name="names">The phones.</param>
 /// <param name="level">The unit of the labels.</param>
 /// <param name="period">The frame period in 100 ns.</param>
-internal sealed class LabelExporter(TransitionModel model, PhoneTable names, LabelLevel level, int period)
+/// <param name="wordInternal">If given, phones are written as the word-internal models that they stand for.</param>
+internal sealed class LabelExporter(
+    TransitionModel model, PhoneTable names, LabelLevel level, int period, WordPositionPhones? wordInternal = null)
 {
     private readonly List<PhoneSegment> _phones = [];
 
@@ -32,8 +34,9 @@ internal sealed class LabelExporter(TransitionModel model, PhoneTable names, Lab
             throw new KlTreeException(Alignment.NotWhole);
 
         List<HtkLabel> labels = [];
-        foreach (PhoneSegment phone in _phones)
+        foreach ((int index, PhoneSegment phone) in _phones.Index())
         {
+            string name = wordInternal is null ? names.NameOf(phone.Phone) : ModelAt(index, wordInternal);
             for (int start = phone.Start, end; start < phone.End; start = end)
             {
                 int state = model[alignment[start]].HmmState;
@@ -41,12 +44,24 @@ internal sealed class LabelExporter(TransitionModel model, PhoneTable names, Lab
                 while (end < phone.End && model[alignment[end]].HmmState == state)
                     end++;
 
-                string name = names.NameOf(phone.Phone), number = $"s{state + ModelName.FirstState}";
+                string number = $"s{state + ModelName.FirstState}";
                 string[] units = level == LabelLevel.Phone ? [name] : start == phone.Start ? [number, name] : [number];
                 labels.Add(new HtkLabel((double)start * period, (double)end * period, units));
             }
         }
 
         return new Transcription(key, labels);
+    }
+
+    private string ModelAt(int index, WordPositionPhones phones)
+    {
+        string centre = phones.Plain.NameOf(phones.PlainOf(_phones[index].Phone));
+        return new ModelName(Neighbour(-1), centre, Neighbour(+1)).ToString();
+
+        string Neighbour(int side)
+        {
+            int plain = phones.NeighbourOf(_phones.ElementAtOrDefault(index + side).Phone, side);
+            return plain == 0 ? "" : phones.Plain.NameOf(plain);
+        }
     }
 }

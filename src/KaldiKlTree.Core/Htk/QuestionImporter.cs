@@ -11,6 +11,7 @@ namespace KaldiKlTree.Core.Htk;
 internal static class QuestionImporter
 {
     private const int MaxInMessage = 5;
+    private const string OutsideWindow = "are about a neighbour that the context window lacks and are left out";
 
     [Flags]
     private enum AnswerSet
@@ -31,6 +32,9 @@ internal static class QuestionImporter
         Action<string> warn)
     {
         HtkAlphabet.RequireNames(names, topology.Phones);
+        if (FullContextQuestions.AreIn(questions, topology.Phones.Select(names.NameOf)))
+            return ImportFullContext(questions, names, topology, window, warn);
+
         var alphabet = HtkAlphabet.ForReading(names, topology.Phones, [.. questions.SelectMany(q => q.Patterns)], warn);
         List<(int Key, int[] Phones)> asked = [];
         List<HtkQuestion> constant = [], outside = [], inexact = [];
@@ -72,25 +76,67 @@ internal static class QuestionImporter
                 + "the context window; patterns match whole names such as left-centre+right, and case matters");
         }
 
-        Report(constant, "get the same answer from every model name and are left out");
-        Report(outside, "are about a neighbour that the context window lacks and are left out");
-        Report(inexact, "are about one phone only where a name has both neighbours, and are taken so everywhere");
-        return new QuestionSet(
-        [
-            QuestionCompiler.PdfClassQuestions(topology),
-            .. Enumerable.Range(0, window.Width).Select(key => new KeyQuestions(
-                key, [.. asked.Where(q => q.Key == key).Select(q => q.Phones).Distinct(SequenceComparer.Instance)])),
-        ]);
+        Report(constant, questions, "get the same answer from every model name and are left out", warn);
+        Report(outside, questions, OutsideWindow, warn);
+        Report(
+            inexact,
+            questions,
+            "are about one phone only where a name has both neighbours, and are taken so everywhere",
+            warn);
+        return Compile(asked, topology, window);
+    }
 
-        void Report(List<HtkQuestion> affected, string problem)
+    private static QuestionSet ImportFullContext(
+        IReadOnlyList<HtkQuestion> questions,
+        PhoneTable names,
+        Topology topology,
+        ContextWindow window,
+        Action<string> warn)
+    {
+        string[] mentions = [.. questions.SelectMany(FullContextQuestions.PhonesNamedBy)];
+        var alphabet = HtkAlphabet.ForReading(names, topology.Phones, mentions, warn);
+        List<(int Key, int[] Phones)> asked = [];
+        List<HtkQuestion> other = [], outside = [];
+        foreach (HtkQuestion question in questions)
         {
-            if (affected.Count == 0)
-                return;
-            string listed = string.Join(", ", affected.Take(MaxInMessage).Select(question => question.Name));
-            warn(
-                $"{affected.Count} of {questions.Count} questions {problem}: "
-                + $"{listed}{(affected.Count > MaxInMessage ? ", ..." : "")}");
+            if (FullContextQuestions.Reduce(question, alphabet) is not (int offset, int[] phones))
+                other.Add(question);
+            else if ((uint)(window.CentralPosition + offset) >= window.Width)
+                outside.Add(question);
+            else
+                asked.Add((window.CentralPosition + offset, phones));
         }
+
+        if (asked.Count == 0)
+        {
+            throw new KlTreeException(
+                $"{questions[0].Place}: these are full-context questions, as in HTS and Merlin, and none is about the "
+                + $"phones {names.Describe(topology.Phones)} in the context window; give questions such as {{*^m-*}}");
+        }
+
+        Report(
+            other,
+            questions,
+            "are full-context questions about syllables, words, phrases or phones that are not here, and are left out",
+            warn);
+        Report(outside, questions, OutsideWindow, warn);
+        return Compile(asked, topology, window);
+    }
+
+    private static QuestionSet Compile(List<(int Key, int[] Phones)> asked, Topology topology, ContextWindow window) => new(
+    [
+        QuestionCompiler.PdfClassQuestions(topology),
+        .. Enumerable.Range(0, window.Width).Select(key => new KeyQuestions(
+            key, [.. asked.Where(q => q.Key == key).Select(q => q.Phones).Distinct(SequenceComparer.Instance)])),
+    ]);
+
+    private static void Report(
+        List<HtkQuestion> affected, IReadOnlyList<HtkQuestion> all, string problem, Action<string> warn)
+    {
+        if (affected.Count == 0)
+            return;
+        string listed = string.Join(", ", affected.Take(MaxInMessage).Select(question => question.Name));
+        warn($"{affected.Count} of {all.Count} questions {problem}: {listed}{(affected.Count > MaxInMessage ? ", ..." : "")}");
     }
 
     /// <summary>The answers that occur with each phone on the left, in the centre and on the right.</summary>

@@ -11,18 +11,23 @@ internal static class StatisticsImporter
 {
     /// <summary>
     /// A phone whose only model is its monophone is context-independent. Elsewhere, a missing neighbour is phone 0.
+    /// A word-internal model becomes one of the triphones of word-position phones that it stands for.
     /// </summary>
     /// <exception cref="KlTreeException">The models are tied, or do not fit the occupancies or the phones.</exception>
     public static StatisticsTable Import(
         HtkModelSet models,
         IReadOnlyList<HtkOccupancy> occupancies,
         PhoneTable names,
+        ContextRule rule,
         double varianceFloor,
         Action<string> warn)
     {
         Dictionary<string, HtkModel> modelOf = models.Models.ToDictionary(model => model.Name);
+        WordPositionPhones? positions = rule.WordInternal ? new WordPositionPhones(names) : null;
+        PhoneTable plain = positions?.Plain ?? names;
         (HtkOccupancy Line, HtkModel Model, int[] Phones)[] seen =
-            [.. occupancies.Select(line => (line, ModelOf(line, modelOf, models.File), PhonesOf(line, names)))];
+            [.. occupancies.Select(line => (line, ModelOf(line, modelOf, models.File), PhonesOf(line, plain)))];
+        CheckRule(models, plain, rule, warn);
         if (modelOf.Keys.Except(occupancies.Select(line => line.Model)).ToArray() is [var first, ..] unseen)
             warn($"{unseen.Length} of {modelOf.Count} models, such as '{first}', have no occupancies and are left out");
 
@@ -34,6 +39,8 @@ internal static class StatisticsImporter
         foreach ((HtkOccupancy line, HtkModel model, int[] phones) in seen)
         {
             bool takesContext = takeContext.Contains(phones[1]);
+            int[] window = positions is null ? phones : WindowOf(line, phones, positions);
+            bool hasMark = positions?.Pauses.Contains(phones[1]) == false;
             foreach ((int pdfClass, HtkState state) in model.States.Index())
             {
                 if (takesContext && users[state] > 1)
@@ -44,9 +51,9 @@ internal static class StatisticsImporter
                 }
 
                 // HERest reports the whole occupancy of a shared state with each model that has it.
-                int[] context = takesContext
-                    ? [pdfClass, .. phones]
-                    : [pdfClass, Context.Absent, phones[1], Context.Absent];
+                int[] context = takesContext || hasMark
+                    ? [pdfClass, .. window]
+                    : [pdfClass, Context.Absent, window[1], Context.Absent];
                 if (line.Frames[pdfClass] > 0)
                     states.Add((context, state.Distribution, line.Frames[pdfClass] / users[state]));
             }
@@ -57,6 +64,26 @@ internal static class StatisticsImporter
         states.Sort((a, b) => Context.Compare(a.Context, b.Context));
         return Tabulate(states, varianceFloor);
     }
+
+    /// <summary>
+    /// Under the wrong rule the statistics still give HHEd's splits, so that is an error only if the user named it.
+    /// </summary>
+    private static void CheckRule(HtkModelSet models, PhoneTable names, ContextRule rule, Action<string> warn)
+    {
+        if (ContextEvidence.Of(models.Models, names).Objection(rule) is not { } objection)
+            return;
+        if (!rule.IsAdjacent)
+            throw new KlTreeException($"{models.File}: {objection}");
+        warn($"{models.File}: a tree from these statistics will give HTK's states in HTK only, as {objection}");
+    }
+
+    private static int[] WindowOf(HtkOccupancy line, int[] phones, WordPositionPhones positions) =>
+        phones is [0, _, 0] || !phones.Intersect(positions.Pauses).Any()
+            ? positions.TriphoneOf(phones[0], phones[1], phones[2])
+            : throw new KlTreeException(
+                $"{line.Place}: the model '{line.Model}' has a context with a phone that has no word-position marks, "
+                + $"so it is not word-internal; correct {Setting.WordInternal.Name} or "
+                + $"{Setting.ContextIndependentPhones.Name} of kltree htk-to-kaldi lang");
 
     private static StatisticsTable Tabulate(
         List<(int[] Context, Gaussian State, double Frames)> states, double varianceFloor)
@@ -98,6 +125,13 @@ internal static class StatisticsImporter
 
     private static int[] PhonesOf(HtkOccupancy line, PhoneTable names)
     {
+        if (FullContext.CentreOf(line.Model) is not null)
+        {
+            throw new KlTreeException(
+                $"{line.Place}: '{line.Model}' is a full-context model of HTS, but statistics hold only neighbouring "
+                + "phones; give triphones, or grow the tree from the labels with kltree htk-to-kaldi ali-dir and tie");
+        }
+
         (string left, string centre, string right) = ModelName.Parse(line.Model, names);
         return Array.ConvertAll([left, centre, right], name => name.Length == 0 ? 0
             : names.TryGetId(name, out int id) && id > 0 ? id

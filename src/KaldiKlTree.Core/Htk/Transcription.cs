@@ -16,5 +16,8 @@ internal sealed record Transcription(string Key, IReadOnlyList<HtkLabel> Labels)
     /// <summary>The file that holds it, for messages.</summary>
     public string File { get; init; } = "";
 
+    /// <summary>Whether that file is named as TIMIT's are, whose times count samples.</summary>
+    public bool IsTimit => File.EndsWith(".phn", StringComparison.OrdinalIgnoreCase);
+
     public string PlaceOf(HtkLabel label) => $"{File}: key '{Key}', line {label.Line}";
 }

@@ -23,6 +23,8 @@ internal sealed class TreeImporter
         HtkForest forest, PhoneTable names, HtkModelSet? models, ContextRule rule, Action<string> warn)
     {
         ImportedTree plain = Import(forest, rule.HtkNames(names), models, warn);
+        if (models is not null)
+            TiedModelCheck.Warn(plain, rule.HtkNames(names), models, warn);
         return plain with { Tree = rule.ToKaldi(plain.Tree, names) };
     }
 

@@ -42,10 +42,36 @@ internal static class TreeRecoding
         }
     }
 
+    /// <summary>The same tree, in which subtrees that are equal are one instance.</summary>
+    public static TreeNode ShareEqualSubtrees(TreeNode top)
+    {
+        const int Leaf = 0, Split = 1, Table = 2;
+
+        Dictionary<int[], TreeNode> known = new(SequenceComparer.Instance);
+        Dictionary<TreeNode, int> numbers = [];
+        return Copy(
+            top,
+            (split, yes, no) => Share(
+                new SplitNode(split.Key, split.YesValues, yes, no),
+                [Split, split.Key, numbers[yes], numbers[no], .. split.YesValues]),
+            (table, children) => Share(
+                new TableNode(table.Key, children),
+                [Table, table.Key, .. children.Select(child => child is null ? -1 : numbers[child])]),
+            leaf => Share(leaf, [Leaf, leaf.Pdf]));
+
+        TreeNode Share(TreeNode node, int[] content)
+        {
+            if (known.TryAdd(content, node))
+                numbers.Add(node, numbers.Count);
+            return known[content];
+        }
+    }
+
     private static TreeNode Copy(
         TreeNode top,
         Func<SplitNode, TreeNode, TreeNode, TreeNode> copySplit,
-        Func<TableNode, TreeNode?[], TreeNode> copyTable)
+        Func<TableNode, TreeNode?[], TreeNode> copyTable,
+        Func<LeafNode, TreeNode>? copyLeaf = null)
     {
         // In reverse order a node comes after its children, whose copies are then on the stack, the first on top.
         var copies = new Stack<TreeNode>();
@@ -55,7 +81,7 @@ internal static class TreeRecoding
             {
                 SplitNode split => copySplit(split, copies.Pop(), copies.Pop()),
                 TableNode table => copyTable(table, [.. table.Children.Select(c => c is null ? null : copies.Pop())]),
-                LeafNode => node,
+                LeafNode leaf => copyLeaf?.Invoke(leaf) ?? leaf,
                 _ => throw new UnreachableException(),
             });
         }

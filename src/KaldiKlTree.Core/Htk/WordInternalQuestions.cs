@@ -6,6 +6,18 @@ namespace KaldiKlTree.Core.Htk;
 /// <summary>Rewrites questions so that any tree grown with them is word-internal.</summary>
 internal static class WordInternalQuestions
 {
+    /// <exception cref="KlTreeException">A tree that is grown in this way would not be word-internal.</exception>
+    public static void Check(ContextWindow window, int refineIterations)
+    {
+        QuestionExporter.RequireTriphones(window);
+        if (refineIterations > 0)
+        {
+            throw new KlTreeException(
+                "the lang directory is word-internal, but refined questions would ask about phones in other words; "
+                + $"drop {Setting.NumItersRefine.Name}");
+        }
+    }
+
     /// <summary>
     /// A phone in another word answers as the edge of an utterance does, and a phone in the same word as its variant
     /// marked _I does. The question whether there is a neighbour in the word is added if it is missing.

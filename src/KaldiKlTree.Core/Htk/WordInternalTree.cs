@@ -12,7 +12,8 @@ internal sealed class WordInternalTree
 {
     private const int Left = -1, Right = 1, NoPdf = -1;
 
-    private readonly DecisionTree _tree;
+    private readonly TreeNode _top;
+    private readonly ContextWindow _window;
     private readonly WordPositionPhones _phones;
 
     /// <summary>The plain phones that can be a neighbour, and 0.</summary>
@@ -21,11 +22,16 @@ internal sealed class WordInternalTree
     /// <summary>For each plain neighbour, Kaldi's phones that stand for it on that side.</summary>
     private readonly ILookup<int, int> _asLeft, _asRight;
 
+    private readonly ILookup<int, int> _asCentre;
+
     private WordInternalTree(DecisionTree tree, WordPositionPhones phones)
     {
-        _tree = tree;
+        // The four positions of a phone often have equal subtrees, which need no question to tell them apart.
+        _top = TreeRecoding.ShareEqualSubtrees(tree.Top);
+        _window = tree.Window;
         _phones = phones;
         _neighbours = [0, .. phones.Plain.Phones.Except(phones.Pauses)];
+        _asCentre = phones.Names.Phones.ToLookup(phones.PlainOf);
         _asLeft = phones.Names.Phones.Prepend(0).ToLookup(phone => phones.NeighbourOf(phone, Left));
         _asRight = phones.Names.Phones.Prepend(0).ToLookup(phone => phones.NeighbourOf(phone, Right));
     }
@@ -74,17 +80,17 @@ internal sealed class WordInternalTree
     {
         int[] all = _phones.Pauses.Contains(centre) ? [0] : _neighbours;
         List<(int Pdf, int Side, int[]? Yes)> nodes = [];
-        var pending = new Stack<Visit>([new Visit(_tree.Top, all, all)]);
+        var pending = new Stack<Visit>([new Visit(_top, all, all)]);
         while (pending.TryPop(out Visit visit))
         {
-            if (visit.Node is not InnerNode inner || inner.Key >= _tree.Window.Width)
+            if (visit.Node is not InnerNode inner || inner.Key >= _window.Width)
             {
                 nodes.Add(((visit.Node as LeafNode)?.Pdf ?? NoPdf, 0, null));
                 continue;
             }
 
             Answer answer = inner.Key == Context.PdfClassKey ? new Answer(inner.ChildFor(pdfClass))
-                : inner.Key == _tree.Window.CentralPosition ? AskCentre(inner, centre, visit)
+                : inner.Key == _window.CentralPosition ? AskCentre(inner, centre, visit)
                 : AskNeighbour(inner, centre, visit);
             if (answer.Yes is not { } yes)
             {
@@ -110,6 +116,9 @@ internal sealed class WordInternalTree
     /// <summary>A question about the position of the central phone is one about having a neighbour.</summary>
     private Answer AskCentre(InnerNode node, int centre, Visit visit)
     {
+        if (_phones.Pauses.Contains(centre))
+            return new Answer(CommonChild(node, _asCentre[centre], centre));
+
         bool[] lefts = [.. visit.Lefts.Select(phone => phone != 0).Distinct()];
         bool[] rights = [.. visit.Rights.Select(phone => phone != 0).Distinct()];
         if (rights.Any(hasRight => ChildFor(lefts[0], hasRight) != ChildFor(lefts[^1], hasRight)))
@@ -123,28 +132,33 @@ internal sealed class WordInternalTree
 
     private Answer AskNeighbour(InnerNode node, int centre, Visit visit)
     {
-        int side = node.Key - _tree.Window.CentralPosition;
+        int side = node.Key - _window.CentralPosition;
         ILookup<int, int> variants = side == Left ? _asLeft : _asRight;
         int[] reaching = visit.On(side);
-        foreach (int neighbour in reaching)
-        {
-            int first = variants[neighbour].First();
-            if (variants[neighbour].Where(phone => node.ChildFor(phone) != ChildFor(neighbour)).ToArray() is [var odd, ..])
-                throw NotWordInternal(centre, side, first, odd);
-        }
+        TreeNode?[] children = Array.ConvertAll(reaching, neighbour => CommonChild(node, variants[neighbour], centre));
+        if (Array.TrueForAll(children, child => child == children[0]))
+            return new Answer(children[0]);
 
-        TreeNode? child = ChildFor(reaching[0]);
-        return Array.TrueForAll(reaching, neighbour => ChildFor(neighbour) == child)
-            ? new Answer(child)
-            : new Answer(null, side, Array.FindAll(_neighbours, neighbour => ChildFor(neighbour) == child));
-
-        TreeNode? ChildFor(int neighbour) => node.ChildFor(variants[neighbour].First());
+        int[] yes = Array.FindAll(_neighbours, neighbour => node.ChildFor(variants[neighbour].First()) == children[0]);
+        return new Answer(null, side, yes);
     }
 
-    private KlTreeException NotWordInternal(int centre, int side, int first, int second) => new(
-        $"the tree is not word-internal: {(side == Left ? "left" : "right")} of {_phones.Plain.NameOf(centre)} it tells "
-        + $"{_phones.Names.NameOf(first)} from {_phones.Names.NameOf(second)}, which give the same word-internal name; "
-        + $"grow it with the lang directory of kltree htk-to-kaldi lang {Setting.WordInternal.Name}, or drop the option");
+    /// <summary>Where a node leads for Kaldi's phones that HTK cannot tell apart.</summary>
+    private TreeNode? CommonChild(InnerNode node, IEnumerable<int> variants, int centre)
+    {
+        int first = variants.First();
+        int other = variants.FirstOrDefault(phone => node.ChildFor(phone) != node.ChildFor(first), first);
+        if (other == first)
+            return node.ChildFor(first);
+
+        string place = node.Key < _window.CentralPosition ? "left of"
+            : node.Key > _window.CentralPosition ? "right of"
+            : "for";
+        throw new KlTreeException(
+            $"the tree is not word-internal: {place} {_phones.Plain.NameOf(centre)} it tells "
+            + $"{_phones.Names.NameOf(first)} from {_phones.Names.NameOf(other)}, which give one word-internal name; "
+            + $"make it with the phones of kltree htk-to-kaldi lang {Setting.WordInternal.Name}, or drop that option");
+    }
 
     /// <summary>The child that all neighbours lead to, or else a set that divides them on one side.</summary>
     private readonly record struct Answer(TreeNode? Child, int Side = 0, int[]? Yes = null);

@@ -16,23 +16,23 @@ internal sealed record FeatureEntry(string Key, string Path, FrameRange? Range)
 /// <summary>Reads an HTK script file: on each line <c>[logical=]path[[first,last]]</c>, perhaps in quotes.</summary>
 internal static partial class FeatureScriptReader
 {
-    /// <summary>
-    /// A relative path is from the working directory, as in HTK, or failing that from the script's folder.
-    /// </summary>
+    /// <param name="name">The script.</param>
+    /// <param name="options">What may be done to read it.</param>
+    /// <param name="keyFolders">How many folders of a path its key keeps.</param>
     /// <returns>At least one entry. All the files are there.</returns>
-    public static List<FeatureEntry> Read(string name, IoOptions options)
+    public static List<FeatureEntry> Read(string name, IoOptions options, int keyFolders = 0)
     {
         using var lines =
             LineReader.Open(name, options, "an HTK script file, with the path of a feature file on each line");
-        return Read(
-            lines, path => Array.Find([path, Path.Combine(Path.GetDirectoryName(name) ?? "", path)], File.Exists));
+        return Read(lines, new ScriptPaths(name, options.Warn).Locate, keyFolders);
     }
 
     /// <param name="lines">The script.</param>
     /// <param name="locate">The path under which a file can be opened, or null if it is not there.</param>
-    public static List<FeatureEntry> Read(LineReader lines, Func<string, string?> locate)
+    /// <param name="keyFolders">How many folders of a path its key keeps.</param>
+    public static List<FeatureEntry> Read(LineReader lines, Func<string, string?> locate, int keyFolders = 0)
     {
-        var keys = new FileKeys();
+        var keys = new FileKeys(keyFolders);
         List<FeatureEntry> entries = [];
         while (lines.TryReadLine(out string? line))
         {

@@ -9,21 +9,25 @@ namespace KaldiKlTree.Formats.Htk;
 /// Reads timed labels, <c>start end name [score] [name [score]]…</c>, from a label file or from a master label file,
 /// in which each utterance has a quoted pattern, its labels and a line with a dot.
 /// </summary>
-internal sealed class LabelReader(Action<string> warn)
+/// <param name="warn">Receives warnings about labels that are left out.</param>
+/// <param name="keyFolders">How many folders of a path its key keeps.</param>
+internal sealed class LabelReader(Action<string> warn, int keyFolders = 0)
 {
     public const string MlfHeader = "#!MLF!#";
 
     private const string Content = "an HTK master label file, or a label file with times";
     private const string UseImportAli = "use kltree import-ali <lang-dir> <ctm or folder of TextGrids> <ali-dir>";
 
-    private readonly FileKeys _keys = new();
+    private readonly FileKeys _keys = new(keyFolders);
     private bool _warnedOfAlternatives;
 
-    /// <summary>Reads a file of either kind, or all <c>.lab</c> and <c>.rec</c> files of a folder, lazily.</summary>
-    public static IEnumerable<Transcription> Read(string name, IoOptions options)
+    /// <summary>Reads a file of either kind, or all label files of a folder, lazily.</summary>
+    public static IEnumerable<Transcription> Read(string name, IoOptions options, int keyFolders = 0)
     {
-        var reader = new LabelReader(options.Warn);
-        foreach (ExtendedName file in Directory.Exists(name) ? LabelFilesIn(name) : [ExtendedName.ForReading(name)])
+        var reader = new LabelReader(options.Warn, keyFolders);
+        ExtendedName[] files =
+            Directory.Exists(name) ? LabelFilesIn(name, keyFolders > 0) : [ExtendedName.ForReading(name)];
+        foreach (ExtendedName file in files)
         {
             var input = Input.Open(file, options);
             using var lines = new LineReader(input, input.Name, Content);
@@ -46,7 +50,8 @@ internal sealed class LabelReader(Action<string> warn)
             if (lines.Kind.HasSignature)
                 throw lines.WrongKind();
             List<HtkLabel> labels = ReadLabels(scanner, inMlf: false);
-            yield return new Transcription(_keys.KeyOf(lines.Name, lines.Name), labels) { File = lines.Name };
+            string path = keyFolders > 0 ? Path.GetFullPath(lines.Name) : lines.Name;
+            yield return new Transcription(_keys.KeyOf(path, lines.Name), labels) { File = lines.Name };
         }
         else if (scanner.AtLineEnd)
         {
@@ -64,18 +69,23 @@ internal sealed class LabelReader(Action<string> warn)
         }
     }
 
-    private static ExtendedName[] LabelFilesIn(string folder)
+    /// <summary>The <c>.lab</c> and <c>.rec</c> files or, if there are none, TIMIT's <c>.phn</c> files.</summary>
+    private static ExtendedName[] LabelFilesIn(string folder, bool withSubfolders)
     {
         try
         {
-            ExtendedName[] files =
-            [
-                .. Directory.EnumerateFiles(folder).Where(path => Path.GetExtension(path) is ".lab" or ".rec")
-                    .Order(ByteText.Comparer).Select(path => new ExtendedName(NameKind.File, path)),
-            ];
+            SearchOption depth = withSubfolders ? SearchOption.AllDirectories : SearchOption.TopDirectoryOnly;
+            ILookup<string, string> byExtension =
+                Directory.EnumerateFiles(folder, "*", depth).ToLookup(path => Path.GetExtension(path).ToUpperInvariant());
+            string[] files = [.. byExtension[".LAB"], .. byExtension[".REC"]];
+            if (files.Length == 0)
+                files = [.. byExtension[".PHN"]];
             if (files.Length > 0)
-                return files;
-            string instead = TimedPhoneReader.TextGridsIn(folder) is [] ? "" : $", but TextGrids; {UseImportAli}";
+                return [.. files.Order(ByteText.Comparer).Select(path => new ExtendedName(NameKind.File, path))];
+
+            string instead = TimedPhoneReader.TextGridsIn(folder) is not [] ? $", but TextGrids; {UseImportAli}"
+                : withSubfolders ? ""
+                : $", nor TIMIT's .phn; its subfolders are read with {Setting.KeyFolders.Is(1)}";
             throw new KlTreeException($"{folder}: the folder has no .lab or .rec files{instead}");
         }
         catch (Exception error) when (IoErrors.IsSystemError(error))
@@ -105,11 +115,11 @@ internal sealed class LabelReader(Action<string> warn)
     /// <summary>Reads from the present line to the end of the utterance.</summary>
     private List<HtkLabel> ReadLabels(HtkScanner scanner, bool inMlf)
     {
-        List<HtkLabel> labels = [];
+        List<LabelLine> lines = [];
         for (bool first = true; !scanner.AtLineEnd; scanner.NextLine())
         {
             if (inMlf && scanner.Next == '.' && scanner.Rest == ".")
-                return labels;
+                return WithoutScores(lines);
 
             if (scanner.Next == '/' && scanner.Rest == "///")
             {
@@ -120,14 +130,21 @@ internal sealed class LabelReader(Action<string> warn)
             }
             else if (ReadLabel(scanner) is var label && first)
             {
-                labels.Add(label);
+                lines.Add(label);
             }
         }
 
-        return inMlf ? throw scanner.Expected("the line with a dot that ends an utterance") : labels;
+        return inMlf ? throw scanner.Expected("the line with a dot that ends an utterance") : WithoutScores(lines);
     }
 
-    private static HtkLabel ReadLabel(HtkScanner scanner)
+    private static List<HtkLabel> WithoutScores(List<LabelLine> lines)
+    {
+        bool hasScores = LabelScores.AreIn(lines.ConvertAll(line => line.Fields));
+        return lines.ConvertAll(
+            line => new HtkLabel(line.Start, line.End, LabelScores.NamesIn(line.Fields, hasScores), line.Number));
+    }
+
+    private static LabelLine ReadLabel(HtkScanner scanner)
     {
         if (!scanner.TryReadNumber(out double start) || !scanner.TryReadNumber(out double end))
         {
@@ -138,13 +155,15 @@ internal sealed class LabelReader(Action<string> warn)
                     + "needs; align with HVite -a -m, without T among the flags of -o");
         }
 
-        List<string> names = [];
+        List<LabelField> fields = [];
         do
         {
-            names.Add(scanner.ReadWord("a label after the times"));
-            scanner.TryReadNumber(out _);
+            bool isQuoted = scanner.Next is '"' or '\'';
+            fields.Add(new LabelField(scanner.ReadWord("a label after the times"), isQuoted));
         }
         while (!scanner.AtLineEnd);
-        return new HtkLabel(start, end, [.. names], scanner.Lines.LineNumber);
+        return new LabelLine(start, end, [.. fields], scanner.Lines.LineNumber);
     }
+
+    private readonly record struct LabelLine(double Start, double End, LabelField[] Fields, int Number);
 }

@@ -9,18 +9,21 @@ internal static class QuestionScriptReader
     /// <summary>
     /// HHEd's other commands, which are skipped. An unknown command is an error, since it may be a misspelt QS.
     /// </summary>
-    private static readonly string[] Commands =
-    [
-        "AT", "AU", "CL", "CO", "DP", "FA", "FC", "FV", "GQ", "HK", "JO", "LS", "LT", "MD", "MM", "MT", "MU", "NC",
-        "PR", "PS", "RC", "RM", "RN", "RO", "RP", "RT", "SH", "SK", "SS", "ST", "SU", "SW", "TB", "TC", "TI", "TR",
-        "UF", "UT", "XF",
-    ];
+    /// <remarks>Each has the number of words that it needs, which HHEd also looks for on later lines.</remarks>
+    private static readonly Dictionary<string, int> Commands = new (string Names, int Words)[]
+    {
+        ("DP FC GQ MU PR SH UT", 0),
+        ("AU CL CO FA FV HK LS LT MD MM MT RM RN RO RP SK SS ST SU TI TR UF XF", 1),
+        ("JO NC RC RT SW TB TC", 2),
+        ("AT PS", 3),
+    }.SelectMany(group => group.Names.Split(' ').Select(name => (name, group.Words))).ToDictionary();
 
     /// <returns>At least one question.</returns>
     public static IReadOnlyList<HtkQuestion> Read(LineReader lines)
     {
         var scanner = new HtkScanner(lines);
         List<HtkQuestion> questions = [];
+        int wordsDue = 0;
         while (scanner.HasMore())
         {
             if (scanner.Next is '#' or '/' && scanner.Rest is ['#', ..] or ['/', '/', ..])
@@ -32,18 +35,30 @@ internal static class QuestionScriptReader
             if (scanner.TrySkip('{'))
             {
                 SkipItemList(scanner);
+                wordsDue = 0;
                 continue;
             }
 
-            bool isCommand = scanner.AtLineStart && char.IsAsciiLetter(scanner.Next);
-            bool isUnquoted = scanner.Next == 'Q';
+            bool startsLine = scanner.AtLineStart;
+            bool isBareWord = char.IsAsciiLetter(scanner.Next);
             string word = scanner.ReadWord("an HHEd command", "{"u8);
-            if (word == "QS" && isUnquoted)
-                questions.Add(ReadQuestion(scanner));
+            if (isBareWord && word is "QS" or "CQS")
+            {
+                questions.Add(word == "QS" ? ReadQuestion(scanner) : ReadNumericQuestion(scanner));
+                wordsDue = 0;
+            }
+            else if (wordsDue > 0)
+            {
+                wordsDue--;
+            }
             else if (word.EndsWith(']') && scanner.AtLineEnd)
+            {
                 break;
-            else if (isCommand && !Commands.Contains(word))
+            }
+            else if (isBareWord && !Commands.TryGetValue(word, out wordsDue) && startsLine)
+            {
                 throw lines.Kind.IsRecognised && questions.Count == 0 ? lines.WrongKind() : NoCommand(lines, word);
+            }
         }
 
         return questions.Count > 0 ? questions : throw lines.WrongKind();
@@ -77,6 +92,15 @@ internal static class QuestionScriptReader
         return scanner.TrySkip('}')
             ? new HtkQuestion(name, patterns) { Place = place }
             : throw scanner.Expected($"',' or '}}' after a pattern {ofName}");
+    }
+
+    /// <summary>Reads what follows Merlin's <c>CQS</c>: a name, then a regular expression to the end of the line.</summary>
+    private static HtkQuestion ReadNumericQuestion(HtkScanner scanner)
+    {
+        string name = scanner.ReadWord("a question's name", "{"u8);
+        var question = new HtkQuestion(name, [scanner.Rest]) { Place = scanner.Place, IsNumeric = true };
+        scanner.NextLine();
+        return question;
     }
 
     private static void SkipItemList(HtkScanner scanner)

@@ -38,9 +38,11 @@ internal sealed class TreesFileReader
                 if (!_questions.TryAdd(question.Name, question))
                     throw Lines.Error($"question '{ByteText.Printable(question.Name)}' is defined twice; remove one");
             }
-            else if (ReadTree(word) is var tree && !trees.TryAdd((tree.Phone, tree.State), tree))
+            else
             {
-                throw Lines.Error($"found a second tree for {ByteText.Printable(word)}; remove one");
+                // A repeated TB command saves a second tree for a state, and HHEd uses the first.
+                HtkTree tree = ReadTree(word);
+                trees.TryAdd((tree.Phone, tree.State), tree);
             }
         }
 
@@ -57,6 +59,13 @@ internal sealed class TreesFileReader
     private HtkTree ReadTree(string heading)
     {
         string place = _scanner.Place;
+        if (heading.StartsWith("{*", StringComparison.Ordinal) || heading.Contains("].stream[", StringComparison.Ordinal))
+        {
+            throw Lines.Error(
+                $"'{ByteText.Printable(heading)}' heads a tree of HTS, which asks about syllables and words as well as "
+                + "phones; only its questions convert, with kltree htk-to-kaldi questions");
+        }
+
         int bracket = heading.LastIndexOf('[');
         if (bracket < 1 || heading[^1] != ']')
         {

@@ -1,5 +1,6 @@
 using KaldiKlTree.Core;
 using KaldiKlTree.Core.Htk;
+using KaldiKlTree.Formats.Csv;
 using KaldiKlTree.Formats.Htk;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi.Tables;
@@ -10,9 +11,9 @@ namespace KaldiKlTree.Pipeline.Htk;
 internal static class HtkTables
 {
     /// <summary>Writes the feature files of an HTK script file to a wspecifier.</summary>
-    public static void ImportFeatures(string script, string output, RunContext context)
+    public static void ImportFeatures(string script, int keyFolders, string output, RunContext context)
     {
-        List<FeatureEntry> entries = FeatureScriptReader.Read(script, context.Io);
+        List<FeatureEntry> entries = FeatureScriptReader.Read(script, context.Io, keyFolders);
         using var writer = TableWriter.Create(output, context.Io);
         HashSet<string> forms = [];
         foreach (FeatureEntry entry in entries)
@@ -29,10 +30,10 @@ internal static class HtkTables
         context.Info($"Wrote {entries.Count} utterances, the first with {forms.First()}.");
     }
 
-    /// <summary>Writes the alignments of some label files to a wspecifier.</summary>
-    public static void ImportLabels(LabelImporter importer, string labelFiles, string output, RunContext context)
+    /// <summary>Writes the alignments of some labels to a wspecifier, and perhaps a list of frames that differ.</summary>
+    public static void ImportLabels(
+        LabelImporter importer, IEnumerable<Transcription> labels, string output, string? differences, RunContext context)
     {
-        IEnumerable<Transcription> labels = LabelReader.Read(labelFiles, context.Io);
         using var writer = TableWriter.Create(output, context.Io);
         int count = 0;
         foreach ((string key, int[] alignment) in importer.Import(labels, context.Warn))
@@ -41,6 +42,8 @@ internal static class HtkTables
             count++;
         }
 
+        if (differences is not null)
+            ByteTextWriter.WriteFile(differences, context.Io, text => FrameDifferencesWriter.Write(text, importer.Check));
         writer.Commit();
         context.Info($"Wrote the alignments of {count} utterances.");
     }

@@ -1,5 +1,6 @@
 using KaldiKlTree.Core;
 using KaldiKlTree.Core.Criteria;
+using KaldiKlTree.Core.Htk;
 using KaldiKlTree.Core.Questions;
 using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Formats;
@@ -22,6 +23,7 @@ internal sealed class QuestionBuilder
     private readonly TieInputs _inputs;
     private readonly Action<string> _warn;
     private readonly QuestionSet? _given;
+    private readonly WordPositionPhones? _wordInternal;
     private readonly List<int[]> _sets = [], _extra = [];
 
     public QuestionBuilder(TieSettings settings, TieInputs inputs, IoOptions io)
@@ -47,6 +49,12 @@ internal sealed class QuestionBuilder
             }
         }
 
+        if (inputs.ContextRule.WordInternal)
+        {
+            _wordInternal = new WordPositionPhones(lang.Phones);
+            WordInternalQuestions.Check(inputs.Window, settings.RefineIterations);
+        }
+
         inputs.SetupWith(_given ?? new QuestionSet([]), settings.Questions ?? "").Check(_warn);
 
         // Before any frame is read, each pdf class of the topology might have some.
@@ -63,6 +71,8 @@ internal sealed class QuestionBuilder
         _inputs.SetupWith(new QuestionSet([])).WarnOfUnseen(seen, _warn);
 
         QuestionSet questions = _given ?? Cluster(monophones.ByPhone(ChoosePdfClasses(monophones)), criterion);
+        if (_wordInternal is not null)
+            questions = WordInternalQuestions.Restrict(questions, _wordInternal, _inputs.Window);
         return _settings.RefineIterations > 0
             ? new QuestionSet(questions.Keys.Select(key => key with { RefineIterations = _settings.RefineIterations }))
             : questions;

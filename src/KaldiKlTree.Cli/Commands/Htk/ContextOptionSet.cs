@@ -8,17 +8,17 @@ namespace KaldiKlTree.Cli.Commands.Htk;
 /// <summary>The two options that say which phones an HTK system takes as neighbours.</summary>
 internal sealed class ContextOptionSet : IOptionSet
 {
-    private readonly Option<bool> _wordInternal = Option.Flag(
-        "--word-internal", false, "Contexts stop at word boundaries. By default, as the lang directory or models show.");
+    private readonly Option<string?> _contextFree = HtkSymbols.PhoneList(
+        "--context-free", "Phones that are never a neighbour, such as sp. If not given, the phones or the models decide.");
 
-    private readonly Option<string?> _contextFree =
-        HtkSymbols.PhoneList("--context-free", "Phones that are never a neighbour, such as sp. The default is likewise.");
+    public Option<bool> WordInternal { get; } = Option.Flag(
+        "--word-internal", false, "Contexts stop at word boundaries. If not given, the phones or the models decide.");
 
-    public IEnumerable<Option> Options => [_wordInternal, _contextFree];
+    public IEnumerable<Option> Options => [WordInternal, _contextFree];
 
     /// <summary>What the options say.</summary>
     public ContextRequest Get(CommandContext context, PhoneTable names) => new(
-        context.IsGiven(_wordInternal) ? context.Get(_wordInternal) : null,
+        context.IsGiven(WordInternal) ? context.Get(WordInternal) : null,
         context.IsGiven(_contextFree) ? [.. context.GetPhones(_contextFree, names).Select(names.NameOf)] : null);
 
     /// <summary>What the options say, completed by the rule that is recorded beside the table of phones.</summary>

@@ -16,13 +16,14 @@ internal sealed class ExportAliCommand : ToolCommand
         Option.Choice("--level", LabelLevel.Phone, "Labels as HVite -m writes them, or as HVite -f -m does.");
 
     private readonly Option<int> _period = HtkSymbols.Period();
+    private readonly ContextOptionSet _contexts = new();
 
     public ExportAliCommand()
         : base(
             "ali",
             "Write alignments as a master label file of phones or states.",
             "kltree kaldi-to-htk ali --level=state lang/phones.txt exp/kl/final.mdl ark:exp/kl/ali.1.gz ali.mlf") =>
-        Declare(_phones, _model, _input, _output, _level, _period);
+        Declare(_phones, _model, _input, _output, _level, _period, _contexts.WordInternal);
 
     public override void Run(CommandContext context)
     {
@@ -30,7 +31,9 @@ internal sealed class ExportAliCommand : ToolCommand
         TransitionModel model = TransitionModelReader.Read(context.Get(_model), context.Io);
         HtkAlphabet.RequireNames(names, model.Topology.Phones);
         new SystemCheck(context.Warn, names).CheckNames(model.Topology, context.Get(_model));
-        var exporter = new LabelExporter(model, names, context.Get(_level), context.Get(_period));
+        bool wordInternal = _contexts.Get(context, names, context.Get(_phones)).WordInternal == true;
+        var exporter = new LabelExporter(
+            model, names, context.Get(_level), context.Get(_period), wordInternal ? new WordPositionPhones(names) : null);
         HtkTables.ExportLabels(exporter, context.Get(_input), context.Get(_output), context.Run);
     }
 }

@@ -10,10 +10,13 @@ internal static class HtkSymbols
     public static Argument<string> Phones() => Argument.Required("phones.txt", "The names and numbers of the phones.");
 
     public static Argument<string> Labels() =>
-        Argument.Required("mlf", "A master label file, a label file, or a folder of .lab or .rec files.");
+        Argument.Required("mlf", "A master label file, a label file, or a folder of .lab, .rec or .phn files.");
 
     public static Option<int> Period() =>
         Option.Integer("--period", Transcription.UsualPeriod, "The frame period in HTK's unit of 100 ns.", 1);
+
+    public static Option<int> KeyFolders() =>
+        Option.Integer("--key-folders", 0, "Start each key with the last N folders of its path, as in s1_sa1.", 0);
 
     public static Option<string?> PhoneList(string name, string description) =>
         Option.Text(name, "PHONE:...", description);

@@ -2,6 +2,7 @@ using KaldiKlTree.Core;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Htk;
 using KaldiKlTree.Core.Trees;
+using KaldiKlTree.Formats.Htk;
 using KaldiKlTree.Formats.Kaldi;
 using KaldiKlTree.Pipeline.Htk;
 
@@ -19,12 +20,21 @@ internal sealed class ImportAliCommand : ToolCommand
     private readonly Option<bool> _reorder =
         Option.Flag("--reorder", true, "Write each state's self-loops last, as Kaldi does.");
 
+    private readonly Option<string?> _differences = Option.Text(
+        "--differences", "FILE", "List the frames whose tied state is not that of their label here, as CSV, and go on.");
+
+    private readonly Option<int> _keyFolders = HtkSymbols.KeyFolders();
+    private readonly ContextOptionSet _contexts = new();
+
     public ImportAliCommand()
         : base(
             "ali",
             "Turn state-level or phone-level labels into transition ids.",
-            "kltree htk-to-kaldi ali lang/phones.txt lang/mono.mdl lang/mono.tree aligned.mlf ark:ali.ark") =>
-        Declare(_phones, _model, _tree, _labels, _output, _period, _reorder);
+            "kltree htk-to-kaldi ali lang/phones.txt lang/mono.mdl lang/mono.tree aligned.mlf ark:ali.ark")
+    {
+        Declare(_phones, _model, _tree, _labels, _output, _period, _reorder, _differences, _keyFolders);
+        Declare(_contexts);
+    }
 
     public override void Run(CommandContext context)
     {
@@ -36,7 +46,14 @@ internal sealed class ImportAliCommand : ToolCommand
         var check = new SystemCheck(context.Warn, names);
         check.CheckNames(model.Topology, context.Get(_model));
         check.CheckModel(tree, context.Get(_tree), model, context.Get(_model));
-        var importer = new LabelImporter(hmms, names, context.Get(_period), context.Get(_reorder));
-        HtkTables.ImportLabels(importer, context.Get(_labels), context.Get(_output), context.Run);
+
+        var options = new LabelOptions(context.Get(_period), _contexts.Get(context, names, context.Get(_phones)))
+        {
+            Reorder = context.Get(_reorder),
+            ListsDifferences = context.Get(_differences) is not null,
+        };
+        LabelImporter importer = ErrorContext.At(context.Get(_tree), () => new LabelImporter(hmms, names, options));
+        IEnumerable<Transcription> labels = LabelReader.Read(context.Get(_labels), context.Io, context.Get(_keyFolders));
+        HtkTables.ImportLabels(importer, labels, context.Get(_output), context.Get(_differences), context.Run);
     }
 }

@@ -8,6 +8,7 @@ internal sealed class ImportFeatsCommand : ToolCommand
         Argument.Required("htk-scp", "On each line a path, or name=path[first,last].");
 
     private readonly Argument<string> _output = Argument.Required("wspecifier", "The matrices to write.");
+    private readonly Option<int> _keyFolders = HtkSymbols.KeyFolders();
 
     public ImportFeatsCommand()
         : base(
@@ -17,9 +18,9 @@ internal sealed class ImportFeatsCommand : ToolCommand
     {
         Remarks = "A key is the base name, or the logical name, less its extension. Byte order, compression and "
             + "checksums are recognised.";
-        Declare(_script, _output);
+        Declare(_script, _output, _keyFolders);
     }
 
     public override void Run(CommandContext context) =>
-        HtkTables.ImportFeatures(context.Get(_script), context.Get(_output), context.Run);
+        HtkTables.ImportFeatures(context.Get(_script), context.Get(_keyFolders), context.Get(_output), context.Run);
 }

@@ -1,7 +1,9 @@
 using KaldiKlTree.Core;
 using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Htk;
 using KaldiKlTree.Core.Questions;
 using KaldiKlTree.Core.Trees;
+using KaldiKlTree.Formats.Htk;
 using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Formats.Kaldi.Directories;
@@ -81,6 +83,9 @@ internal sealed class LangDirectory : InputDirectory
         string cure = $"{Cure}, or give {Setting.ContextIndependentPhones.Name}";
         return ColonList.Read(Require(ContextIndependentFile, cure), _io);
     }
+
+    /// <summary>How neighbours are found: as Kaldi does, unless the directory was made for an HTK system.</summary>
+    public ContextRule ReadContextRule() => ContextRuleFile.ReadBeside(PathOf(PhonesFile), _io) ?? ContextRule.Adjacent;
 
     /// <summary>Warns if the names and the topology have different phones.</summary>
     public void CheckNames() => new SystemCheck(_io.Warn, Phones).CheckNames(Topology, TopologyPath);

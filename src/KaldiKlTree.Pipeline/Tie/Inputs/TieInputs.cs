@@ -2,6 +2,7 @@ using KaldiKlTree.Core;
 using KaldiKlTree.Core.Accumulation;
 using KaldiKlTree.Core.Criteria;
 using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Htk;
 using KaldiKlTree.Core.Questions;
 using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Core.Trees;
@@ -23,6 +24,7 @@ internal sealed class TieInputs
         Alignments = new AlignmentDirectory(settings.Alignments, io);
         Frames = new FrameSource(settings.Frames, Alignments.JobCount);
         Roots = Lang.ReadRoots();
+        ContextRule = Lang.ReadContextRule();
         Shards = Math.Min(settings.Shards, Roots.Count);
 
         _speakers = new(() => Speakers.Read(settings.Utt2Spk ?? Frames.Data?.Utt2Spk ?? Alignments.Utt2Spk, io));
@@ -66,8 +68,10 @@ internal sealed class TieInputs
             Alignments,
             Lang.Topology,
             new ConversionOptions { SubsamplingFactor = subsampling, PhoneMap = given.PhoneMap });
+        bool looksThrough = ContextRule.LooksThrough && LookThroughTree.CanWiden(given.Window);
         Accumulation = given with
         {
+            ContextFreePhones = looksThrough ? ContextRule.ContextFreeIn(Lang.Phones) : [],
             ContextIndependentPhones =
                 settings.HasOwnCiPhones ? given.ContextIndependentPhones : Lang.ReadContextIndependentPhones(),
             Matching = Network is null ? given.Matching with { Step = subsampling } : given.Matching,
@@ -93,6 +97,8 @@ internal sealed class TieInputs
     public Speakers Speakers => _speakers.Value;
 
     public IReadOnlyList<Root> Roots { get; }
+
+    public ContextRule ContextRule { get; }
 
     /// <summary>No more than there are roots.</summary>
     public int Shards { get; }

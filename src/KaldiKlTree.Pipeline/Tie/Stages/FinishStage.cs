@@ -1,5 +1,6 @@
 using KaldiKlTree.Core.Analysis;
 using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Htk;
 using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Core.Trees;
 using KaldiKlTree.Formats.Csv;
@@ -73,11 +74,12 @@ internal sealed class FinishStage(TieRun run, (string Name, string Value)[] fact
         Growth growth = builder.Select(merged.Growth, size);
         GroupSums leaves = PoolStage.LeavesOf(run, size, builder.Criterion.Layout);
         BuiltTree built = builder.Finish(growth, leaves, merged.Curve?.FewestLeaves ?? 0);
+        DecisionTree kaldiTree = LookThroughTree.Widen(built.Tree, run.Inputs.Accumulation.ContextFreePhones);
         var model = TransitionModel.Create(built.Tree, Lang.Topology);
         string subfolder = run.Settings.Sizes.IsSweep ? $"{size}" : "";
 
         OutputFolder.Create(folder);
-        WriteKaldi(AlignmentDirectory.TreeFile, writer => TreeWriter.Write(writer, built.Tree));
+        WriteKaldi(AlignmentDirectory.TreeFile, writer => TreeWriter.Write(writer, kaldiTree));
         WriteKaldi(AlignmentDirectory.ModelFile, writer => TransitionModelWriter.Write(writer, model));
         WriteText(SplitsFile, text => SplitsWriter.Write(text, growth.Splits));
         WriteText(LeavesFile, text => LeavesWriter.Write(text, CountByPdf(built, leaves), model, Lang.Phones));

@@ -28,7 +28,7 @@ internal static class Fingerprint
     /// <summary><c>ToString</c> gives every plain value of a record, but not the items of its lists.</summary>
     public static string Of(AccumulationOptions options) => Of(
         options.ToString(),
-        OfValues<int>([.. options.ContextIndependentPhones.Order()]),
+        OfValues<int>([.. options.ContextIndependentPhones.Order(), .. options.ContextFreePhones.Select(id => -id)]),
         OfValues<int>(options.PhoneMap),
         OfValues<float>(options.Codebook?.Weights),
         OfValues<float>(options.Codebook?.MeansOverVariances),
