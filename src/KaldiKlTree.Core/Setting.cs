@@ -21,6 +21,7 @@ internal enum Setting
     FullCovariance,
     Input,
     KeyFolders,
+    Labels,
     Launcher,
     LearningRate,
     LengthTolerance,

@@ -27,10 +27,12 @@ internal sealed class ContextEvidence
     public ContextEvidence(IEnumerable<string> models, PhoneTable names, bool areLogical)
     {
         HashSet<string> centres = [];
+        HashSet<(bool Left, bool Right)> shapes = [];
         foreach (string model in models)
         {
             (string left, string centre, string right) = ModelName.Parse(model, names);
             centres.Add(centre);
+            shapes.Add((left.Length > 0, right.Length > 0));
             if (left.Length > 0)
                 _asNeighbour.TryAdd(left, model);
             if (right.Length > 0)
@@ -44,9 +46,12 @@ internal sealed class ContextEvidence
         string[] independent = [.. names.Phones.Select(names.NameOf).Where(centres.Contains).Except(_asCentre.Keys)];
         _silences = independent.Where(HtkPhoneSet.IsUsualSilence).ToArray() is [_, ..] usual ? usual : independent;
         _besideSilence = _silences.Select(_asNeighbour.GetValueOrDefault).FirstOrDefault(model => model is not null);
+
+        // Words of triphones have a beginning and an end. A system of biphones names only one of the sides.
+        bool hasWordEdges = !shapes.Contains((true, true)) || shapes.IsSupersetOf([(true, false), (false, true)]);
         if (HasContexts && _biphone is null)
             WordInternal = false;
-        else if (HasContexts && _silences is not [] && _besideSilence is null)
+        else if (HasContexts && hasWordEdges && _silences is not [] && _besideSilence is null)
             WordInternal = true;
 
         // Without a neighbouring silence to compare with, a phone that is no neighbour may just stand between words.

@@ -60,6 +60,6 @@ internal static partial class FullContextQuestions
         return offset is null ? null : (offset.Value, match.Groups["phone"].Value);
     }
 
-    [GeneratedRegex(@"^\*?(?<before>[-+^~=]?)(?<phone>[^-+^~=*/]+)(?<after>[-+^~=@:_]|/A:)\*?$")]
+    [GeneratedRegex(@"^\*?(?<before>[-+^~=]?)(?<phone>[^-+~=*/]+)(?<after>[-+^~=@:_]|/A:)\*?$")]
     private static partial Regex Pattern();
 }

@@ -46,7 +46,11 @@ internal sealed class HtkAlphabet
     public static HtkAlphabet ForReading(
         PhoneTable names, int[] phones, IReadOnlyCollection<string> mentions, Action<string> warn)
     {
-        bool knowsPositions = mentions.Any(text => text.Contains('_'));
+        // An underscore inside a phone's own name, as in t_h, is no mark.
+        string[] stems = [.. phones.Select(phone => MarkedPhone.Parse(names.NameOf(phone)).Stem).Distinct()];
+        string[] withUnderscore = [.. stems.Where(stem => stem.Contains('_')).OrderByDescending(stem => stem.Length)];
+        bool knowsPositions = mentions.Any(
+            text => withUnderscore.Aggregate(text, (rest, stem) => rest.Replace(stem, "")).Contains('_'));
         bool knowsStress = mentions.Any(text => text.ContainsAnyInRange('0', '9'));
         var alphabet = new HtkAlphabet(phones, phone =>
         {

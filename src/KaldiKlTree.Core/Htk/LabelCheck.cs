@@ -107,11 +107,19 @@ internal sealed class LabelCheck
 
         // The rules agree inside words, so a difference there shows that the tree is another system's.
         string finding = $"{file}: {FromLabels.Describe(_frames)} get another tied state than the model in their label";
-        if (objection is not null && !_differsInsideWords && !_listsFrames)
+        if (objection is null || _differsInsideWords)
+        {
+            warn($"{finding}, which is right only if the tree is not that of the system that made the labels{listing}"
+                + (objection is null ? "" : $". To follow that system: {objection}"));
+        }
+        else if (_listsFrames)
+        {
+            warn($"{finding}: {objection}");
+        }
+        else
+        {
             throw new KlTreeException($"{finding}: {objection}; or list them with {Setting.Differences.Is("FILE")}");
-        warn(objection is not null && !_differsInsideWords
-            ? $"{finding}: {objection}"
-            : $"{finding}, which is right only if the tree is not that of the system that made the labels{listing}");
+        }
     }
 
     /// <summary>The context that a label's name spells; null if the phones or the rule cannot have it.</summary>

@@ -22,7 +22,6 @@ internal sealed record LabelOptions(int Period, ContextRequest Contexts)
 internal sealed class LabelImporter
 {
     private readonly TiedHmms _hmms;
-    private readonly PhoneTable _names;
     private readonly LabelOptions _options;
     private readonly FrameGrid _grid;
     private readonly LabelParser _parser;
@@ -38,7 +37,6 @@ internal sealed class LabelImporter
             HtkSystem.RequireWordInternal(hmms.Tree, hmms.Model.Topology, names);
 
         _hmms = hmms;
-        _names = names;
         _options = options;
         _grid = new FrameGrid(options.Period);
         _parser = new LabelParser(hmms.Model.Topology, names, _grid);
@@ -108,7 +106,8 @@ internal sealed class LabelImporter
             return null;
         return $"{transcription.PlaceOf(brief.Label)}: '{brief.Name.Centre}' lasts {brief.Visits[0].Frames} frames, "
             + $"which its topology does not allow (the least is {_hmms.Model.Topology[brief.Id].MinLength}); "
-            + $"check {Setting.Period.Name}, or use a topology with fewer states";
+            + $"check {Setting.Period.Name}, or make a topology that fits with kltree htk-to-kaldi lang "
+            + Setting.Labels.Name;
     }
 
     private int[] Align(Transcription transcription, List<LabelledPhone> phones)
@@ -154,9 +153,10 @@ internal sealed class LabelImporter
         {
             IEnumerable<int> states = phone.Visits.Take(20).Select(visit => visit.State + ModelName.FirstState);
             throw new KlTreeException(
-                $"{transcription.PlaceOf(phone.Label)}: '{_names.NameOf(phone.Id)}' passes through the states "
+                $"{transcription.PlaceOf(phone.Label)}: '{phone.Name.Centre}' passes through the states "
                 + $"{string.Join(", ", states)}, which its topology of {hmm.FinalState} emitting states does not "
-                + $"allow; make the topology from HTK's models, with kltree htk-to-kaldi lang {Setting.Models.Name}");
+                + $"allow; make the topology from HTK's models, with kltree htk-to-kaldi lang {Setting.Models.Name}, "
+                + $"or if there are none, from the labels with {Setting.Labels.Name}");
         }
     }
 }

@@ -66,15 +66,16 @@ internal sealed class WordPositionPhones
     /// <summary>The plain ids of the pauses, ascending.</summary>
     public int[] Pauses => [.. _pauses.Order()];
 
-    /// <summary>Whether any phone has a mark.</summary>
-    public static bool AreIn(PhoneTable names) =>
-        names.Phones.Any(phone => MarkedPhone.Parse(names.NameOf(phone)).Position.Length > 0);
+    /// <summary>Whether some phone is there with all four marks. One alone may be part of a name, as in t_S.</summary>
+    public static bool AreIn(PhoneTable names) => names.Phones.Select(phone => Unmarked(names.NameOf(phone)))
+        .Any(stem => Marks.All(mark => names.TryGetId(stem + mark, out _)));
 
     /// <summary>A table by which to cut model names, whether or not they have marks. Its ids mean nothing.</summary>
     public static PhoneTable WithBothSpellings(PhoneTable names)
     {
         string[] phones = [.. names.Phones.Select(names.NameOf)];
-        return new PhoneTable(phones.Select(Unmarked).Union(phones).Select((name, i) => (name, i + 1)));
+        IEnumerable<string> plain = AreIn(names) ? phones.Select(Unmarked) : [];
+        return new PhoneTable(plain.Union(phones).Select((name, i) => (name, i + 1)));
     }
 
     public static string Unmarked(string name) => name[..^MarkedPhone.Parse(name).Position.Length];

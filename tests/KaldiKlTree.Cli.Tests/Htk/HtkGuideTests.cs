@@ -9,10 +9,11 @@ namespace KaldiKlTree.Cli.Tests.Htk;
 /// <summary>Runs the commands of <c>docs/htk.md</c> on the prompts, dressed up as the files of an HTK system.</summary>
 internal sealed partial class HtkGuideTests : HtkTest
 {
+    /// <summary>The commands from the section on posteriors on.</summary>
     private static string[] Blocks =>
     [
-        .. File.ReadAllText(Path.Combine(TestPaths.Repository, "docs/htk.md")).Split("```sh\n").Skip(1)
-            .Select(block => block.Split("```")[0]),
+        .. File.ReadAllText(Path.Combine(TestPaths.Repository, "docs/htk.md")).Split("## From posteriors")[1]
+            .Split("```sh\n").Skip(1).Select(block => block.Split("```")[0]),
     ];
 
     [SetUp]

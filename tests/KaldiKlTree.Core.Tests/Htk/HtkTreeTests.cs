@@ -123,7 +123,7 @@ internal sealed class HtkTreeTests
         new ModelList(new DecisionTree(ContextWindow.Triphone, top), PlainHtk.Topology(names), names, [], []),
         _ => { });
 
-    private static HtkTree RandomHtkTree(Random random, string phone)
+    internal static HtkTree RandomHtkTree(Random random, string phone)
     {
         List<HtkSplit> splits = [];
         int named = 0;
@@ -135,7 +135,7 @@ internal sealed class HtkTreeTests
         HtkBranch Branch() => named < 10 && random.Next(4) > 0 ? new(null, named++) : new($"m{random.Next(20)}");
     }
 
-    private static TreeNode RandomNode(Random random, int width, int depth)
+    internal static TreeNode RandomNode(Random random, int width, int depth)
     {
         int key = random.Next(-1, width);
         return (depth == 0 ? 0 : random.Next(7)) switch

@@ -127,7 +127,7 @@ internal sealed class HtkTextTests
     [TestCase("trees", "QS q {a-*}\na[2]\n{\n0 r \"m\" \"n\"\n}", "line 4: no QS line above defines the question 'r'")]
     [TestCase("trees", "QS q {a-*}\na[2]\n{\n0 q 0 \"n\"\n}", "node 0 is reached in two ways")]
     [TestCase("trees", "QS q {a-*}\na[2]\n{\n0 q -1 \"n\"\n}", "without a row for node -1")]
-    [TestCase("trees", "a[2]\n\"m\"\na[2]\n\"n\"", "a second tree for a[2]")]
+    [TestCase("trees", "QS q {*^m-*}\n{*}[2].stream[1]\n\"m\"", "heads a tree of HTS")]
     [TestCase("labels", "#!MLF!#\n\"*/a.lab\"\nsil\n.", "line 3: the label 'sil' has no start and end times")]
     [TestCase("labels", "#!MLF!#\n\"*/a.lab\"\n0 1 a\n\"*/b.lab\"\n.", "line 4: expected the line with a dot")]
     [TestCase("labels", "#!MLF!#\n\"*/a.lab\"\n0 1 a\n", "found the end of the file")]

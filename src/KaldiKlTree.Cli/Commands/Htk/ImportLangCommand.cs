@@ -16,6 +16,12 @@ internal sealed class ImportLangCommand : ToolCommand
     private readonly Option<string?> _models =
         Option.Text("--models", "MMF", "Take each phone's states and transitions from these models.");
 
+    private readonly Option<string?> _labels =
+        Option.Text("--labels", "MLF", "Without models, allow the skips, returns and short phones in these labels.");
+
+    private readonly Option<int> _period = HtkSymbols.Period();
+    private readonly Option<int> _keyFolders = HtkSymbols.KeyFolders();
+
     private readonly Option<int> _states =
         Option.Integer("--num-states", 3, "Emitting states of a phone, without --models.", 1, PhoneHmm.MaxStates - 2);
 
@@ -33,7 +39,7 @@ internal sealed class ImportLangCommand : ToolCommand
         Remarks = "It writes phones.txt, topo, phones/ with a root for each state of each phone, mono.mdl and "
             + "mono.tree. A list or models of triphones show whether the system is word-internal, and which phones "
             + "are context-free.";
-        Declare(_list, _folder, _models, _states, _silences);
+        Declare(_list, _folder, _models, _labels, _period, _keyFolders, _states, _silences);
         Declare(_contexts);
     }
 
@@ -41,6 +47,8 @@ internal sealed class ImportLangCommand : ToolCommand
     {
         if (context.Get(_models) is not null && context.IsGiven(_states))
             throw new UsageException("--models and --num-states both set the topology; give one of them");
+        if (context.Get(_models) is not null && context.Get(_labels) is not null)
+            throw new UsageException("--models and --labels both set the topology; give one of them");
 
         List<string> list = ModelListReader.Read(context.Get(_list), context.Io);
         PhoneTable names = ErrorContext.At(context.Get(_list), () => HtkPhoneSet.NamesIn(list, context.Warn));
@@ -48,9 +56,7 @@ internal sealed class ImportLangCommand : ToolCommand
             ? context.GetPhones(_silences, names)
             : HtkPhoneSet.UsualSilences(names);
         HtkModelSet? models = context.Get(_models) is { } file ? ModelSetReader.Read(file, context.Io) : null;
-        Topology topology = models is null
-            ? HtkPhoneSet.LeftToRight(names, context.Get(_states))
-            : HtkPhoneSet.TopologyOf(names, models);
+        Topology topology = models is null ? WithoutModels(context, names) : HtkPhoneSet.TopologyOf(names, models);
 
         ContextRequest request = _contexts.Get(context, names);
         var listed = new ContextEvidence(list, names, areLogical: true);
@@ -65,5 +71,14 @@ internal sealed class ImportLangCommand : ToolCommand
             $"Wrote {phones.Topology.Phones.Length} phones; context-independent: "
             + $"{(phones.Silences is [] ? "none" : phones.Names.Describe(phones.Silences))}."
             + (rule.IsAdjacent ? "" : $" Contexts are {rule}."));
+    }
+
+    private Topology WithoutModels(CommandContext context, PhoneTable names)
+    {
+        if (context.Get(_labels) is not { } file)
+            return HtkPhoneSet.LeftToRight(names, context.Get(_states));
+
+        IEnumerable<Transcription> labels = LabelReader.Read(file, context.Io, context.Get(_keyFolders));
+        return LabelTopology.Of(labels, names, context.Get(_period), context.Get(_states));
     }
 }
