@@ -100,7 +100,11 @@ internal static class Alignment
 
     /// <summary>Like <see cref="FillWindow"/>, but passes over the neighbours that are context-free.</summary>
     public static void FillWindowThrough(
-        HashSet<int> contextFree, ReadOnlySpan<PhoneSegment> phones, int index, ContextWindow window, Span<int> destination)
+        HashSet<int> contextFree,
+        ReadOnlySpan<PhoneSegment> phones,
+        int index,
+        ContextWindow window,
+        Span<int> destination)
     {
         destination[window.CentralPosition] = phones[index].Phone;
         for (int step = -1; step <= 1; step += 2)

@@ -55,7 +55,8 @@ internal sealed class ContextEvidence
             WordInternal = true;
 
         // Without a neighbouring silence to compare with, a phone that is no neighbour may just stand between words.
-        ContextFree = _besideSilence is null ? [] : [.. (areLogical ? independent : _silences).Except(_asNeighbour.Keys)];
+        string[] candidates = areLogical ? independent : _silences;
+        ContextFree = _besideSilence is null ? [] : [.. candidates.Except(_asNeighbour.Keys)];
     }
 
     public bool HasContexts => _asCentre.Count > 0;
@@ -85,7 +86,7 @@ internal sealed class ContextEvidence
         foreach (string phone in rule.ContextFree)
         {
             if ((_asNeighbour.GetValueOrDefault(phone) ?? _asCentre.GetValueOrDefault(phone)) is { } model)
-                return $"the model '{model}' shows that {phone} is not context-free; correct {Setting.ContextFree.Name}";
+                return $"'{model}' shows that {phone} is not context-free; correct {Setting.ContextFree.Name}";
         }
 
         if (rule.WordInternal)

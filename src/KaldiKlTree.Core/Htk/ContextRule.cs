@@ -19,12 +19,15 @@ internal sealed record ContextRule(bool WordInternal, string[] ContextFree)
     /// <summary>Whether a neighbour may lie beyond the adjacent phone.</summary>
     public bool LooksThrough => !WordInternal && ContextFree is not [];
 
-    /// <summary>The ids of the context-free phones, with or without word-position marks, ascending.</summary>
-    public int[] ContextFreeIn(PhoneTable names) =>
-    [
-        .. names.Phones.Where(phone => ContextFree.Contains(names.NameOf(phone))
-            || ContextFree.Contains(WordPositionPhones.Unmarked(names.NameOf(phone)))),
-    ];
+    /// <summary>The ids of the context-free phones, ascending. One that is there only with marks has several.</summary>
+    public int[] ContextFreeIn(PhoneTable names)
+    {
+        return [.. ContextFree.SelectMany(IdsOf).Order()];
+
+        IEnumerable<int> IdsOf(string phone) => names.TryGetId(phone, out int id)
+            ? [id]
+            : names.Phones.Where(marked => WordPositionPhones.Unmarked(names.NameOf(marked)) == phone);
+    }
 
     /// <summary>Kaldi's phones, grouped by the HTK phone that they stand for.</summary>
     public IEnumerable<int[]> VariantsIn(PhoneTable names, Topology topology) => topology.Phones

@@ -22,7 +22,8 @@ internal static partial class FullContextQuestions
 
     /// <summary>What stands between the punctuation of its patterns, less the numbers of other fields.</summary>
     public static IEnumerable<string> PhonesNamedBy(HtkQuestion question) =>
-        question.Patterns.Select(pattern => Parse(pattern)?.Phone).OfType<string>().Where(text => text.Any(char.IsLetter));
+        question.Patterns.Select(pattern => Parse(pattern)?.Phone).OfType<string>()
+            .Where(text => text.Any(char.IsLetter));
 
     /// <summary>The place and the phones that a question asks about.</summary>
     /// <returns>
@@ -36,7 +37,8 @@ internal static partial class FullContextQuestions
             return null;
 
         var automaton = new PatternAutomaton(parts.Select(part => part!.Value.Phone));
-        bool Matches(string phone) => automaton.Accepts(automaton.Advance(automaton.Start, PatternAutomaton.BytesOf(phone)));
+        bool Matches(string phone) =>
+            automaton.Accepts(automaton.Advance(automaton.Start, PatternAutomaton.BytesOf(phone)));
 
         bool holdsAtEdge = first.Offset != 0 && EdgeNames.Except(alphabet.Names).Any(Matches);
         int[] phones = alphabet.IdsWhere(index => index == 0 ? holdsAtEdge : Matches(alphabet.Names[index]));

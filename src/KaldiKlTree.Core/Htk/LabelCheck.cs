@@ -37,7 +37,9 @@ internal sealed class LabelCheck
     /// <summary>Frames whose label names a model with another state. Empty after a report on monophones.</summary>
     public FrameDifferences FromLabels { get; private set; }
 
-    /// <summary>Frames to which Kaldi's programs, which ask the tree about adjacent phones, give another state.</summary>
+    /// <summary>
+    /// Frames to which Kaldi's programs, which ask the tree about adjacent phones, give another state.
+    /// </summary>
     public FrameDifferences FromAdjacent { get; }
 
     /// <summary>Checks one phone.</summary>
@@ -82,8 +84,9 @@ internal sealed class LabelCheck
         string listing = _listsFrames ? "" : $"; {Setting.Differences.Is("FILE")} lists them";
         if (FromAdjacent.Frames > 0)
         {
-            warn($"{FromAdjacent.Describe(_frames)} have HTK's states, but Kaldi's own programs would give them others, "
-                + $"since the tree cannot look through {string.Join(" or ", _rule.ContextFree)} there{listing}");
+            string free = string.Join(" or ", _rule.ContextFree);
+            warn($"{FromAdjacent.Describe(_frames)} have HTK's states, but Kaldi's own programs would give them "
+                + $"others, since the tree cannot look through {free} there{listing}");
         }
 
         if (!_hasContexts)
@@ -92,8 +95,8 @@ internal sealed class LabelCheck
             return;
         }
 
-        string? objection =
-            new ContextEvidence(_models, WordPositionPhones.WithBothSpellings(_names), areLogical: false).Objection(_rule);
+        var evidence = new ContextEvidence(_models, WordPositionPhones.WithBothSpellings(_names), areLogical: false);
+        string? objection = evidence.Objection(_rule);
         if (FromLabels.Frames == 0)
         {
             if (objection is not null && _narrow.Window.Width == 1)
@@ -143,7 +146,8 @@ internal sealed class LabelCheck
             return 0;
         if (_names.TryGetId(neighbour, out int id))
             return _rule.WordInternal ? null : id;
-        return _names.TryGetId(neighbour + WordPositionPhones.MarkOf(hasLeft: true, hasRight: true), out id) ? id : null;
+        string inside = neighbour + WordPositionPhones.MarkOf(hasLeft: true, hasRight: true);
+        return _names.TryGetId(inside, out id) ? id : null;
     }
 }
 

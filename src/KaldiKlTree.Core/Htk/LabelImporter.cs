@@ -97,8 +97,9 @@ internal sealed class LabelImporter
         if (phones.Count == 0)
         {
             return transcription.Labels is [.., var last]
-                ? $"{transcription.PlaceOf(last)}: the labels end at {last.End}, within the first frame; if their times "
-                    + $"count samples at 16 kHz, give {Setting.Period.Is(160)}, and if frames, {Setting.Period.Is(1)}"
+                ? $"{transcription.PlaceOf(last)}: the labels end at {last.End}, within the first frame; "
+                    + $"if their times count samples at 16 kHz, give {Setting.Period.Is(160)}, "
+                    + $"and if frames, {Setting.Period.Is(1)}"
                 : $"{transcription.File}: key '{transcription.Key}': there are no labels";
         }
 
@@ -134,9 +135,10 @@ internal sealed class LabelImporter
     }
 
     /// <summary>Empty if a phone without state labels is too short for its topology.</summary>
-    private ReadOnlySpan<StateVisit> PathOf(LabelledPhone phone) => phone.Visits is [(LabelledPhone.WholePhone, int frames)]
-        ? _hmms.Model.Topology[phone.Id].SpreadEvenly(frames)
-        : CollectionsMarshal.AsSpan(phone.Visits);
+    private ReadOnlySpan<StateVisit> PathOf(LabelledPhone phone) =>
+        phone.Visits is [(LabelledPhone.WholePhone, int frames)]
+            ? _hmms.Model.Topology[phone.Id].SpreadEvenly(frames)
+            : CollectionsMarshal.AsSpan(phone.Visits);
 
     private void RequirePath(Transcription transcription, LabelledPhone phone, ReadOnlySpan<StateVisit> path)
     {

@@ -110,7 +110,8 @@ internal sealed class LabelParser(Topology topology, PhoneTable names, FrameGrid
     /// </summary>
     private int NumberOf(StateLabel? label, LabelledPhone phone)
     {
-        if (label is { } state && (state.Model is null || state.Model == phone.Model || PhoneOf(state.Model) == phone.Id))
+        bool isOfPhone = label?.Model is not { } model || model == phone.Model || PhoneOf(model) == phone.Id;
+        if (label is { } state && isOfPhone)
             return state.State;
         return phone.Visits is [.., var last] ? last.State + 1 : 0;
     }

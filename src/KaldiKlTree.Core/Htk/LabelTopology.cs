@@ -2,7 +2,9 @@ using KaldiKlTree.Core.Hmm;
 
 namespace KaldiKlTree.Core.Htk;
 
-/// <summary>Makes a topology that allows every path in some labels, for corpora that come without their models.</summary>
+/// <summary>
+/// Makes a topology that allows every path in some labels, for corpora that come without their models.
+/// </summary>
 internal static class LabelTopology
 {
     /// <summary>Stands for the exit state until the number of states is known.</summary>
@@ -36,8 +38,9 @@ internal static class LabelTopology
             }
         }
 
-        return new Topology(names.Phones.Select(
-            phone => new TopologyEntry([phone], HmmOf(steps[phone], stateCounts.GetValueOrDefault(phone, usualStates)))));
+        return new Topology(
+            from phone in names.Phones
+            select new TopologyEntry([phone], HmmOf(steps[phone], stateCounts.GetValueOrDefault(phone, usualStates))));
     }
 
     private static StateVisit[] PathOf(LabelledPhone phone, int usualStates, Transcription transcription)
@@ -74,7 +77,7 @@ internal static class LabelTopology
         HmmState StateOf(int from)
         {
             long[] counts =
-                [.. Enumerable.Range(0, states + 1).Select(to => steps.GetValueOrDefault((from, to == states ? Exit : to)))];
+                [.. Enumerable.Range(0, states).Append(Exit).Select(to => steps.GetValueOrDefault((from, to)))];
             counts[from]++;
             counts[from + 1]++;
             float total = counts.Sum();

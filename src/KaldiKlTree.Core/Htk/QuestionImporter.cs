@@ -123,7 +123,8 @@ internal static class QuestionImporter
         return Compile(asked, topology, window);
     }
 
-    private static QuestionSet Compile(List<(int Key, int[] Phones)> asked, Topology topology, ContextWindow window) => new(
+    private static QuestionSet Compile(
+        List<(int Key, int[] Phones)> asked, Topology topology, ContextWindow window) => new(
     [
         QuestionCompiler.PdfClassQuestions(topology),
         .. Enumerable.Range(0, window.Width).Select(key => new KeyQuestions(
@@ -136,7 +137,8 @@ internal static class QuestionImporter
         if (affected.Count == 0)
             return;
         string listed = string.Join(", ", affected.Take(MaxInMessage).Select(question => question.Name));
-        warn($"{affected.Count} of {all.Count} questions {problem}: {listed}{(affected.Count > MaxInMessage ? ", ..." : "")}");
+        string more = affected.Count > MaxInMessage ? ", ..." : "";
+        warn($"{affected.Count} of {all.Count} questions {problem}: {listed}{more}");
     }
 
     /// <summary>The answers that occur with each phone on the left, in the centre and on the right.</summary>

@@ -11,7 +11,9 @@ internal readonly partial record struct StateLabel(string? Model, int State)
     /// <summary>Reads HVite's <c>s2</c> and <c>ah[2]</c>; null for any other name.</summary>
     public static StateLabel? OfNumber(string name) => From(Numbered().Match(name));
 
-    /// <summary>Reads the usual names of tied states, <c>ah_s2_7</c> and <c>ST_ah_2_7</c>; null for any other.</summary>
+    /// <summary>
+    /// Reads the usual names of tied states, <c>ah_s2_7</c> and <c>ST_ah_2_7</c>; null for any other.
+    /// </summary>
     public static StateLabel? OfMacro(string name) => From(Macro().Match(name));
 
     private static StateLabel? From(Match match)

@@ -35,8 +35,9 @@ internal static class TiedModelCheck
 
         if (differing.Count > 0)
         {
+            string more = differing.Count > MaxInMessage ? ", ..." : "";
             warn($"{models.File}: {differing.Count} states of models are not those that the trees give: "
-                + $"{string.Join(", ", differing.Take(MaxInMessage))}{(differing.Count > MaxInMessage ? ", ..." : "")}; "
+                + $"{string.Join(", ", differing.Take(MaxInMessage))}{more}; "
                 + "their frames will get the trees' states, so check that the TB commands cover every model");
         }
 

@@ -41,8 +41,9 @@ internal sealed class WordMarker(PhoneTable names)
     {
         if (_withoutWords > 0)
         {
-            warn($"{_withoutWords} utterances name no words, so their words are taken to end only at pauses, even those "
-                + "of no length; unless each word of the dictionary ends in one, align without W among the flags of -o");
+            warn($"{_withoutWords} utterances name no words, so their words are taken to end only at pauses, "
+                + "even those of no length; unless each word of the dictionary ends in one, align without W among the "
+                + "flags of -o");
         }
     }
 

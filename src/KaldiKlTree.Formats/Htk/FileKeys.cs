@@ -60,8 +60,8 @@ internal sealed class FileKeys(int folders = 0)
         if (last.Length < folders || Array.Exists(last, part => part == ".." || part.AsSpan().ContainsAny('*', '?')))
         {
             throw new KlTreeException(
-                $"{place}: '{shown}' does not name the folders for {Setting.KeyFolders.Is(folders)}; lower it, or write "
-                + "longer paths (HVite keeps them if it is run without -l)");
+                $"{place}: '{shown}' does not name the folders for {Setting.KeyFolders.Is(folders)}; lower it, or "
+                + "write longer paths (HVite keeps them if it is run without -l)");
         }
 
         return last;

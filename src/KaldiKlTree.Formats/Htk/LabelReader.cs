@@ -75,8 +75,8 @@ internal sealed class LabelReader(Action<string> warn, int keyFolders = 0)
         try
         {
             SearchOption depth = withSubfolders ? SearchOption.AllDirectories : SearchOption.TopDirectoryOnly;
-            ILookup<string, string> byExtension =
-                Directory.EnumerateFiles(folder, "*", depth).ToLookup(path => Path.GetExtension(path).ToUpperInvariant());
+            ILookup<string, string> byExtension = Directory.EnumerateFiles(folder, "*", depth)
+                .ToLookup(path => Path.GetExtension(path).ToUpperInvariant());
             string[] files = [.. byExtension[".LAB"], .. byExtension[".REC"]];
             if (files.Length == 0)
                 files = [.. byExtension[".PHN"]];

@@ -27,7 +27,9 @@ internal static class LabelScores
             || lines.TrueForAll(fields => fields[1].Text == "0");
     }
 
-    /// <summary>The names on a line. A negative number after a name is a score even where other lines have none.</summary>
+    /// <summary>
+    /// The names on a line. A negative number after a name is a score even where other lines have none.
+    /// </summary>
     public static string[] NamesIn(LabelField[] fields, bool hasScores)
     {
         List<string> names = [];

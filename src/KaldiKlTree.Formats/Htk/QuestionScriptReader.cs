@@ -94,7 +94,9 @@ internal static class QuestionScriptReader
             : throw scanner.Expected($"',' or '}}' after a pattern {ofName}");
     }
 
-    /// <summary>Reads what follows Merlin's <c>CQS</c>: a name, then a regular expression to the end of the line.</summary>
+    /// <summary>
+    /// Reads what follows Merlin's <c>CQS</c>: a name, then a regular expression to the end of the line.
+    /// </summary>
     private static HtkQuestion ReadNumericQuestion(HtkScanner scanner)
     {
         string name = scanner.ReadWord("a question's name", "{"u8);

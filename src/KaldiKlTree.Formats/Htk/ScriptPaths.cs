@@ -68,6 +68,7 @@ internal sealed class ScriptPaths(string script, Action<string> warn)
 
         var directory = new DirectoryInfo(folder.Length == 0 ? "." : folder);
         FileSystemInfo[] entries = directory.Exists ? directory.GetFileSystemInfos("*", new EnumerationOptions()) : [];
-        return _listings[folder] = entries.Select(entry => entry.Name).ToLookup(n => n, StringComparer.OrdinalIgnoreCase);
+        return _listings[folder] =
+            entries.ToLookup(entry => entry.Name, entry => entry.Name, StringComparer.OrdinalIgnoreCase);
     }
 }

@@ -59,7 +59,8 @@ internal sealed class TreesFileReader
     private HtkTree ReadTree(string heading)
     {
         string place = _scanner.Place;
-        if (heading.StartsWith("{*", StringComparison.Ordinal) || heading.Contains("].stream[", StringComparison.Ordinal))
+        if (heading.StartsWith("{*", StringComparison.Ordinal)
+            || heading.Contains("].stream[", StringComparison.Ordinal))
         {
             throw Lines.Error(
                 $"'{ByteText.Printable(heading)}' heads a tree of HTS, which asks about syllables and words as well as "

@@ -30,9 +30,15 @@ internal static class HtkTables
         context.Info($"Wrote {entries.Count} utterances, the first with {forms.First()}.");
     }
 
-    /// <summary>Writes the alignments of some labels to a wspecifier, and perhaps a list of frames that differ.</summary>
+    /// <summary>
+    /// Writes the alignments of some labels to a wspecifier, and perhaps a list of frames that differ.
+    /// </summary>
     public static void ImportLabels(
-        LabelImporter importer, IEnumerable<Transcription> labels, string output, string? differences, RunContext context)
+        LabelImporter importer,
+        IEnumerable<Transcription> labels,
+        string output,
+        string? differences,
+        RunContext context)
     {
         using var writer = TableWriter.Create(output, context.Io);
         int count = 0;
@@ -43,7 +49,11 @@ internal static class HtkTables
         }
 
         if (differences is not null)
-            ByteTextWriter.WriteFile(differences, context.Io, text => FrameDifferencesWriter.Write(text, importer.Check));
+        {
+            ByteTextWriter.WriteFile(
+                differences, context.Io, text => FrameDifferencesWriter.Write(text, importer.Check));
+        }
+
         writer.Commit();
         context.Info($"Wrote the alignments of {count} utterances.");
     }

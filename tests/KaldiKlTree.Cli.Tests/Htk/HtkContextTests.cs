@@ -68,7 +68,8 @@ internal sealed class HtkContextTests : HtkTest
             HVite -a -f -m -C config -b PAUSE -H tied.mmf -I words.mlf -S feats/feats.scp -i aligned.mlf dict tiedlist
             """);
         MakeLang($"--models={Folder["tied.mmf"]}", Folder["tiedlist"]);
-        Assert.That(File.ReadAllText(Folder["lang/htk_contexts.txt"]).Trim(), Is.EqualTo(option[2..].Replace('=', ' ')));
+        Assert.That(
+            File.ReadAllText(Folder["lang/htk_contexts.txt"]).Trim(), Is.EqualTo(option[2..].Replace('=', ' ')));
         MakeTree($"--models={Folder["tied.mmf"]}");
         Assert.That(Import(Folder["aligned.mlf"]).Succeeded().Warnings, Is.Empty);
 
@@ -95,7 +96,8 @@ internal sealed class HtkContextTests : HtkTest
         Assert.That(Import(WriteLabels(labels)).Failed(), Does.Contain(frames).And.Contain($"give {cure}"));
         Assert.That(Folder["ali"], Does.Not.Exist);
 
-        Assert.That(Import(Folder["u.lab"], $"--differences={Folder["csv"]}").Succeeded().Warnings, Has.One.Contains(frames));
+        RunResult listed = Import(Folder["u.lab"], $"--differences={Folder["csv"]}");
+        Assert.That(listed.Succeeded().Warnings, Has.One.Contains(frames));
         Assert.That(File.ReadAllLines(Folder["csv"]), Has.Length.EqualTo(3).And.ItemAt(1).EqualTo(firstRow));
         Assert.That(
             ToKaldi("ali-dir", Folder["lang"], Folder["u.lab"], Folder["mono"]).Succeeded().Warnings,
@@ -158,7 +160,9 @@ internal sealed class HtkContextTests : HtkTest
             Is.EqualTo("sil a+b a-b+a b-a b sp a+b a-b".Split(' ')));
     }
 
-    /// <summary>The features show each frame's state, so the tree has to find just the states of <see cref="Trees"/>.</summary>
+    /// <summary>
+    /// The features show each frame's state, so the tree has to find just the states of <see cref="Trees"/>.
+    /// </summary>
     [TestCase(WordInternal, "", "sil S|a AB|b|a A|b BA|a|sp|b B|a AA|a", "sil aB bA a0 b0 a0 sp b0 a0 a0")]
     [TestCase(WordInternal, "--questions=trees", "sil S|a AB|b|a A|b BA|a|sp|b B", "sil aB bA a0 b0 a0 sp b0")]
     [TestCase(ContextFree, "--questions=trees", "sil|a|sp|b|b|sp|b|a|sp|a|b", "sil aB sp bA b0 sp b0 a0 sp aB bA")]
@@ -192,7 +196,8 @@ internal sealed class HtkContextTests : HtkTest
     [Test]
     public void Word_internal_statistics_give_the_split_that_their_means_show()
     {
-        (string, string)[] untied = [("a+b", "aB"), ("b-a", "a0"), ("a-b", "bA"), ("b+a", "b0"), ("sil", "sil"), ("sp", "sp")];
+        (string, string)[] untied =
+            [("a+b", "aB"), ("b-a", "a0"), ("a-b", "bA"), ("b+a", "b0"), ("sil", "sil"), ("sp", "sp")];
         Folder.Write("mmf", Models(untied));
         Folder.Write("stats", string.Concat(untied.Select((model, i) => $"{i + 1} \"{model.Item1}\" 10 500\n")));
         Shell("""
@@ -203,7 +208,8 @@ internal sealed class HtkContextTests : HtkTest
               treeacc lang/phones/roots.int qst lang/topo tree
             kltree kaldi-to-htk tree lang/phones.txt lang/topo tree htk
             """);
-        Dictionary<string, string> physical = Fields(Folder["htk/tiedlist"]).ToDictionary(line => line[0], line => line[^1]);
+        Dictionary<string, string> physical =
+            Fields(Folder["htk/tiedlist"]).ToDictionary(line => line[0], line => line[^1]);
         Assert.That(physical["a+b"], Is.Not.EqualTo(physical["b-a"]));
         Assert.That(physical["a-b"], Is.Not.EqualTo(physical["b+a"]));
         Assert.That(physical.Values.Distinct().Count(), Is.EqualTo(6));
@@ -241,7 +247,8 @@ internal sealed class HtkContextTests : HtkTest
         Folder.Write("config", $"FORCECXTEXP = T\nALLOWXWRDEXP = {crossWord}\n");
         File.WriteAllLines(
             Folder["dict"],
-            words.Select(word => $"{word} {string.Join(' ', word.Select(char.ToLowerInvariant))} sp").Append("PAUSE sil"));
+            words.Select(word => $"{word} {string.Join(' ', word.Select(char.ToLowerInvariant))} sp")
+                .Append("PAUSE sil"));
 
         var random = new Random(1);
         IEnumerable<int> keys = Enumerable.Range(10, 20);
@@ -290,7 +297,8 @@ internal sealed class HtkContextTests : HtkTest
     private string[] States(string alignments)
     {
         KlTree.Run("ali-to-pdf", Folder["mdl"], alignments, $"ark,t:{Folder["pdfs"]}").Succeeded();
-        var macroOf = File.ReadLines(Folder["states"]).Select(line => line.Split(',')).ToDictionary(r => r[0], r => r[1]);
+        var macroOf =
+            File.ReadLines(Folder["states"]).Select(line => line.Split(',')).ToDictionary(r => r[0], r => r[1]);
         return [.. Fields(Folder["pdfs"]).SelectMany(line => line.Skip(1)).Select(pdf => macroOf[pdf])];
     }
 }

@@ -19,7 +19,9 @@ internal sealed class HtkDialectTests : HtkTest
     [TestCase("0 1 a[2] a|1 2 a[3]|2 3 a_s3_1 6|3 4 shared")]
     [TestCase("0 1 a[2] 6|1 2 a[3]|2 3 6[2] a|3 4 6[3]")]
     [TestCase("0 2 x^x-a+6=x@1_2/A:0+0+1/J:3+2-1|2 4 x~a-6+x=x:2_1/A/0_0_0")]
-    [TestCase("0 1 x^x-a+6=x@1+2[2] x^x-a+6=x@1+2|1 2 x^x-a+6=x@1+2[3]|2 3 x^a-6+x=x@2+1[2] x^a-6+x=x@2+1|3 4 x^a-6+x=x@2+1[3]")]
+    [TestCase(
+        "0 1 x^x-a+6=x@1+2[2] x^x-a+6=x@1+2|1 2 x^x-a+6=x@1+2[3]|"
+        + "2 3 x^a-6+x=x@2+1[2] x^a-6+x=x@2+1|3 4 x^a-6+x=x@2+1[3]")]
     public void These_labels_all_give_the_same_states(string labels)
     {
         MakeLang("--num-states=2", Folder.Write("list", "a\n6\n"));
@@ -48,8 +50,8 @@ internal sealed class HtkDialectTests : HtkTest
         Directory.CreateDirectory(Folder["timit/DR1/FCJF0"]);
         Folder.Write("timit/DR1/FCJF0/SA1.PHN", "0 470 h#\r\n470 650 ax-h\r\n650 960 ax\r\n");
         string[] options = [period, "--key-folders=1"];
-        RunResult lang = ToKaldi(
-            ["lang", $"--labels={Folder["timit"]}", .. options, Folder.Write("list", "h#\nax\nax-h\n"), Folder["lang"]]);
+        string list = Folder.Write("list", "h#\nax\nax-h\n");
+        RunResult lang = ToKaldi(["lang", $"--labels={Folder["timit"]}", .. options, list, Folder["lang"]]);
         Assert.That(lang.Succeeded().Warnings, Has.One.Contains("ax-h: each is taken as one phone"));
         Assert.That(
             RoundTrip(Folder["timit"], options), Is.EqualTo("0 1 s2 h#|1 2 s3|2 3 s4|3 4 s2 ax-h|4 5 s2 ax|5 6 s3"));
@@ -73,7 +75,8 @@ internal sealed class HtkDialectTests : HtkTest
     public void A_path_from_Windows_is_found(string line, int folders, string key)
     {
         ToHtk("feats", $"ark:{Folder.Write("in", "u [\n 1 2 ]\n")}", Folder["data/s1"]).Succeeded();
-        ToKaldi("feats", $"--key-folders={folders}", Folder.Write("scp", $"{line}\r\n"), $"ark:{Folder["out"]}").Succeeded();
+        ToKaldi("feats", $"--key-folders={folders}", Folder.Write("scp", $"{line}\r\n"), $"ark:{Folder["out"]}")
+            .Succeeded();
         Assert.That(Matrices(Folder["out"]), Is.EqualTo(new Dictionary<string, float[]> { [key] = [1, 2] }));
     }
 
@@ -95,7 +98,8 @@ internal sealed class HtkDialectTests : HtkTest
         Assert.That(ToKaldi("ali-dir", option, Folder["lang"], mlf, Folder["ali"]).Failed(), Does.Contain(message));
     }
 
-    [TestCase("""QS "LL" {a^*}|QS "L" {*^m-*,*^n-*}|QS "C" {*-a+*}|QS "R" {*+n=*}|QS "RR" {*=m@*}|QS "Syl" {*/A:1_*}""")]
+    [TestCase(
+        """QS "LL" {a^*}|QS "L" {*^m-*,*^n-*}|QS "C" {*-a+*}|QS "R" {*+n=*}|QS "RR" {*=m@*}|QS "Syl" {*/A:1_*}""")]
     [TestCase("""QS "LL" {a~}|QS "L" {~m-,~n-}|QS "C" {-a+}|QS "R" {+n=}|QS "RR" {=m:}|CQS "Syl" {@(\d+)_}""")]
     public void Full_context_questions_are_kept_where_they_ask_about_phones(string script)
     {
@@ -146,7 +150,8 @@ internal sealed class HtkDialectTests : HtkTest
     {
         ToKaldi(["ali-dir", .. options, Folder["lang"], labels, Folder["ali"]]).Succeeded();
         string alignments = $"ark:{Folder["ali/ali.1.gz"]}";
-        ToHtk("ali", "--level=state", "--period=1", Phones, Folder["ali/final.mdl"], alignments, Folder["mlf"]).Succeeded();
+        ToHtk("ali", "--level=state", "--period=1", Phones, Folder["ali/final.mdl"], alignments, Folder["mlf"])
+            .Succeeded();
         return string.Join('|', File.ReadAllLines(Folder["mlf"])[2..^1]);
     }
 }

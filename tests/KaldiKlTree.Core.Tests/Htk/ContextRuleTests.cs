@@ -23,18 +23,21 @@ internal sealed class ContextRuleTests
             Dictionary<string, HtkTree> trees = Speech.ToDictionary(p => p, p => HtkTreeTests.RandomHtkTree(random, p));
             (DecisionTree tree, IReadOnlyList<string> states) =
                 TreeImporter.Import(new HtkForest([], [.. trees.Values]), kaldi.Names, null, rule, _ => { });
-            ModelList list = HtkSystem.Of(tree, kaldi.Topology, kaldi.Names, new(wordInternal), Assert.Fail).ListModels([]);
+            ModelList list =
+                HtkSystem.Of(tree, kaldi.Topology, kaldi.Names, new(wordInternal), Assert.Fail).ListModels([]);
             Dictionary<string, PhysicalModel> exported = list.Models().ToDictionary();
 
             (string Phone, string Kaldi, string Htk)[] sentence = RandomSentence(random, wordInternal);
-            PhoneSegment[] segments = [.. sentence.Select(phone => new PhoneSegment(IdOf(kaldi.Names, phone.Kaldi), 0, 0))];
+            PhoneSegment[] segments =
+                [.. sentence.Select(phone => new PhoneSegment(IdOf(kaldi.Names, phone.Kaldi), 0, 0))];
             int[] window = new int[tree.Window.Width];
             return sentence.Index().Where(entry => entry.Item.Phone != "sp").All(entry =>
             {
                 (int i, (string phone, _, string name)) = entry;
                 Alignment.FillWindow(segments, i, tree.Window, window);
                 int pdf = tree.PdfOf([0, .. window]);
-                return states[pdf] == PlainHtk.MacroOf(trees[phone], name) && exported[name].Macros[0] == list.MacroOf(pdf);
+                return states[pdf] == PlainHtk.MacroOf(trees[phone], name)
+                    && exported[name].Macros[0] == list.MacroOf(pdf);
             });
         });
 
@@ -109,7 +112,8 @@ internal sealed class ContextRuleTests
     [TestCase("sil a+b a-b+a b-a", false, null, "the system is word-internal")]
     [TestCase("sil sp sil-a+sp sp-b+sil", null, "sp", "'sil-a+sp' shows that sp is not context-free")]
     [TestCase("sil sp sil-a+b a-b+sil", null, "", "HTK looks through it")]
-    public void Options_that_the_names_contradict_are_refused(string list, bool? internally, string? free, string message)
+    public void Options_that_the_names_contradict_are_refused(
+        string list, bool? internally, string? free, string message)
     {
         var request = new ContextRequest(internally, free?.Split(' ', StringSplitOptions.RemoveEmptyEntries));
         Assert.That(

@@ -9,7 +9,8 @@ namespace KaldiKlTree.Cli.Commands.Htk;
 internal sealed class ContextOptionSet : IOptionSet
 {
     private readonly Option<string?> _contextFree = HtkSymbols.PhoneList(
-        "--context-free", "Phones that are never a neighbour, such as sp. If not given, the phones or the models decide.");
+        "--context-free",
+        "Phones that are never a neighbour, such as sp. If not given, the phones or the models decide.");
 
     public Option<bool> WordInternal { get; } = Option.Flag(
         "--word-internal", false, "Contexts stop at word boundaries. If not given, the phones or the models decide.");
@@ -28,7 +29,8 @@ internal sealed class ContextOptionSet : IOptionSet
         if (ContextRuleFile.ReadBeside(phonesFile, context.Io) is not { } recorded)
             return given;
 
-        var rule = new ContextRule(given.WordInternal ?? recorded.WordInternal, given.ContextFree ?? recorded.ContextFree);
+        var rule =
+            new ContextRule(given.WordInternal ?? recorded.WordInternal, given.ContextFree ?? recorded.ContextFree);
         bool losesPhones = !rule.WordInternal && recorded.ContextFree.Except(rule.ContextFree).Any();
         if (rule.WordInternal != recorded.WordInternal || losesPhones)
         {

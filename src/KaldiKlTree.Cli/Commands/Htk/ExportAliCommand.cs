@@ -32,8 +32,8 @@ internal sealed class ExportAliCommand : ToolCommand
         HtkAlphabet.RequireNames(names, model.Topology.Phones);
         new SystemCheck(context.Warn, names).CheckNames(model.Topology, context.Get(_model));
         bool wordInternal = _contexts.Get(context, names, context.Get(_phones)).WordInternal == true;
-        var exporter = new LabelExporter(
-            model, names, context.Get(_level), context.Get(_period), wordInternal ? new WordPositionPhones(names) : null);
+        WordPositionPhones? positions = wordInternal ? new WordPositionPhones(names) : null;
+        var exporter = new LabelExporter(model, names, context.Get(_level), context.Get(_period), positions);
         HtkTables.ExportLabels(exporter, context.Get(_input), context.Get(_output), context.Run);
     }
 }

@@ -21,7 +21,7 @@ internal sealed class ImportAliCommand : ToolCommand
         Option.Flag("--reorder", true, "Write each state's self-loops last, as Kaldi does.");
 
     private readonly Option<string?> _differences = Option.Text(
-        "--differences", "FILE", "List the frames whose tied state is not that of their label here, as CSV, and go on.");
+        "--differences", "FILE", "List the frames whose tied state differs from their label here, as CSV, and go on.");
 
     private readonly Option<int> _keyFolders = HtkSymbols.KeyFolders();
     private readonly ContextOptionSet _contexts = new();
@@ -53,7 +53,8 @@ internal sealed class ImportAliCommand : ToolCommand
             ListsDifferences = context.Get(_differences) is not null,
         };
         LabelImporter importer = ErrorContext.At(context.Get(_tree), () => new LabelImporter(hmms, names, options));
-        IEnumerable<Transcription> labels = LabelReader.Read(context.Get(_labels), context.Io, context.Get(_keyFolders));
+        IEnumerable<Transcription> labels =
+            LabelReader.Read(context.Get(_labels), context.Io, context.Get(_keyFolders));
         HtkTables.ImportLabels(importer, labels, context.Get(_output), context.Get(_differences), context.Run);
     }
 }
