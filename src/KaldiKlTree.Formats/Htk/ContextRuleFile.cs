@@ -41,7 +41,7 @@ internal static class ContextRuleFile
             };
         }
 
-        return rule;
+        return rule.IsAdjacent ? throw lines.WrongKind() : rule;
     }
 
     /// <summary>Writes the file, or removes that of an earlier run if the rule needs none.</summary>

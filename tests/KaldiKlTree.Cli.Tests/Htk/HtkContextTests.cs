@@ -137,6 +137,10 @@ internal sealed class HtkContextTests : HtkTest
         Folder.Write("trees", Trees.Replace("a-*", "sil-*"));
         Assert.That(ToKaldi(["tree", .. tree]).Failed(), Does.Contain("line 1: the trees split on 'L_a'"));
 
+        Folder.Write("lang/htk_contexts.txt", "");
+        Assert.That(ToKaldi(["tree", .. tree]).Failed(), Does.Contain("expected the contexts of an HTK system"));
+
+        WriteSystem();
         MakeSystem();
         Assert.That(Folder["lang/htk_contexts.txt"], Does.Not.Exist);
     }
