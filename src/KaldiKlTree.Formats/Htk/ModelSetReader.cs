@@ -6,8 +6,8 @@ using KaldiKlTree.Formats.IO;
 namespace KaldiKlTree.Formats.Htk;
 
 /// <summary>
-/// Reads an HTK macro file (MMF), text or binary, of models with diagonal Gaussians in any number of mixture
-/// components and streams. Any part may be a macro that the file has defined before.
+/// Reads HTK macro files (MMF), text or binary, of models with diagonal Gaussians in any number of mixture components
+/// and streams. Any part may be a macro that has been defined before.
 /// </summary>
 internal sealed class ModelSetReader
 {
@@ -16,31 +16,68 @@ internal sealed class ModelSetReader
     private const int MaxStreams = 64;
 
     private readonly ModelSetScanner _scanner;
-    private readonly Dictionary<(string Type, string Name), object> _macros = [];
-    private int _streams = 1;
-    private int? _dimension, _stateCount;
+    private readonly MixtureReader _mixtures;
+    private readonly Definitions _set;
 
-    private ModelSetReader(ModelSetScanner scanner) => _scanner = scanner;
+    private ModelSetReader(ModelSetScanner scanner, Definitions set)
+    {
+        _scanner = scanner;
+        _mixtures = new MixtureReader(scanner, set.Macros);
+        _set = set;
+    }
 
+    /// <summary>Reads at least one model, and keeps only the mean and variance of each state.</summary>
     public static HtkModelSet Read(string name, IoOptions options)
     {
         var input = Input.Open(name, options);
-        return Read(input, input.Name);
+        return Read(input, input.Name, options.Warn);
     }
 
-    /// <summary>Reads at least one model, and disposes of the stream.</summary>
-    public static HtkModelSet Read(Stream stream, string name)
+    /// <summary>Likewise, and disposes of the stream.</summary>
+    public static HtkModelSet Read(Stream stream, string name, Action<string>? warn = null)
+    {
+        var set = new Definitions(new MacroTable(), warn);
+        ReadFile(stream, name, set, isLast: true);
+        return new HtkModelSet(name, [.. set.Models.Values]);
+    }
+
+    /// <summary>Reads single-stream models with all their Gaussians.</summary>
+    /// <param name="names">The files, in the order of HTK's <c>-H</c> options. The last one names the set.</param>
+    /// <param name="options">How to open them.</param>
+    /// <returns>The models, and the kind of features that they state.</returns>
+    public static (HtkGmmSet Models, ParameterKind? Kind) ReadGmms(IReadOnlyList<string> names, IoOptions options)
+    {
+        var mixtures = new StateMixtures();
+        var macros = new MacroTable { Cure = "name that file in --macros" };
+        var set = new Definitions(macros, options.Warn) { Mixtures = mixtures };
+        string file = "";
+        foreach ((int index, string name) in names.Index())
+        {
+            var input = Input.Open(name, options);
+            file = input.Name;
+            ReadFile(input, file, set, isLast: index == names.Count - 1);
+        }
+
+        if (mixtures.StaleConstants is { } warning)
+            options.Warn(warning);
+        float[]? floor = macros.Find<float[]>("~v", HtkGmmSet.VarianceFloorMacro);
+        return (new HtkGmmSet(new HtkModelSet(file, [.. set.Models.Values]), mixtures.Mixtures, floor), set.Kind);
+    }
+
+    private static void ReadFile(Stream stream, string name, Definitions set, bool isLast)
     {
         using var scanner = new ModelSetScanner(stream, name);
-        return new HtkModelSet(name, new ModelSetReader(scanner).ReadDefinitions());
+        new ModelSetReader(scanner, set).ReadDefinitions();
+        if (isLast && set.Models.Count == 0)
+            throw scanner.Error("the file has no models (~h); give the one that HERest writes them to");
     }
 
-    private List<HtkModel> ReadDefinitions()
+    private void ReadDefinitions()
     {
-        List<HtkModel> models = [];
         if (_scanner.Token is not ['~', ..] && _scanner.Token != "<BEGINHMM>")
             throw _scanner.WrongKind(Content);
 
+        List<string> repeated = [];
         while (_scanner.Token is [_, ..] type)
         {
             if (_scanner.TrySkip("~o"))
@@ -50,62 +87,82 @@ internal sealed class ModelSetReader
             }
 
             if (type is not ("~h" or "~s" or "~m" or "~u" or "~v" or "~t" or "~w" or "~d"))
-                throw Expected("a macro such as ~h \"name\"");
+                throw _scanner.Expected("a macro such as ~h \"name\"");
             _scanner.TrySkip(type);
             string name = _scanner.Key = _scanner.ReadName();
-            object value = type switch
+            if (type != "~h")
             {
-                "~h" => ReadModel(name),
-                "~s" => ReadState(name),
-                "~m" => ReadGaussian(),
-                "~t" => ReadTransitions(),
-                "~u" or "~v" or "~w" or "~d" => ReadVector(type),
-                _ => throw new UnreachableException(),
-            };
-            if (!_macros.TryAdd((type, name), value))
-                throw _scanner.Error($"the macro {type} is defined twice; remove one");
-            if (value is HtkModel model)
-                models.Add(model);
+                _set.Macros.Define(_scanner, type, name, ReadMacro(type, name));
+                continue;
+            }
+
+            if (_set.Models.ContainsKey(name))
+                repeated.Add(name);
+            _set.Models[name] = ReadModel(name);
         }
 
         _scanner.Key = null;
-        return models.Count > 0
-            ? models
-            : throw _scanner.Error("the file has no models (~h); give the one that HERest writes them to");
+        if (repeated is [var first, ..])
+        {
+            string others = repeated.Count > 1 ? $", as are {repeated.Count - 1} more" : "";
+            _set.Warn?.Invoke(
+                $"{_scanner.Name}: the model '{ByteText.Printable(first)}' is defined again{others}; the last "
+                + "definition counts, as in HTK");
+        }
     }
+
+    private object ReadMacro(string type, string name) => type switch
+    {
+        "~s" => ReadState(name),
+        "~m" => _mixtures.ReadGaussian(),
+        "~t" => ReadTransitions(),
+        "~u" or "~v" or "~w" or "~d" => _mixtures.ReadVector(type),
+        _ => throw new UnreachableException(),
+    };
 
     private void ReadOptions()
     {
         while (_scanner.Token is var token && token != "<STATE>" && token is ['<', .., '>'])
         {
-            bool isIrrelevant = token is "<DIAGC>" or "<NULLD>" or "<POISSOND>" or "<GAMMAD>" or "<RELD>" or "<GEND>"
-                || ParameterKind.TryParse(token[1..^1], out _);
-            if (isIrrelevant)
+            if (ParameterKind.TryParse(token[1..^1], out ParameterKind kind))
+            {
+                _set.Kind = kind;
                 _scanner.TrySkip(token);
-            else if (_scanner.TrySkip("<HMMSETID>"))
+            }
+            else if (token is "<DIAGC>" or "<NULLD>" or "<POISSOND>" or "<GAMMAD>" or "<RELD>" or "<GEND>")
+                _scanner.TrySkip(token);
+            else if (_scanner.TrySkip("<HMMSETID>") || _scanner.TrySkip("<USE>"))
                 _scanner.ReadName();
             else if (_scanner.TrySkip("<VECSIZE>"))
                 RequireDimension(_scanner.ReadCount("a vector size"));
             else if (_scanner.TrySkip("<NUMSTATES>"))
-                _stateCount = _scanner.ReadCount("a number of states", 3, PhoneHmm.MaxStates);
+                _set.StateCount = _scanner.ReadCount("a number of states", 3, PhoneHmm.MaxStates);
             else if (_scanner.TrySkip("<STREAMINFO>"))
                 RequireDimension(ReadStreamWidths().Sum());
             else
-                throw Expected("an option such as <VECSIZE>");
+                throw _scanner.Expected("an option such as <VECSIZE>");
         }
     }
 
     private int[] ReadStreamWidths()
     {
-        _streams = _scanner.ReadCount("a number of streams", 1, MaxStreams);
-        return ReadCounts(_streams, "a stream's width");
+        _set.Streams = _scanner.ReadCount("a number of streams", 1, MaxStreams);
+        if (_set.Streams > 1 && _set.Mixtures is not null)
+        {
+            throw _scanner.Error(
+                $"the models have {_set.Streams} streams (<STREAMINFO>), but a Kaldi state has one mixture over the "
+                + "whole vector; train them with one stream");
+        }
+
+        return ReadCounts(_set.Streams, "a stream's width");
     }
 
     private HtkModel ReadModel(string name)
     {
-        Require("<BEGINHMM>");
+        _scanner.Require("<BEGINHMM>");
         ReadOptions();
-        var states = new HtkState[(_stateCount ?? throw Expected("<NUMSTATES>")) - 2];
+        int stateCount = _set.StateCount ?? throw _scanner.Expected("<NUMSTATES>");
+        var states = new HtkState[stateCount - 2];
         while (_scanner.TrySkip("<STATE>"))
         {
             int number = _scanner.ReadCount("an emitting state", ModelName.FirstState, states.Length + 1);
@@ -113,152 +170,81 @@ internal sealed class ModelSetReader
         }
 
         if (Array.IndexOf(states, null) is >= 0 and int missing)
-            throw Expected($"<STATE> {missing + ModelName.FirstState}");
+            throw _scanner.Expected($"<STATE> {missing + ModelName.FirstState}");
         float[][] transitions = ReadTransitions();
-        if (transitions.Length != _stateCount)
-            throw _scanner.Error($"expected transitions among {_stateCount} states, found {transitions.Length}");
-        SkipVector("~d");
-        Require("<ENDHMM>");
+        if (transitions.Length != stateCount)
+            throw _scanner.Error($"expected transitions among {stateCount} states, found {transitions.Length}");
+        _mixtures.ReadOptionalVector("~d");
+        _scanner.Require("<ENDHMM>");
         return new HtkModel(name, states, transitions);
     }
 
     private HtkState ReadState(string? macro)
     {
-        if (Reference<HtkState>("~s") is { } shared)
+        if (_set.Macros.ReadReference<HtkState>(_scanner, "~s") is { } shared)
             return shared;
 
-        int[] components = _scanner.TrySkip("<NUMMIXES>") ? ReadCounts(_streams, "a number of components") : [];
-        SkipVector("~w");
-        var streams = new Gaussian[_streams];
-        for (int stream = 0; stream < _streams; stream++)
+        int[] counts = _scanner.TrySkip("<NUMMIXES>")
+            ? ReadCounts(_set.Streams, "a number of components")
+            : [.. Enumerable.Repeat(1, _set.Streams)];
+        float[]? streamWeights = _mixtures.ReadOptionalVector("~w");
+        if (_set.Mixtures is not null && streamWeights is not (null or [1]))
+            throw _scanner.Error("Kaldi has no stream weights (<SWEIGHTS>); set the weight to 1");
+
+        var streams = new List<(float Weight, MixtureComponent Gaussian)>[_set.Streams];
+        for (int stream = 0; stream < streams.Length; stream++)
         {
             if (_scanner.TrySkip("<STREAM>"))
                 _scanner.ReadCount("the next stream", stream + 1, stream + 1);
-            streams[stream] = ReadMixture(components.Length > 0 ? components[stream] : 1);
+            streams[stream] = _mixtures.ReadMixture(counts[stream]);
         }
 
-        SkipVector("~d");
-        RequireDimension(streams.Sum(stream => stream.Mean.Length));
-        return new HtkState(Gaussian.Join(streams), macro);
-    }
-
-    private Gaussian ReadMixture(int componentCount)
-    {
-        if (_scanner.Token != "<MIXTURE>")
-            return ReadGaussian();
-
-        // Components whose weight has fallen to nothing are not in the file.
-        List<(float Weight, Gaussian Gaussian)> components = [];
-        while (_scanner.TrySkip("<MIXTURE>"))
-        {
-            _scanner.ReadCount("a component", 1, componentCount);
-            components.Add((_scanner.ReadFloats(1, "a weight from 0 to 1", 0, 1.01f)[0], ReadGaussian()));
-            RequireLength(components[^1].Gaussian.Mean.Length, components[0].Gaussian.Mean.Length);
-        }
-
-        return components.Exists(component => component.Weight > 0)
-            ? Gaussian.Pool(components)
-            : throw _scanner.Error("all weights of a mixture are 0");
-    }
-
-    private Gaussian ReadGaussian()
-    {
-        if (Reference<Gaussian>("~m") is { } shared)
-            return shared;
-
-        if (_scanner.TrySkip("<RCLASS>"))
-            _scanner.ReadCount("a regression class", 0);
-        double[] mean = ReadVector("~u");
-        double[] variance = ReadVector("~v");
-        RequireLength(variance.Length, mean.Length);
-        if (variance.Min() is <= 0 and double min)
-            throw _scanner.Error($"expected variances above 0, found {min}");
-        if (_scanner.TrySkip("<GCONST>"))
-            _scanner.ReadFloats(1, "a finite number");
-        return new Gaussian(mean, variance);
+        _mixtures.ReadOptionalVector("~d");
+        Gaussian[] moments =
+            [.. streams.Select(s => MixtureReader.Join(s).Moments()).Select(m => new Gaussian(m.Mean, m.Variance))];
+        RequireDimension(moments.Sum(stream => stream.Mean.Length));
+        var state = new HtkState(Gaussian.Join(moments), macro);
+        _set.Mixtures?.Add(_scanner, state, streams[0], counts[0]);
+        return state;
     }
 
     private float[][] ReadTransitions()
     {
-        if (Reference<float[][]>("~t") is { } shared)
+        if (_set.Macros.ReadReference<float[][]>(_scanner, "~t") is { } shared)
             return shared;
 
-        Require("<TRANSP>");
+        _scanner.Require("<TRANSP>");
         int size = _scanner.ReadCount("a number of states", 3, PhoneHmm.MaxStates);
-        return [.. Enumerable.Range(0, size).Select(_ => _scanner.ReadFloats(size, "a probability", 0, 1))];
+        return [.. Enumerable.Range(0, size).Select(_ => ReadProbabilities(size))];
     }
 
-    private double[] ReadVector(string type)
-    {
-        if (Reference<double[]>(type) is { } shared)
-            return shared;
-
-        Require(KeywordOf(type));
-        return Array.ConvertAll(
-            _scanner.ReadFloats(_scanner.ReadCount("a vector size"), "a finite number"), x => (double)x);
-    }
-
-    private void SkipVector(string type)
-    {
-        if (_scanner.Token == type || _scanner.Token == KeywordOf(type))
-            ReadVector(type);
-    }
-
-    private static string KeywordOf(string vectorType) => vectorType switch
-    {
-        "~u" => "<MEAN>",
-        "~v" => "<VARIANCE>",
-        "~w" => "<SWEIGHTS>",
-        "~d" => "<DURATION>",
-        _ => throw new UnreachableException(),
-    };
+    /// <summary>Rounding can leave a probability just above 1, which HTK accepts and Kaldi does not.</summary>
+    private float[] ReadProbabilities(int count) => Array.ConvertAll(
+        _scanner.ReadFloats(count, "a probability", 0, 1 + HtkGmmSet.SumTolerance), value => Math.Min(value, 1));
 
     private int[] ReadCounts(int count, string what) =>
         [.. Enumerable.Range(0, count).Select(_ => _scanner.ReadCount(what))];
 
-    private T? Reference<T>(string type)
-        where T : class
+    private void RequireDimension(int found) => _mixtures.RequireLength(found, _set.Dimension ??= found);
+
+    /// <summary>What the files of a set have defined so far.</summary>
+    private sealed class Definitions(MacroTable macros, Action<string>? warn)
     {
-        if (!_scanner.TrySkip(type))
-            return null;
+        public MacroTable Macros => macros;
 
-        string name = _scanner.ReadName();
-        return (T?)_macros.GetValueOrDefault((type, name)) ?? throw _scanner.Error(
-            $"the macro {type} \"{ByteText.Printable(name)}\" is not defined above; if another file has it, give both "
-            + "as 'cat macros hmmdefs|'");
-    }
+        public Action<string>? Warn => warn;
 
-    private void Require(string token)
-    {
-        if (!_scanner.TrySkip(token))
-            throw Expected(token);
-    }
+        public OrderedDictionary<string, HtkModel> Models { get; } = [];
 
-    private void RequireDimension(int found) => RequireLength(found, _dimension ??= found);
+        /// <summary>Null if the Gaussians are not kept.</summary>
+        public StateMixtures? Mixtures { get; init; }
 
-    private void RequireLength(int found, int expected)
-    {
-        if (found != expected)
-            throw _scanner.Error($"expected vectors of {expected} values, found {found}");
-    }
+        public ParameterKind? Kind { get; set; }
 
-    private KaldiFormatException Expected(string what)
-    {
-        string token = _scanner.Token;
-        string? unsupported = token switch
-        {
-            "<FULLC>" or "<INVCOVAR>" or "~i" or "<LLTC>" or "<LLTCOVAR>" or "~c" or "<INVDIAGC>" =>
-                "full or inverse covariances",
-            "<XFORMC>" or "<XFORM>" or "~x" or "<INPUTXFORM>" or "~j" or "<PARENTXFORM>" or "~a" or "<PROJSIZE>" =>
-                "transforms",
-            "~r" or "~b" => "regression classes",
-            "<TMIX>" => "tied mixtures",
-            "<DPROB>" => "discrete distributions",
-            _ => null,
-        };
-        return _scanner.Error(
-            unsupported is not null ? $"{unsupported} ({token}) are not supported; give plain diagonal models"
-            : token.Length == 0 ? $"expected {what}, found the end of the file; it is cut off"
-            : $"expected {what}, found {ByteText.Printable(token)}");
+        public int Streams { get; set; } = 1;
+
+        public int? Dimension { get; set; }
+
+        public int? StateCount { get; set; }
     }
 }

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Globalization;
+using System.Text;
 using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Formats.Htk;
@@ -70,6 +71,33 @@ internal sealed class ModelSetScanner(Stream stream, string name) : ByteReader(s
         return values;
     }
 
+    public void Require(string token)
+    {
+        if (!TrySkip(token))
+            throw Expected(token);
+    }
+
+    /// <summary>The error for the next token, which names the feature if it is one that is not supported.</summary>
+    public KaldiFormatException Expected(string what)
+    {
+        string? unsupported = Token switch
+        {
+            "<FULLC>" or "<INVCOVAR>" or "~i" or "<LLTC>" or "<LLTCOVAR>" or "~c" or "<INVDIAGC>" =>
+                "full or inverse covariances",
+            "<XFORMC>" or "<XFORM>" or "~x" or "<INPUTXFORM>" or "~j" or "<PARENTXFORM>" or "~a" or "<PROJSIZE>"
+                or "~f" or "~g" or "~y" => "transforms",
+            "~r" or "~b" => "regression classes",
+            "<TMIX>" => "tied mixtures",
+            "<DPROB>" => "discrete distributions",
+            "<MSDINFO>" or "~p" => "the streams of HTS",
+            _ => null,
+        };
+        return Error(
+            unsupported is not null ? $"{unsupported} ({Token}) are not supported; give plain diagonal models"
+            : Token.Length == 0 ? $"expected {what}, found the end of the file; it is cut off"
+            : $"expected {what}, found {ByteText.Printable(Token)}");
+    }
+
     public override KaldiFormatException Error(long offset, string problem) =>
         Line is { } line ? new(Name, Key, $"line {line}", problem) : base.Error(offset, problem);
 
@@ -99,6 +127,10 @@ internal sealed class ModelSetScanner(Stream stream, string name) : ByteReader(s
     private string ReadToken()
     {
         SkipByteOrderMark();
+
+        // Files that are joined by cat keep their byte order marks.
+        if (PeekWord().StartsWith(Encoding.UTF8.Preamble))
+            Advance(Encoding.UTF8.Preamble.Length);
         ReadOnlySpan<byte> text = PeekWord();
         _isBinary = text is [(byte)':', _, ..];
         if (_isBinary)

@@ -35,6 +35,9 @@ internal readonly record struct ParameterKind(ushort Code)
     /// <summary>Without the qualifiers that only say how the values are stored.</summary>
     public ParameterKind Unpacked => new((ushort)(Code & ~BitOf('C') & ~BitOf('K')));
 
+    /// <summary>The blocks of a vector: the static values, and one for each order of differences.</summary>
+    public int BlockCount => 1 + "DAT".Count(Has);
+
     public static bool TryParse(string text, out ParameterKind kind)
     {
         string[] parts = text.ToUpperInvariant().Split('_');
@@ -45,11 +48,11 @@ internal readonly record struct ParameterKind(ushort Code)
         return code >= 0;
     }
 
+    public bool Has(char qualifier) => (Code & BitOf(qualifier)) != 0;
+
     public ParameterKind With(char qualifier, bool wanted) => wanted ? new((ushort)(Code | BitOf(qualifier))) : this;
 
     public override string ToString() => Base + string.Concat(Qualifiers.Where(Has).Select(letter => $"_{letter}"));
 
     private static int BitOf(char qualifier) => 1 << (BaseBits + Qualifiers.IndexOf(qualifier));
-
-    private bool Has(char qualifier) => (Code & BitOf(qualifier)) != 0;
 }
