@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using KaldiKlTree.Core;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Htk;
 using KaldiKlTree.Formats.IO;
@@ -48,7 +49,7 @@ internal sealed class ModelSetReader
     public static (HtkGmmSet Models, ParameterKind? Kind) ReadGmms(IReadOnlyList<string> names, IoOptions options)
     {
         var mixtures = new StateMixtures();
-        var macros = new MacroTable { Cure = "name that file in --macros" };
+        var macros = new MacroTable { Cure = $"name that file in {Setting.Macros.Name}" };
         var set = new Definitions(macros, options.Warn) { Mixtures = mixtures };
         string file = "";
         foreach ((int index, string name) in names.Index())
@@ -61,6 +62,13 @@ internal sealed class ModelSetReader
         if (mixtures.StaleConstants is { } warning)
             options.Warn(warning);
         float[]? floor = macros.Find<float[]>("~v", HtkGmmSet.VarianceFloorMacro);
+        if (floor is not null && floor.Length != set.Dimension)
+        {
+            throw new KlTreeException(
+                $"{file}: the models have {set.Dimension} dimensions, but {HtkGmmSet.VarianceFloorMacro} has "
+                + $"{floor.Length}; give the macros that belong to these models");
+        }
+
         return (new HtkGmmSet(new HtkModelSet(file, [.. set.Models.Values]), mixtures.Mixtures, floor), set.Kind);
     }
 

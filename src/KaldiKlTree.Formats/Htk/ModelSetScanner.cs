@@ -31,6 +31,9 @@ internal sealed class ModelSetScanner(Stream stream, string name) : ByteReader(s
     /// </summary>
     public string Token => _token ??= ReadToken();
 
+    /// <summary>The code of a keyword of plain diagonal models, such as <c>MEAN</c>, in a binary file.</summary>
+    public static byte CodeOf(string keyword) => checked((byte)Array.IndexOf(BinaryKeywords, keyword));
+
     public bool TrySkip(string token)
     {
         bool found = Token == token;

@@ -15,6 +15,8 @@ internal readonly record struct ParameterKind(ushort Code)
         "MFCC", "FBANK", "MELSPEC", "USER", "DISCRETE", "PLP",
     ];
 
+    public static ParameterKind User { get; } = new((ushort)Array.IndexOf(Bases, "USER"));
+
     /// <summary>Null if HTK has no such base kind.</summary>
     public string? Base => Bases.ElementAtOrDefault(Code & ((1 << BaseBits) - 1));
 
@@ -47,6 +49,13 @@ internal readonly record struct ParameterKind(ushort Code)
         kind = new ParameterKind((ushort)code);
         return code >= 0;
     }
+
+    /// <summary>Parses a kind that kltree can write: one whose values are stored as they are.</summary>
+    /// <exception cref="FormatException">The message completes the words "expected …".</exception>
+    public static ParameterKind ParseWritable(string text) =>
+        TryParse(text, out ParameterKind kind) && kind is { HoldsVectors: true, IsScaledReflection: false }
+            ? kind
+            : throw new FormatException("a kind that holds real vectors, such as USER, FBANK, PLP_E or MFCC_0_D_A");
 
     public bool Has(char qualifier) => (Code & BitOf(qualifier)) != 0;
 

@@ -13,13 +13,15 @@ internal static class HtkCommands
             new ImportQuestionsCommand(),
             new ImportStatsCommand(),
             new ImportTreeCommand(),
+            new ImportModelCommand(),
         },
-        new Command("kaldi-to-htk", "Turn Kaldi's features, alignments, questions and trees into HTK's.")
+        new Command("kaldi-to-htk", "Turn Kaldi's features, alignments, questions, trees and models into HTK's.")
         {
             new ExportFeatsCommand(),
             new ExportAliCommand(),
             new ExportQuestionsCommand(),
             new ExportTreeCommand(),
+            new ExportModelCommand(),
         },
     ]);
 }
