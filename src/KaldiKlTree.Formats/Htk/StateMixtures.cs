@@ -43,7 +43,19 @@ internal sealed class StateMixtures
             : components.FindAll(component => component.Weight > HtkGmmSet.MinWeight);
         foreach ((_, MixtureComponent gaussian) in used)
             Check(scanner, gaussian);
-        _mixtures.Add(state, MixtureReader.Join(used));
+        (float[] weights, float[] means, float[] variances) = MixtureReader.Join(used);
+        _mixtures.Add(state, new DiagonalGmm(weights, Pinned(means), Pinned(variances)));
+    }
+
+    /// <summary>
+    /// A copy outside the young generation. Were a large model to pass through it, the garbage collector would keep
+    /// enlarging it, and take as much memory again as the model.
+    /// </summary>
+    private static float[] Pinned(float[] values)
+    {
+        float[] copy = GC.AllocateUninitializedArray<float>(values.Length, pinned: true);
+        values.CopyTo(copy, 0);
+        return copy;
     }
 
     private void Check(ModelSetScanner scanner, MixtureComponent gaussian)

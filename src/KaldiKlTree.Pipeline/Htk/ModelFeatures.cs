@@ -18,7 +18,10 @@ internal sealed record ModelFeatures(ParameterKind Kind, int Dimension, bool Ene
         (false, false) => null,
     };
 
-    private string InEachBlock => Kind.BlockCount > 1 ? $" in each of the {Kind.BlockCount} blocks" : "";
+    private string InEachBlock =>
+        Kind.Has('N') ? " among the differences and left out of the static values"
+        : Kind.BlockCount > 1 ? $" in each of the {Kind.BlockCount} blocks"
+        : "";
 
     /// <exception cref="KlTreeException">No vector of the kind has this size. The caller adds the file.</exception>
     public void CheckDimension()
