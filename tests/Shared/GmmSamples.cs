@@ -33,6 +33,7 @@ internal static class GmmSamples
 
     /// <summary>The density of a Gaussian with a diagonal covariance.</summary>
     public static double Density(double[] frame, double[] mean, double[] variance) => frame
-        .Select((x, d) => Math.Exp(-Math.Pow(x - mean[d], 2) / (2 * variance[d])) / Math.Sqrt(2 * Math.PI * variance[d]))
+        .Zip(mean, (x, m) => x - m)
+        .Zip(variance, (offset, v) => Math.Exp(-offset * offset / (2 * v)) / Math.Sqrt(2 * Math.PI * v))
         .Aggregate((product, factor) => product * factor);
 }

@@ -33,7 +33,7 @@ internal sealed record DiagonalGmm(float[] Weights, float[] Means, float[] Varia
             for (int i = 0; i < Count; i++)
             {
                 double offset = Means[(i * dimension) + d] - mean[d];
-                variance[d] += Weights[i] * (Variances[(i * dimension) + d] + (offset * offset));
+                variance[d] += Weights[i] * (Variances[(i * dimension) + d] + Math.Pow(offset, 2));
             }
 
             variance[d] /= total;

@@ -99,7 +99,10 @@ internal sealed class ModelExporter
         return transitions;
     }
 
-    /// <summary>The model's phones that a name stands for. A side that no name has may be inside the word or not.</summary>
+    /// <summary>
+    /// The model's phones that a name stands for. If no name of the phone has a neighbour on some side, the word may
+    /// end there or not.
+    /// </summary>
     private IEnumerable<int> KaldiPhonesOf(int phone, bool hasLeft, bool hasRight)
     {
         if (_positions is null)

@@ -8,13 +8,13 @@ namespace KaldiKlTree.Core.Htk;
 /// </summary>
 internal sealed class PhoneTransitions
 {
-    /// <summary>Stands for 0 in a context that lacks a transition of the phone, since Kaldi stores logarithms.</summary>
+    /// <summary>Stands for 0 where a context lacks one of the transitions, since Kaldi stores logarithms.</summary>
     private const float MinProbability = 1e-20f;
 
     private readonly HtkModel[] _models;
     private readonly ILookup<(int Index, HtkState State), HtkModel> _users;
 
-    /// <summary>Kaldi's number for the first emitting state: 1 if a non-emitting state chooses where to enter.</summary>
+    /// <summary>Kaldi's first emitting state: 1 if a non-emitting state chooses where to enter, else 0.</summary>
     private readonly int _firstEmitting;
 
     /// <param name="models">All have the same number of states.</param>
@@ -53,7 +53,7 @@ internal sealed class PhoneTransitions
     public double LargestChange() => Math.Max(
         LargestChangeIn(_models, 0), _users.Max(users => LargestChangeIn([.. users], users.Key.Index + 1)));
 
-    /// <summary>The log-probability of each transition of <see cref="Hmm"/> from a state that has a given pdf.</summary>
+    /// <summary>The log-probabilities of leaving a state of <see cref="Hmm"/> when it has a given pdf.</summary>
     public IEnumerable<float> LogProbabilities(int hmmState, HtkState pdf)
     {
         int index = hmmState - _firstEmitting;

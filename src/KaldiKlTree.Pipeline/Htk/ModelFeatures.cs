@@ -57,10 +57,17 @@ internal sealed record ModelFeatures(ParameterKind Kind, int Dimension, bool Ene
         string mean = Kind.Has('Z') ? ", less each utterance's mean" : "";
         string needs = $"The model needs {Dimension} values a frame of {Kind}{mean}";
         if (EnergyFirst)
-            return $"{needs}, with {Energy} first{InEachBlock} as in Kaldi's own features.";
+        {
+            string scale = GetEnergyOrder()!.HtkScale == 1 ? "" : " and divided by the square root of 2";
+            return $"{needs}, but with {Energy} first{InEachBlock}{scale}.";
+        }
+
+        if (Kind == ParameterKind.User)
+            return $"{needs}: the features that it was trained on, as kltree htk-to-kaldi feats gives them.";
 
         string order = Energy is null ? "" : $", with {Energy} last{InEachBlock}";
-        return $"{needs}{order}, as kltree htk-to-kaldi feats gives them from files of that kind.";
+        return $"{needs}{order}. Make them with HCopy and this TARGETKIND, and convert them with kltree htk-to-kaldi "
+            + "feats; Kaldi's own feature programs give other values.";
     }
 
     /// <summary>What to give a model that came from Kaldi.</summary>

@@ -82,8 +82,9 @@ internal sealed class ModelExportTests : ModelTest
             model.Transitions.Topology,
             [.. model.Transitions.States],
             [0, .. loops.SelectMany(loop => new[] { MathF.Log(loop), MathF.Log(1 - loop) })]);
+        model = model with { Transitions = trained };
         KaldiWriter.WriteFile(
-            Folder["kaldi/final.mdl"], IoOptions.Default, true, w => GmmModelWriter.Write(w, model with { Transitions = trained }));
+            Folder["kaldi/final.mdl"], IoOptions.Default, binary: true, writer => GmmModelWriter.Write(writer, model));
 
         RunResult averaged = ExportImported().Succeeded();
         Assert.That(ListedIn(HtkModels)["a"].Transitions[1][1], Is.EqualTo(0.25).Within(1e-6));

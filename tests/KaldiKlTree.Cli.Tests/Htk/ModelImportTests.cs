@@ -22,16 +22,22 @@ internal sealed class ModelImportTests : ModelTest
         RunResult result = Import(HtkSamples.Models, Monophones).Succeeded();
 
         GmmModel model = KaldiModel;
+        Transition[][] silence =
+        [
+            [new(0, .5f), new(1, .25f), new(2, .25f)],
+            [new(1, .5f), new(2, .5f)],
+            [new(0, .25f), new(2, .5f), new(3, .25f)],
+            [],
+        ];
         Assert.That(
             File.ReadAllLines(Folder["kaldi/states.csv"]),
             Is.EqualTo(["pdf_id,name", "0,aa+b[2]", "1,b[2]", "2,sil[2]", "3,sil[4]", "4,silst"]));
         Assert.That(model.Pdfs[0].Weights, Is.EqualTo([0.25f, 0.75f]));
-        Assert.That(KaldiMeans()("aa"), Is.EqualTo([4f]));
+        Assert.That(MeansIn("aa"), Is.EqualTo([4f]));
         Assert.That(model.Transitions.PhonesByPdf()[4], Is.EqualTo([1, 2]));
         Assert.That(
-            model.Transitions.Topology[1].States.SelectMany(state => state.Transitions),
-            Is.EqualTo((Transition[])
-                [new(0, .5f), new(1, .25f), new(2, .25f), new(1, .5f), new(2, .5f), new(0, .25f), new(2, .5f), new(3, .25f)]));
+            model.Transitions.Topology[1].States.Select(state => state.Transitions),
+            Is.EqualTo(silence));
         Assert.That(File.ReadAllText(Folder["kaldi/var_floor.vec"]), Is.EqualTo(" [ 0.01 0.01 ]\n"));
         Assert.That(result.Warnings.Single(), Does.Contain("'sp' is a tee model").And.EndWith("probability 0.7"));
         Assert.That(result.Error, Does.Contain("needs 2 values a frame of MFCC_0, with C0 last"));
@@ -100,11 +106,11 @@ internal sealed class ModelImportTests : ModelTest
     {
         string trees = $"--trees={Folder.Write("trees", Trees)}";
         Assert.That(Import(TiedModels, "b-a+b\na-a+b\na-b+a\n", trees).Succeeded().Warnings, Is.Empty);
-        Assert.That(((string[])["b a a", "a a a", "- a -", "b b b"]).SelectMany(KaldiMeans()), Is.EqualTo([1, 2, 2, 3]));
+        Assert.That(MeansIn("b a a", "a a a", "- a -", "b b b"), Is.EqualTo([1, 2, 2, 3]));
 
         RunResult result = Import(TiedModels, "b-a+b a-a+b\na-a+b\na-b+a\n", trees).Succeeded();
-        Assert.That(((string[])["b a b", "b a a"]).SelectMany(KaldiMeans()), Is.EqualTo([2, 1]));
-        Assert.That(result.Warnings.Single(), Does.Contain("1 names, such as 'b-a+b', have other states than the trees"));
+        Assert.That(MeansIn("b a b", "b a a"), Is.EqualTo([2, 1]));
+        Assert.That(result.Warnings.Single(), Does.Contain("1 names, such as 'b-a+b', have other states"));
     }
 
     [Test]
@@ -112,7 +118,7 @@ internal sealed class ModelImportTests : ModelTest
     {
         RunResult result = Import(TiedModels, "b-a+b\na-a+b\na-b+a\na\n").Succeeded();
 
-        Assert.That(((string[])["b a b", "b a a", "b b b"]).SelectMany(KaldiMeans()), Is.EqualTo([1, 4, 3]));
+        Assert.That(MeansIn("b a b", "b a a", "b b b"), Is.EqualTo([1, 4, 3]));
         Assert.That(result.Warnings.Single(), Does.Contain("14 contexts, such as 'a+a'").And.EndWith("give --trees"));
     }
 
@@ -138,7 +144,7 @@ internal sealed class ModelImportTests : ModelTest
         ExportImported().Succeeded();
 
         Assert.That(KaldiModel.Transitions.Topology[1].EntryStates, Is.EqualTo([1, 2]));
-        Assert.That(KaldiMeans()("a"), Is.EqualTo([1, 2]));
+        Assert.That(MeansIn("a"), Is.EqualTo([1, 2]));
         Assert.That(
             HtkModels.Models.Models.Single().Transitions.SelectMany(row => row),
             Is.EqualTo([0, .75, .25, 0, 0, .5, .25, .25, 0, 0, .5, .5, 0, 0, 0, 0]).Within(1e-6));
@@ -148,8 +154,8 @@ internal sealed class ModelImportTests : ModelTest
     [TestCase("MFCC_E_D", 1)]
     public void The_energy_can_move_to_the_front_of_each_block(string kind, double scale)
     {
-        string models = $"~o <VECSIZE> 6 <{kind}> ~s S1 <MEAN> 6 1 2 3 4 5 6 <VARIANCE> 6 1 2 3 4 5 6 {Model("a", [1])}";
-        Import(models, "a\n", "--energy-first").Succeeded();
+        string state = $"~o <VECSIZE> 6 <{kind}> ~s S1 <MEAN> 6 1 2 3 4 5 6 <VARIANCE> 6 1 2 3 4 5 6\n";
+        Import(state + Model("a", [1]), "a\n", "--energy-first").Succeeded();
 
         double square = scale * scale;
         Assert.That(KaldiModel.Pdfs[0].Means, Is.EqualTo([3 / scale, 1, 2, 6 / scale, 4, 5]).Within(1e-5));
@@ -163,7 +169,7 @@ internal sealed class ModelImportTests : ModelTest
         Import(TiedModels, "b-a+b\na-a+b\na-b+a\n", phones).Succeeded();
 
         Assert.That(KaldiModel.Transitions.Topology.Phones, Is.EqualTo([1, 2, 3, 5]));
-        Assert.That(((string[])["b_E a_B b_E", "a_B a_E b_B"]).SelectMany(KaldiMeans()), Is.EqualTo([1, 2]));
+        Assert.That(MeansIn("b_E a_B b_E", "a_B a_E b_B"), Is.EqualTo([1, 2]));
         Assert.That(Import(TiedModels, "a\n", phones).Failed(), Does.Contain("the phone 'b_B' has no model"));
         Assert.That(Import(TiedModels, "a\nb a\nc a\n", phones).Failed(), Does.Contain("lacks the phone 'c'"));
     }

@@ -3,13 +3,12 @@ using static KaldiKlTree.Testing.GmmSamples;
 
 namespace KaldiKlTree.Cli.Tests.Htk;
 
-/// <summary>Has HTK's and Kaldi's own programs score frames with converted models, and compares with the formula.</summary>
+/// <summary>Compares the scores that HTK's and Kaldi's programs give converted models with the formula.</summary>
 internal sealed class ModelLikelihoodTests : ModelTest
 {
     private static readonly double[][] Frames = [[1, -1], [2.5, 0.5], [3, 1], [-2.5, 6]];
 
-    private string Features =>
-        $"ark:{Folder.Write("feats", "u [ 1 -1\n 2.5 0.5\n 3 1\n -2.5 6 ]\n")}";
+    private string Features => $"ark:{Folder.Write("feats", "u [ 1 -1\n 2.5 0.5\n 3 1\n -2.5 6 ]\n")}";
 
     [Test]
     [Category("Htk")]
@@ -44,7 +43,7 @@ internal sealed class ModelLikelihoodTests : ModelTest
         RunHtk("HHEd -B -H htk/hmmdefs -w added add.hed seen");
         ToKaldi("model", Folder["added"], Folder["full"], Folder["kaldi"]).Succeeded();
 
-        Assert.That(((string[])["sil a sil", "a a sil", "a sil a"]).SelectMany(KaldiMeans()), Is.EqualTo([4, -3, 1]));
+        Assert.That(MeansIn("sil a sil", "a a sil", "a sil a"), Is.EqualTo([4, -3, 1]));
     }
 
     [Test]

@@ -1,6 +1,7 @@
 using KaldiKlTree.Core.Gmm;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Htk;
+using KaldiKlTree.Core.Trees;
 using KaldiKlTree.Formats.Htk;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;
@@ -43,22 +44,27 @@ internal abstract class ModelTest : HtkTest
     ]);
 
     protected RunResult ExportImported(params string[] options) => ToHtk(
-        ["model", .. options, Folder["kaldi/phones.txt"], Folder["kaldi/final.mdl"], Folder["kaldi/tree"], Folder["htk"]]);
+    [
+        "model", .. options, Folder["kaldi/phones.txt"], Folder["kaldi/final.mdl"], Folder["kaldi/tree"], Folder["htk"],
+    ]);
 
     /// <summary>Gives the first mean of each state of the central phone in a window such as <c>"- a b"</c>.</summary>
     protected Func<string, float[]> KaldiMeans()
     {
         GmmModel model = KaldiModel;
         PhoneTable names = PhoneTableFile.Read(Folder["kaldi/phones.txt"], IoOptions.Default);
-        Core.Trees.DecisionTree tree = TreeReader.Read(Folder["kaldi/tree"], IoOptions.Default);
+        Dictionary<string, int> ids = names.Entries.ToDictionary();
+        DecisionTree tree = TreeReader.Read(Folder["kaldi/tree"], IoOptions.Default);
         return window =>
         {
-            int[] phones = [.. window.Split(' ').Select(name => name == "-" ? 0 : names.Entries.Single(p => p.Name == name).Id)];
+            int[] phones = [.. window.Split(' ').Select(name => name == "-" ? 0 : ids[name])];
             Assert.That(phones, Has.Length.EqualTo(tree.Window.Width));
             int classes = model.Transitions.Topology[phones[tree.Window.CentralPosition]].PdfClassCount;
             return [.. Enumerable.Range(0, classes).Select(c => model.Pdfs[tree.PdfOf([c, .. phones])].Means[0])];
         };
     }
+
+    protected IEnumerable<float> MeansIn(params string[] windows) => windows.SelectMany(KaldiMeans());
 
     /// <summary>The exported model of each name in the tied list.</summary>
     protected Dictionary<string, HtkModel> ListedIn(HtkGmmSet set)

@@ -31,10 +31,11 @@ internal sealed class GmmFileTests
         Assert.That(copy.Length, Is.EqualTo(original.Length));
         float[] expected = StoredNumbers(original);
         Assert.That(expected, Has.Length.GreaterThan(50_000));
-        Assert.That(StoredNumbers(copy.ToArray()).Zip(expected, (a, b) => Math.Abs((a / b) - 1)).Max(), Is.LessThan(2e-6));
+        float[] written = StoredNumbers(copy.ToArray());
+        Assert.That(written.Zip(expected, (a, b) => Math.Abs((a / b) - 1)).Max(), Is.LessThan(2e-6));
     }
 
-    [TestCase("<DIMENSION> 2", "<Nnet3> 2", "expected diagonal GMMs after the transition model, found a neural network")]
+    [TestCase("<DIMENSION> 2", "<Nnet3> 2", "GMMs after the transition model, found a neural network")]
     [TestCase("<DIMENSION> 2", "<DIMENSION> 3", "key 'pdf 0', line 8: expected Gaussians of 3 dimensions, found 2")]
     [TestCase("<NUMPDFS> 3", "<NUMPDFS> 2", "expected a count of pdfs from 3 to")]
     [TestCase("[ 0.25 0.75 ]", "[ 0 0 ]", "key 'pdf 1', line 11: all weights of the mixture are 0")]
@@ -86,11 +87,11 @@ internal sealed class GmmFileTests
         Assert.That(warnings.Single(), Does.Contain("the model 'a' is defined again"));
     }
 
-    [TestCase(2.531024, 0)]
-    [TestCase(3.0, 1)]
-    public void A_constant_that_is_not_the_log_of_two_pi_times_the_variance_is_reported(double constant, int count) =>
+    [TestCase("2.531024", 0)]
+    [TestCase("3.0", 1)]
+    public void A_constant_that_is_not_the_log_of_two_pi_times_the_variance_is_reported(string constant, int count) =>
         Assert.That(
-            ReadHtk(FormattableString.Invariant($"{Start}<MEAN> 1 0 <VARIANCE> 1 2 <GCONST> {constant} {Hmm}")).Warnings,
+            ReadHtk($"{Start}<MEAN> 1 0 <VARIANCE> 1 2 <GCONST> {constant} {Hmm}").Warnings,
             Has.Count.EqualTo(count).And.All.Contains("key 'a': the <GCONST> does not follow"));
 
     [TestCase("~o <STREAMINFO> 2 1 1", "line 1: the models have 2 streams (<STREAMINFO>)")]

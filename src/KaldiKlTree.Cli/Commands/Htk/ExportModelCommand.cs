@@ -35,8 +35,8 @@ internal sealed class ExportModelCommand : ToolCommand
             "Write a Kaldi GMM model as HTK's models, tied list and trees.",
             "kltree kaldi-to-htk model lang/phones.txt exp/tri/final.mdl exp/tri/tree htk")
     {
-        Remarks = "Decode with 'HVite -C htk/hvite.conf -H htk/hmmdefs ... htk/tiedlist'. The last line of the log says "
-            + "which features the models need.";
+        Remarks = "Decode with 'HVite -C htk/hvite.conf -H htk/hmmdefs ... htk/tiedlist'. The last line of the log "
+            + "says which features the models need.";
         Declare(_phones, _model, _tree, _folder, _kind, _energyFirst, _independent, _floor, _floorFile, _binary);
         Declare(_contexts);
     }
