@@ -40,6 +40,8 @@ internal static class Parsers
         KaldiObject("codebook", CodebookReader.Read, WriteCodebook),
         KaldiObject("topology", TopologyReader.Read, TopologyWriter.Write),
         KaldiObject("model", TransitionModelReader.Read, TransitionModelWriter.Write),
+        KaldiObject("gmm-model", GmmModelReader.Read, GmmModelWriter.Write),
+        new("htk-gmms", CopyHtkGmms),
         new("kaldi-stats", CopyStatistics),
         new("posterior-stats", CopyStatistics),
         new("klhmm", (input, output) => KlHmmFile.Write(output, KlHmmFile.Read(ObjectReader(input)))),
@@ -117,6 +119,9 @@ internal static class Parsers
         new(name, (input, output) => Describe(read(new LineReader(input, FileName)), output));
 
     private static void Describe<T>(T value, Stream output) => JsonSerializer.Serialize(output, value, WithoutPlaces);
+
+    private static void CopyHtkGmms(Stream input, Stream output) => Describe(
+        ModelSetReader.ReadGmms(["-"], new IoOptions { StandardInput = input }).Models.Mixtures.Values, output);
 
     private static void CopyAnyQuestions(Stream input, Stream output) =>
         Describe(QuestionSource.Read(new KaldiReader(input, FileName), Names).ToHtk(Names, 1, _ => { }), output);

@@ -15,33 +15,6 @@ internal sealed record DiagonalGmm(float[] Weights, float[] Means, float[] Varia
     public static double LogNormalizer(ReadOnlySpan<float> variances) =>
         (variances.Length * Math.Log(2 * Math.PI)) + LogProduct(variances);
 
-    /// <summary>
-    /// The moments of the whole mixture: m = Σ w·mᵢ and v = Σ w·(vᵢ + (mᵢ − m)²), with weights scaled to sum to 1.
-    /// </summary>
-    public (double[] Mean, double[] Variance) Moments()
-    {
-        int dimension = Dimension;
-        double total = Weights.Sum(weight => (double)weight);
-        double[] mean = new double[dimension];
-        double[] variance = new double[dimension];
-        for (int d = 0; d < dimension; d++)
-        {
-            for (int i = 0; i < Count; i++)
-                mean[d] += (double)Weights[i] * Means[(i * dimension) + d];
-            mean[d] /= total;
-
-            for (int i = 0; i < Count; i++)
-            {
-                double offset = Means[(i * dimension) + d] - mean[d];
-                variance[d] += Weights[i] * (Variances[(i * dimension) + d] + Math.Pow(offset, 2));
-            }
-
-            variance[d] /= total;
-        }
-
-        return (mean, variance);
-    }
-
     /// <summary>A double holds the product of any six positive floats, so one logarithm serves six values.</summary>
     private static double LogProduct(ReadOnlySpan<float> values)
     {

@@ -1,11 +1,15 @@
 using System.Diagnostics;
-using KaldiKlTree.Core.Gmm;
 using KaldiKlTree.Core.Htk;
 
 namespace KaldiKlTree.Formats.Htk;
 
 /// <summary>A Gaussian of a macro file, with its <c>GCONST</c> if the file gives one.</summary>
-internal sealed record MixtureComponent(float[] Mean, float[] Variance, float? GConst);
+internal sealed record MixtureComponent(float[] Mean, float[] Variance, float? GConst)
+{
+    public Gaussian ToGaussian() => new(Widen(Mean), Widen(Variance));
+
+    private static double[] Widen(float[] values) => Array.ConvertAll(values, value => (double)value);
+}
 
 /// <summary>Reads the parts of a state in one macro file: its vectors, Gaussians and mixtures.</summary>
 internal sealed class MixtureReader(ModelSetScanner scanner, MacroTable macros)
@@ -32,19 +36,6 @@ internal sealed class MixtureReader(ModelSetScanner scanner, MacroTable macros)
         return components.Values.Any(component => component.Weight > 0)
             ? [.. components.Values]
             : throw scanner.Error("all weights of a mixture are 0");
-    }
-
-    public static DiagonalGmm Join(List<(float Weight, MixtureComponent Gaussian)> components)
-    {
-        int size = components.Count * components[0].Gaussian.Mean.Length;
-        var gmm = new DiagonalGmm([.. components.Select(c => c.Weight)], new float[size], new float[size]);
-        for (int i = 0; i < components.Count; i++)
-        {
-            components[i].Gaussian.Mean.CopyTo(gmm.MeanOf(i));
-            components[i].Gaussian.Variance.CopyTo(gmm.VarianceOf(i));
-        }
-
-        return gmm;
     }
 
     public MixtureComponent ReadGaussian()

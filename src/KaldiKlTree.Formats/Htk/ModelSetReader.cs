@@ -209,7 +209,7 @@ internal sealed class ModelSetReader
 
         _mixtures.ReadOptionalVector("~d");
         Gaussian[] moments =
-            [.. streams.Select(s => MixtureReader.Join(s).Moments()).Select(m => new Gaussian(m.Mean, m.Variance))];
+            [.. streams.Select(mixture => Gaussian.Pool(mixture.ConvertAll(c => (c.Weight, c.Gaussian.ToGaussian()))))];
         RequireDimension(moments.Sum(stream => stream.Mean.Length));
         var state = new HtkState(Gaussian.Join(moments), macro);
         _set.Mixtures?.Add(_scanner, state, streams[0], counts[0]);

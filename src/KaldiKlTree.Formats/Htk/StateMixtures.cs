@@ -43,19 +43,27 @@ internal sealed class StateMixtures
             : components.FindAll(component => component.Weight > HtkGmmSet.MinWeight);
         foreach ((_, MixtureComponent gaussian) in used)
             Check(scanner, gaussian);
-        (float[] weights, float[] means, float[] variances) = MixtureReader.Join(used);
-        _mixtures.Add(state, new DiagonalGmm(weights, Pinned(means), Pinned(variances)));
+        _mixtures.Add(state, Join(used));
     }
 
     /// <summary>
-    /// A copy outside the young generation. Were a large model to pass through it, the garbage collector would keep
-    /// enlarging it, and take as much memory again as the model.
+    /// The matrices are pinned, which keeps them out of the young generation. If a large model passed through it, the
+    /// garbage collector would enlarge it again and again.
     /// </summary>
-    private static float[] Pinned(float[] values)
+    private static DiagonalGmm Join(List<(float Weight, MixtureComponent Gaussian)> components)
     {
-        float[] copy = GC.AllocateUninitializedArray<float>(values.Length, pinned: true);
-        values.CopyTo(copy, 0);
-        return copy;
+        int size = components.Count * components[0].Gaussian.Mean.Length;
+        var gmm = new DiagonalGmm(
+            [.. components.Select(component => component.Weight)],
+            GC.AllocateArray<float>(size, pinned: true),
+            GC.AllocateArray<float>(size, pinned: true));
+        for (int i = 0; i < components.Count; i++)
+        {
+            components[i].Gaussian.Mean.CopyTo(gmm.MeanOf(i));
+            components[i].Gaussian.Variance.CopyTo(gmm.VarianceOf(i));
+        }
+
+        return gmm;
     }
 
     private void Check(ModelSetScanner scanner, MixtureComponent gaussian)
