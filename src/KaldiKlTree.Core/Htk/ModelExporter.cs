@@ -1,5 +1,4 @@
 using KaldiKlTree.Core.Gmm;
-using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core.Htk;
 
