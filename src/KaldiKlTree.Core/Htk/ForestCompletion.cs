@@ -1,3 +1,5 @@
+using KaldiKlTree.Core.Hmm;
+
 namespace KaldiKlTree.Core.Htk;
 
 /// <summary>Gives a single-leaf tree to each state that HHEd never clustered, as is usual for silence.</summary>
@@ -6,15 +8,16 @@ internal static class ForestCompletion
     /// <summary>The trees of each phone, one for every state and in their order.</summary>
     /// <exception cref="KlTreeException">The models do not fit the trees or the phones.</exception>
     public static ILookup<string, HtkTree> Complete(
-        HtkForest forest, IEnumerable<string> phones, HtkModelSet? models, Action<string> warn)
+        HtkForest forest, PhoneTable phones, HtkModelSet? models, Action<string> warn)
     {
         ILookup<string, HtkTree> treesOf = forest.Trees.ToLookup(tree => tree.Phone);
-        ILookup<string, HtkModel>? modelsOf = models?.Models.ToLookup(model => ModelName.Parse(model.Name).Centre);
+        ILookup<string, HtkModel>? modelsOf =
+            models?.Models.ToLookup(model => ModelName.Parse(model.Name, phones).Centre);
         int usualCount = treesOf.CountBy(StatesIn).MaxBy(count => count.Value).Key;
 
         List<HtkTree> all = [];
         List<string> guessed = [];
-        foreach (string phone in phones)
+        foreach (string phone in phones.Phones.Select(phones.NameOf))
         {
             HtkModel[]? own = modelsOf is null ? null : [.. modelsOf[phone]];
             int count = treesOf.Contains(phone) ? StatesIn(treesOf[phone]) : usualCount;
@@ -26,8 +29,7 @@ internal static class ForestCompletion
             Dictionary<int, HtkTree> known = treesOf[phone].ToDictionary(tree => tree.State);
             foreach (int state in Enumerable.Range(ModelName.FirstState, count))
             {
-                all.Add(known.GetValueOrDefault(state)
-                    ?? new(phone, state, new HtkBranch(MacroOf(own, state, models?.File) ?? $"{phone}[{state}]"), []));
+                all.Add(known.GetValueOrDefault(state) ?? SingleLeaf(phone, state, MacroOf(own, state, models?.File)));
             }
         }
 
@@ -39,6 +41,12 @@ internal static class ForestCompletion
 
         return all.ToLookup(tree => tree.Phone);
     }
+
+    /// <summary>The name of a state that is no macro.</summary>
+    public static string NameOfOwnState(string phone, int state) => $"{phone}[{state}]";
+
+    private static HtkTree SingleLeaf(string phone, int state, string? macro) =>
+        new(phone, state, new HtkBranch(macro ?? NameOfOwnState(phone, state)), []);
 
     private static int StatesIn(IEnumerable<HtkTree> trees) => trees.Max(tree => tree.State) - ModelName.FirstState + 1;
 

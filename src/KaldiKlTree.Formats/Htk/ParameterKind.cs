@@ -15,6 +15,8 @@ internal readonly record struct ParameterKind(ushort Code)
         "MFCC", "FBANK", "MELSPEC", "USER", "DISCRETE", "PLP",
     ];
 
+    public static ParameterKind User { get; } = new((ushort)Array.IndexOf(Bases, "USER"));
+
     /// <summary>Null if HTK has no such base kind.</summary>
     public string? Base => Bases.ElementAtOrDefault(Code & ((1 << BaseBits) - 1));
 
@@ -35,6 +37,9 @@ internal readonly record struct ParameterKind(ushort Code)
     /// <summary>Without the qualifiers that only say how the values are stored.</summary>
     public ParameterKind Unpacked => new((ushort)(Code & ~BitOf('C') & ~BitOf('K')));
 
+    /// <summary>The blocks of a vector: the static values, and one for each order of differences.</summary>
+    public int BlockCount => 1 + "DAT".Count(Has);
+
     public static bool TryParse(string text, out ParameterKind kind)
     {
         string[] parts = text.ToUpperInvariant().Split('_');
@@ -45,11 +50,18 @@ internal readonly record struct ParameterKind(ushort Code)
         return code >= 0;
     }
 
+    /// <summary>Parses a kind that kltree can write: one whose values are stored as they are.</summary>
+    /// <exception cref="FormatException">The message completes the words "expected …".</exception>
+    public static ParameterKind ParseWritable(string text) =>
+        TryParse(text, out ParameterKind kind) && kind is { HoldsVectors: true, IsScaledReflection: false }
+            ? kind
+            : throw new FormatException("a kind that holds real vectors, such as USER, FBANK, PLP_E or MFCC_0_D_A");
+
+    public bool Has(char qualifier) => (Code & BitOf(qualifier)) != 0;
+
     public ParameterKind With(char qualifier, bool wanted) => wanted ? new((ushort)(Code | BitOf(qualifier))) : this;
 
     public override string ToString() => Base + string.Concat(Qualifiers.Where(Has).Select(letter => $"_{letter}"));
 
     private static int BitOf(char qualifier) => 1 << (BaseBits + Qualifiers.IndexOf(qualifier));
-
-    private bool Has(char qualifier) => (Code & BitOf(qualifier)) != 0;
 }
