@@ -71,7 +71,7 @@ internal static class Parsers
         Values("htk-questions", QuestionScriptReader.Read),
         Values("htk-trees", TreesFileReader.Read),
         Values("htk-occupancies", OccupancyReader.Read),
-        Values("htk-list", ModelListReader.Read),
+        Values("htk-list", TiedListFile.Read),
         Values("htk-contexts", lines => ContextRuleFile.Read(lines).ToString()),
         Values("ctm", lines => TimedPhoneReader.Read(lines, tier: null)),
         Values("textgrid", lines => TimedPhoneReader.Read(lines, tier: null)),

@@ -39,6 +39,9 @@ internal sealed class PhoneHmm
     /// <summary>The states that can emit the first frame: state 0, unless that emits nothing.</summary>
     public int[] EntryStates { get; }
 
+    /// <summary>0, or 1 if state 0 emits nothing and only chooses where to enter.</summary>
+    public int FirstEmittingState => Array.FindIndex(_states, state => state.Emits);
+
     /// <summary>
     /// The usual HMM: each state has a pdf class of its own, a self-loop and a transition to the next.
     /// </summary>

@@ -37,6 +37,7 @@ internal sealed class LabelExporter(
         foreach ((int index, PhoneSegment phone) in _phones.Index())
         {
             string name = wordInternal is null ? names.NameOf(phone.Phone) : ModelAt(index, wordInternal);
+            int firstEmitting = model.Topology[phone.Phone].FirstEmittingState;
             for (int start = phone.Start, end; start < phone.End; start = end)
             {
                 int state = model[alignment[start]].HmmState;
@@ -44,7 +45,7 @@ internal sealed class LabelExporter(
                 while (end < phone.End && model[alignment[end]].HmmState == state)
                     end++;
 
-                string number = $"s{state + ModelName.FirstState}";
+                string number = $"s{state - firstEmitting + ModelName.FirstState}";
                 string[] units = level == LabelLevel.Phone ? [name] : start == phone.Start ? [number, name] : [number];
                 labels.Add(new HtkLabel((double)start * period, (double)end * period, units));
             }

@@ -153,12 +153,13 @@ internal sealed class LabelImporter
 
         if (!fits)
         {
-            IEnumerable<int> states = phone.Visits.Take(20).Select(visit => visit.State + ModelName.FirstState);
+            int first = hmm.FirstEmittingState;
+            IEnumerable<int> states = phone.Visits.Take(20).Select(visit => visit.State - first + ModelName.FirstState);
             throw new KlTreeException(
                 $"{transcription.PlaceOf(phone.Label)}: '{phone.Name.Centre}' passes through the states "
-                + $"{string.Join(", ", states)}, which its topology of {hmm.FinalState} emitting states does not "
-                + $"allow; make the topology from HTK's models, with kltree htk-to-kaldi lang {Setting.Models.Name}, "
-                + $"or if there are none, from the labels with {Setting.Labels.Name}");
+                + $"{string.Join(", ", states)}, which its topology of {hmm.FinalState - first} emitting states "
+                + "does not allow; make the topology from HTK's models, with kltree htk-to-kaldi lang "
+                + $"{Setting.Models.Name}, or if there are none, from the labels with {Setting.Labels.Name}");
         }
     }
 }

@@ -111,9 +111,10 @@ internal sealed class LabelParser(Topology topology, PhoneTable names, FrameGrid
     private int NumberOf(StateLabel? label, LabelledPhone phone)
     {
         bool isOfPhone = label?.Model is not { } model || model == phone.Model || PhoneOf(model) == phone.Id;
+        int firstEmitting = topology[phone.Id].FirstEmittingState;
         if (label is { } state && isOfPhone)
-            return state.State;
-        return phone.Visits is [.., var last] ? last.State + 1 : 0;
+            return firstEmitting + state.State;
+        return phone.Visits is [.., var last] ? last.State + 1 : firstEmitting;
     }
 
     /// <summary>Whether a state belongs to the phone before it, as opposed to a new instance of that phone.</summary>
@@ -121,7 +122,9 @@ internal sealed class LabelParser(Topology topology, PhoneTable names, FrameGrid
     {
         if (PhoneOf(label.Model!) != last.Id || last.Visits is not [.., (int previous, _)])
             return false;
-        return label.State > previous || (label.State < previous && CanStep(topology[last.Id], previous, label.State));
+
+        int state = NumberOf(label, last);
+        return state > previous || (state < previous && CanStep(topology[last.Id], previous, state));
     }
 
     private LabelledPhone Start(string model, HtkLabel label, bool startsWord, Transcription transcription)

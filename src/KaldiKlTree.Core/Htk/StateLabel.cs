@@ -5,7 +5,7 @@ namespace KaldiKlTree.Core.Htk;
 
 /// <summary>What the name of a state tells by itself.</summary>
 /// <param name="Model">The model or phone in the name; null if there is none.</param>
-/// <param name="State">Kaldi's number for the state.</param>
+/// <param name="State">The state's place among the emitting states, from 0.</param>
 internal readonly partial record struct StateLabel(string? Model, int State)
 {
     /// <summary>Reads HVite's <c>s2</c> and <c>ah[2]</c>; null for any other name.</summary>

@@ -3,12 +3,18 @@ using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Formats.Htk;
 
-/// <summary>An HMM list with the physical model of each name.</summary>
+/// <summary>An HMM list: on each line a logical model's name, and perhaps that of its physical model.</summary>
 internal static class TiedListFile
 {
     public static List<ListEntry> Read(string name, IoOptions options)
     {
         using var lines = LineReader.Open(name, options, "an HTK list of phones or models");
+        return Read(lines);
+    }
+
+    /// <returns>At least one entry.</returns>
+    public static List<ListEntry> Read(LineReader lines)
+    {
         var scanner = new HtkScanner(lines);
         List<ListEntry> entries = [];
         while (scanner.NextLine())

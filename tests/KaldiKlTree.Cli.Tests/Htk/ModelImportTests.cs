@@ -150,6 +150,23 @@ internal sealed class ModelImportTests : ModelTest
             Is.EqualTo([0, .75, .25, 0, 0, .5, .25, .25, 0, 0, .5, .5, 0, 0, 0, 0]).Within(1e-6));
     }
 
+    [Test]
+    public void State_labels_of_a_model_that_can_be_entered_past_its_first_state_keep_their_numbers()
+    {
+        string rows = "0 .75 .25 0  0 .5 .25 .25  0 0 .5 .5  0 0 0 0";
+        Import(Options + State(1) + State(2) + Model("a", [1, 2], rows), "a\n").Succeeded();
+        string[] labels = ["0 200000 s2 a", "200000 300000 s3", "300000 500000 s3 a"];
+        string mlf = Folder.Write("in.mlf", $"#!MLF!#\n\"*/u.lab\"\n{string.Join('\n', labels)}\n.\n");
+        string phones = Folder["kaldi/phones.txt"], model = Folder["kaldi/final.mdl"];
+
+        ToKaldi(["ali", phones, model, Folder["kaldi/tree"], mlf, $"ark,t:{Folder["ali"]}"]).Succeeded();
+        ToHtk(["ali", "--level=state", phones, model, $"ark:{Folder["ali"]}", Folder["out.mlf"]]).Succeeded();
+
+        // The first emitting state has the transitions 1 to 3, and the second 4 and 5. Self-loops come last.
+        Assert.That(File.ReadAllText(Folder["ali"]).Trim(), Is.EqualTo("u 2 1 5 5 4"));
+        Assert.That(File.ReadAllLines(Folder["out.mlf"])[2..^1], Is.EqualTo(labels));
+    }
+
     [TestCase("MFCC_0_D", 1.41421356)]
     [TestCase("MFCC_E_D", 1)]
     public void The_energy_can_move_to_the_front_of_each_block(string kind, double scale)

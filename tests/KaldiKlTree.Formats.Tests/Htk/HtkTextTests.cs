@@ -17,7 +17,7 @@ internal sealed class HtkTextTests
         ["labels"] = (HtkSamples.Labels, bytes => new LabelReader(_ => { }).Read(Lines(bytes)).Select(Spell)),
         ["models"] =
             (HtkSamples.Models, bytes => ModelSetReader.Read(new MemoryStream(bytes), "f").Models.Select(Spell)),
-        ["list"] = (HtkSamples.Phones, bytes => ModelListReader.Read(Lines(bytes))),
+        ["list"] = (HtkSamples.Phones, bytes => TiedListFile.Read(Lines(bytes)).Select(entry => entry.Logical)),
         ["stats"] = (HtkSamples.Occupancies, bytes => OccupancyReader.Read(Lines(bytes)).Select(Spell)),
         ["scp"] = ("d/a.mfc\nb.x=d/a.mfc[3,4]\n", bytes => FeatureScriptReader.Read(Lines(bytes), Locate)),
     };

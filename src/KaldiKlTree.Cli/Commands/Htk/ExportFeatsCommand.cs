@@ -10,7 +10,7 @@ internal sealed class ExportFeatsCommand : ToolCommand
     private readonly Argument<string> _folder = Argument.Required("out-dir", "The folder for the files and feats.scp.");
 
     private readonly Option<ParameterKind> _kind =
-        Option.Custom("--kind", "KIND", "USER", "What the header calls the values, such as MFCC_0_D_A.", ParseKind);
+        Option.Custom("--kind", "KIND", "USER", "What the header calls the values, such as MFCC_0_D_A.", ParameterKind.ParseWritable);
 
     private readonly Option<int> _period = HtkSymbols.Period();
 
@@ -42,10 +42,4 @@ internal sealed class ExportFeatsCommand : ToolCommand
             FeatureFolderWriter.Write(table, context.Get(_folder), writer, context.Get(_extension), context.Warn);
         context.Log.Info($"Wrote {count} files of {kind}, and {FeatureFolderWriter.ScriptName}.");
     }
-
-    private static ParameterKind ParseKind(string text) =>
-        ParameterKind.TryParse(text, out ParameterKind kind)
-            && kind is { HoldsVectors: true, IsScaledReflection: false }
-            ? kind
-            : throw new FormatException("a kind that holds real vectors, such as USER, FBANK, PLP_E or MFCC_0_D_A");
 }

@@ -50,7 +50,7 @@ internal sealed class ImportLangCommand : ToolCommand
         if (context.Get(_models) is not null && context.Get(_labels) is not null)
             throw new UsageException("--models and --labels both set the topology; give one of them");
 
-        List<string> list = ModelListReader.Read(context.Get(_list), context.Io);
+        List<string> list = [.. TiedListFile.Read(context.Get(_list), context.Io).Select(entry => entry.Logical)];
         PhoneTable names = ErrorContext.At(context.Get(_list), () => HtkPhoneSet.NamesIn(list, context.Warn));
         int[] silences = context.IsGiven(_silences)
             ? context.GetPhones(_silences, names)
