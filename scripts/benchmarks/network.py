@@ -49,6 +49,8 @@ class Bench:
     def run(self, script: str) -> Cost:
         log = self.folder / "last.log"
         environment = os.environ | {"PATH": f"{self.folder}/bin:{os.environ['PATH']}", "LC_ALL": "C"}
+        # Kaldi is meant to run on a BLAS without threads. With them, its parallel jobs are several times slower.
+        environment["OPENBLAS_NUM_THREADS"] = "1"
         with open(log, "wb") as messages:
             start = time.perf_counter()
             process = subprocess.Popen(["bash", "-e", "-o", "pipefail", "-c", script], cwd=self.folder,
