@@ -24,7 +24,7 @@ Run it again to resume, or to add trees, sizes and seeds. It uses one core, and 
 Options:
   --cmudict <file>   The lexicon for Common Voice [$cmudict]
   --trees <names>    kaldi-deltas, kaldi-lda, or tie with any of its options: tie+criterion=kl+min-count=50
-                     [$trees]
+                     With +input=features, tie is given the features of kaldi-deltas [$trees]
   --sizes <leaves>   Numbers, and auto for tie [$sizes]
   --seeds <numbers>  [$seeds]
   --sets <names>     What to decode; add test only for the final systems [$sets]
@@ -86,15 +86,15 @@ recipe_tree() {
 
 # make_tree <name> <size> <seed> <out-dir>: writes the tree and its alignments.
 make_tree() {
-  local size=$2 seed=$3 dir=$4 options
+  local size=$2 seed=$3 dir=$4 frames=data/train options
   case $1 in
     kaldi-deltas) recipe_tree "$size" "$(delta_features data/train)" "$dir" ;;
     kaldi-lda) recipe_tree "$size" "$(lda_features data/train)" "$dir" ;;
     tie | tie+*)
       IFS=+ read -ra options <<<"$1"
       options=("${options[@]:1}")
-      [[ $1 == *+input=* ]] || options+=("seed=$seed")
-      kltree tie --num-threads=1 --max-leaves="$size" "${options[@]/#/--}" data/lang exp/mono_ali data/train "$dir"
+      if [[ $1 == *+input=features* ]]; then frames=$(delta_features data/train); else options+=("seed=$seed"); fi
+      kltree tie --num-threads=1 --max-leaves="$size" "${options[@]/#/--}" data/lang exp/mono_ali "$frames" "$dir"
       rm -r "$dir/kltree-work"
       ;;
     *) die "unknown tree '$1'" ;;
