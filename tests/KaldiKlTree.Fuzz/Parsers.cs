@@ -73,6 +73,7 @@ internal static class Parsers
         Values("htk-occupancies", OccupancyReader.Read),
         Values("htk-list", ModelListReader.Read),
         Values("htk-contexts", lines => ContextRuleFile.Read(lines).ToString()),
+        Values("criterion", lines => CriterionFile.Read(lines).ToString()),
         Values("ctm", lines => TimedPhoneReader.Read(lines, tier: null)),
         Values("textgrid", lines => TimedPhoneReader.Read(lines, tier: null)),
     ];

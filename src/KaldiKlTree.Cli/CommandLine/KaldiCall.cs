@@ -1,3 +1,4 @@
+using KaldiKlTree.Cli.Commands;
 using KaldiKlTree.Pipeline.Launchers;
 
 namespace KaldiKlTree.Cli.CommandLine;
@@ -120,8 +121,7 @@ internal sealed class KaldiCall
     {
         foreach (Option option in _command.Options.Where(option => !_values.ContainsKey(option)))
         {
-            if (((IKaldiOption)option).Variable is { } variable
-                && Environment.GetEnvironmentVariable(variable) is { Length: > 0 } value)
+            if (((IKaldiOption)option).Variable is { } variable && Variables.ValueOf(variable) is { } value)
             {
                 Set(option, value, source: variable);
                 FromVariables.Add(option);

@@ -2,9 +2,11 @@ using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi.Directories;
 using KaldiKlTree.Formats.Network;
+using KaldiKlTree.Formats.Statistics;
 using KaldiKlTree.Pipeline.Alignments;
 using KaldiKlTree.Pipeline.Tie.Stages;
 using KaldiKlTree.Pipeline.Tie.Work;
+using KaldiKlTree.Pipeline.Trees;
 
 namespace KaldiKlTree.Pipeline.Tie;
 
@@ -12,12 +14,13 @@ namespace KaldiKlTree.Pipeline.Tie;
 internal static class OutputDirectory
 {
     private const string SubsamplingFile = AlignmentDirectory.SubsamplingFile;
+    private const string RecordFile = AlignmentDirectory.TreeFile + CriterionFile.Suffix;
 
     /// <summary>What a run overwrites, beside <see cref="AlignmentDirectory.ReplaceableFilesIn"/>.</summary>
     private static readonly string[] FixedNames =
     [
         AlignmentDirectory.ModelFile, AlignmentDirectory.TreeFile, AlignmentDirectory.JobCountFile,
-        LangDirectory.PhonesFile, QuestionsStage.QuestionsFile, .. FinishStage.OwnFiles,
+        LangDirectory.PhonesFile, QuestionsStage.QuestionsFile, RecordFile, .. FinishStage.OwnFiles,
     ];
 
     /// <summary>The absolute path of the output, once it is clear that writing there harms no input.</summary>
@@ -120,6 +123,20 @@ internal static class OutputDirectory
         return factor > 1 ? factor * run.Inputs.Alignments.ReadNumber(SubsamplingFile, absent: 1) : null;
     }
 
+    private static CriterionRecord RecordOf(TieRun run) => new()
+    {
+        Criterion = run.Inputs.Criterion.Kind,
+        Statistics = AbsoluteName.Of(run.Inputs.Frames.StatisticsFile) ?? DescribeSums(run),
+        ChosenBy = TreeRecord.ByTheCall,
+    };
+
+    private static string DescribeSums(TieRun run)
+    {
+        string network = run.Inputs.Network is null ? "" : $" through {NetworkFile.Name}";
+        string sums = TieSummary.InputOf(CountStage.ResultOf(run));
+        return $"sums of {sums}, from {run.Settings.Frames}{network}, aligned by {run.Settings.Alignments}";
+    }
+
     private static void Add(OutputFolder files, TieRun run, TreeSummary tree)
     {
         string target = files.PathOf(tree.Folder);
@@ -144,6 +161,8 @@ internal static class OutputDirectory
         Copy(QuestionsStage.PathIn(run), QuestionsStage.QuestionsFile);
         if (run.Inputs.Network is not null)
             Copy(NetworkStage.PathIn(run), NetworkFile.Name);
+
+        files.WriteText(Path.Join(tree.Folder, RecordFile), text => CriterionFile.Write(text, RecordOf(run)));
 
         string made = FinishStage.PathOf(run, tree);
         string[] markers = [AlignmentDirectory.ModelFile, AlignmentDirectory.TreeFile];

@@ -4,6 +4,7 @@ using KaldiKlTree.Core.Trees;
 using KaldiKlTree.Formats.Csv;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;
+using KaldiKlTree.Formats.Statistics;
 
 namespace KaldiKlTree.Pipeline.Trees;
 
@@ -27,27 +28,43 @@ internal sealed record BuildTreeJob(TreeFiles Inputs, TreeOptions Options, strin
         var grower = new TreeGrowth(setup, criterion, Options, context);
         Growth grown = grower.Grow(statistics, Options.MaxGrownLeaves);
         BuiltTree built = grower.CreateBuilder().Build(statistics, grown, Options.MaxLeaves);
-        Write(built, context.Io);
+        Write(built, Inputs.RecordOf(criterion), context.Io);
 
+        context.Debug(ImprovementLine(built.Growth, setup, statistics));
         if (built.FramesOfPdf.Count(frames => frames < FewFrames) is > 0 and int scarce)
             context.Debug($"{scarce} leaves have fewer than {FewFrames} frames.");
         Growth growth = built.Growth;
         return
         [
-            ("Criterion", criterion.Name),
+            .. Inputs.RowsOf(criterion),
             ("Contexts", $"{statistics.Count:N0}, with {built.Frames:N0} frames"),
             ("Leaves", $"{built.Tree.PdfCount:N0} ({growth.Roots:N0} roots, {growth.Leaves:N0} before merging)"),
             ("Gain for each frame", $"{built.GainPerFrame:G6}"),
         ];
     }
 
-    private void Write(BuiltTree built, IoOptions io)
+    /// <summary>
+    /// The gain before merging, over the frames of the roots that may be split. Kaldi's
+    /// <c>steps/info/gmm_dir_info.pl</c> looks for these very words.
+    /// </summary>
+    private static string ImprovementLine(Growth growth, TreeSetup setup, StatisticsTable statistics)
+    {
+        HashSet<int> unsplit = [.. setup.Roots.Where(root => !root.Split).SelectMany(root => root.Phones)];
+        double frames = Enumerable.Range(0, statistics.Count)
+            .Where(row => !unsplit.Contains(Context.ValueOf(statistics.ContextOf(row), setup.Window.CentralPosition)))
+            .Sum(statistics.FramesOf);
+        double gain = frames > 0 ? growth.Splits.Sum(split => split.Gain) / frames : 0;
+        return $"Including just phones that were split, improvement is {gain:G6} per frame over {frames:0.#} frames.";
+    }
+
+    private void Write(BuiltTree built, CriterionRecord scoring, IoOptions io)
     {
         using Output tree = Output.Create(TreeFile, io);
         KaldiWriter.WriteObject(tree, Binary, writer => TreeWriter.Write(writer, built.Tree));
         using Output? splits = SplitsFile is null ? null : Output.Create(SplitsFile, io);
         if (splits is not null)
             ByteTextWriter.WriteTo(splits, text => SplitsWriter.Write(text, built.Growth.Splits));
-        Output.CommitAll(splits is null ? [tree] : [splits, tree]);
+        using Output? record = TreeRecord.CreateBeside(tree, scoring);
+        Output.CommitAll([.. new[] { splits, record, tree }.OfType<Output>()]);
     }
 }

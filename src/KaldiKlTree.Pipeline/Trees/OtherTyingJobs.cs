@@ -19,7 +19,8 @@ internal static class OtherTyingJobs
     /// <param name="fine">The options of the large tree.</param>
     /// <param name="files">The extended names to write to, and their form.</param>
     /// <param name="context">The caller.</param>
-    public static void BuildTwoLevelTree(
+    /// <returns>What the trees were scored by.</returns>
+    public static (string Name, string Value)[] BuildTwoLevelTree(
         TreeFiles inputs,
         int coarseLeaves,
         TreeOptions fine,
@@ -34,8 +35,10 @@ internal static class OtherTyingJobs
         using Output mapping = Output.Create(files.Mapping, context.Io);
         KaldiWriter.WriteObject(tree, files.Binary, writer => TreeWriter.Write(writer, built.Tree));
         KaldiWriter.WriteObject(mapping, files.Binary, writer => writer.WriteIntegerVector(built.CoarsePdfOf));
-        Output.CommitAll(mapping, tree);
+        using Output? record = TreeRecord.CreateBeside(tree, inputs.RecordOf(criterion));
+        Output.CommitAll([.. new[] { mapping, record, tree }.OfType<Output>()]);
         context.Info($"Wrote a tree of {built.Tree.PdfCount:N0} leaves below {built.CoarsePdfOf[^1] + 1:N0}.");
+        return inputs.RowsOf(criterion);
     }
 
     /// <summary>

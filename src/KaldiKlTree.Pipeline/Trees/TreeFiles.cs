@@ -4,6 +4,7 @@ using KaldiKlTree.Core.Questions;
 using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Core.Trees;
 using KaldiKlTree.Formats.Kaldi;
+using KaldiKlTree.Formats.Statistics;
 using KaldiKlTree.Pipeline.Statistics;
 
 namespace KaldiKlTree.Pipeline.Trees;
@@ -23,6 +24,27 @@ internal sealed record TreeFiles(
     ContextWindow Window,
     PhoneTable Names)
 {
+    /// <summary>Where the choice of criterion and statistics came from, in words; null if nothing made one.</summary>
+    public string? ChosenBy { get; init; }
+
+    /// <summary>What is kept beside a tree that was made from these files.</summary>
+    public CriterionRecord RecordOf(Criterion criterion) => new()
+    {
+        Criterion = criterion.Kind,
+        Statistics = AbsoluteName.Of(Statistics.Name),
+        Codebook = CriterionInfo.Of(criterion.Kind).NeedsCodebook ? AbsoluteName.Of(Statistics.Codebook) : null,
+        InPlaceOf = Statistics.Substitute is null ? null : AbsoluteName.Of(Statistics.File),
+        ChosenBy = ChosenBy ?? "default",
+    };
+
+    /// <summary>The same for the log.</summary>
+    public (string Name, string Value)[] RowsOf(Criterion criterion) =>
+    [
+        ("Criterion", criterion.Name),
+        ("Statistics", Statistics.Name),
+        ("Chosen by", ChosenBy ?? "default"),
+    ];
+
     /// <summary>Reads and checks the small files before it loads the statistics.</summary>
     public (TreeSetup Setup, StatisticsTable Table, Criterion Criterion) Load(RunContext context)
     {

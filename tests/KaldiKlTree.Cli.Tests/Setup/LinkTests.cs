@@ -15,7 +15,7 @@ public sealed class LinkTests
         Assert.That(KlTree.Shell(Script, folder.Root).Succeeded().Output.Split('\n')[..^1], Is.EqualTo(
         [
             "acc-tree-stats", "build-tree", "build-tree-two-level", "cluster-phones", "compile-questions",
-            "sum-tree-stats",
+            "gmm-init-model", "sum-tree-stats",
         ]));
     }
 

@@ -93,6 +93,7 @@ internal sealed class OutputTests
             [
                 "tree", "final.mdl", "ali.1.gz", "ali.2.gz", "num_jobs", "phones.txt", "cmvn_opts", "trans.2", "notes",
                 "tied-states.csv", "leaves.csv", "splits.tsv", "questions.qst", "report.html", "kltree-work",
+                "tree.criterion",
             ]));
         Assert.That(File.ReadAllText(tie.Output("cmvn_opts")), Is.EqualTo("ali/cmvn_opts"));
         Assert.That(

@@ -39,11 +39,12 @@ internal sealed class BuildTreeTwoLevelCommand : ToolCommand
             MergeThreshold = context.Get(_merge) ? -1 : 0,
             RoundLeaves = false,
         };
-        OtherTyingJobs.BuildTwoLevelTree(
+        (string, string)[] figures = OtherTyingJobs.BuildTwoLevelTree(
             _inputs.Bind(context),
             context.Get(_first),
             fine,
             (context.GetOutput(_tree, _binary), context.GetOutput(_mapping, _binary), context.Get(_binary)),
             context.Run);
+        context.Log.Summary(figures);
     }
 }

@@ -65,5 +65,6 @@ internal sealed class ClusterPhonesCommand : ToolCommand
             ClassCount = mode == Mode.KMeans ? classes : null,
         };
         job.Run(sets, setsFile, context.Get(_clusters), context.Run);
+        _statistics.LeaveNote(context);
     }
 }

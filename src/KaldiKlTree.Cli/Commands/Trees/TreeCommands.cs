@@ -9,5 +9,6 @@ internal static class TreeCommands
         new BuildTreeTwoLevelCommand(),
         new ClusterStatesCommand(),
         new BackoffTreeCommand(),
+        new CheckCriterionCommand(),
     ]);
 }

@@ -1,5 +1,6 @@
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Statistics;
+using KaldiKlTree.Pipeline.Statistics;
 using KaldiKlTree.Pipeline.Trees;
 
 namespace KaldiKlTree.Cli.Commands.Trees;
@@ -34,6 +35,8 @@ internal sealed class TreeFilesOptionSet(bool asksQuestions = true) : IOptionSet
         string topology = context.Get(_topology);
         string? questions = asksQuestions ? context.Get(_questions) : null;
         PhoneTable names = _names.Get(context, roots, topology);
-        return new TreeFiles(_statistics.Bind(context), roots, questions, topology, window, names);
+        (StatisticsSource statistics, string? chosenBy) =
+            asksQuestions ? _statistics.BindWithNote(context) : (_statistics.Bind(context), null);
+        return new TreeFiles(statistics, roots, questions, topology, window, names) { ChosenBy = chosenBy };
     }
 }
