@@ -19,6 +19,7 @@ internal enum Setting
     Differences,
     Epochs,
     EnergyFirst,
+    FileWait,
     FullCovariance,
     Input,
     KeyFolders,

@@ -140,12 +140,7 @@ internal sealed class Input : ForwardStream
     {
         try
         {
-            return new FileStream(
-                PhysicalPath.ForOpening(path),
-                FileMode.Open,
-                FileAccess.Read,
-                FileShare.ReadWrite | FileShare.Delete,
-                bufferSize: 0);
+            return SharedFile.OpenRead(PhysicalPath.ForOpening(path));
         }
         catch (Exception error) when (IoErrors.IsSystemError(error) || error is ArgumentException)
         {

@@ -14,7 +14,10 @@ internal sealed record ProgramResult(string Name, int Status, string Output, str
         $"{Name} ended with status {Status}" + LogTail.Of($"{Output}\n{Error}", introduction: ", and said:");
 }
 
-/// <summary>A program that is started without a shell, with its output captured.</summary>
+/// <summary>
+/// A launcher or a scheduler's client. It is started without a shell, in the <see cref="LaunchEnvironment"/>, with its
+/// output captured.
+/// </summary>
 internal sealed class ExternalProgram : IDisposable
 {
     /// <summary>Time for a launcher to cancel its jobs, and for the last of the output to arrive.</summary>
@@ -26,14 +29,18 @@ internal sealed class ExternalProgram : IDisposable
 
     private ExternalProgram(IReadOnlyList<string> words, string cure)
     {
+        var start = new ProcessStartInfo(words[0], words.Skip(1))
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        foreach (string name in start.Environment.Keys.Where(LaunchEnvironment.IsWithheld).ToArray())
+            start.Environment.Remove(name);
+
         try
         {
-            _process = Process.Start(new ProcessStartInfo(words[0], words.Skip(1))
-            {
-                RedirectStandardInput = true,
-                RedirectStandardOutput = true,
-                RedirectStandardError = true,
-            })!;
+            _process = Process.Start(start)!;
         }
         catch (Win32Exception error)
         {

@@ -16,15 +16,18 @@ internal static class LogTail
     }
 
     /// <summary>Likewise for the end of a file, which may be missing.</summary>
-    public static string OfFile(string path, string introduction)
+    public static string OfFile(string path, string introduction) => Of(Read(path), introduction);
+
+    /// <summary>The end of a file as it stands; empty if the file is missing.</summary>
+    public static string Read(string path)
     {
         string text = "";
         IoErrors.Ignore(() =>
         {
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+            using FileStream file = SharedFile.OpenRead(path);
             file.Position = Math.Max(0, file.Length - MaxBytes);
             text = new StreamReader(file, Encoding.UTF8).ReadToEnd();
         });
-        return Of(text, introduction);
+        return text;
     }
 }

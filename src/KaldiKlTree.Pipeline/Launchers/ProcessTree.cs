@@ -25,9 +25,12 @@ internal static partial class ProcessTree
         processes.ForEach(id => _ = Kill(id, Sigterm));
 
         for (var clock = Stopwatch.StartNew(); processes.Count > 0 && clock.Elapsed < gracePeriod; Thread.Sleep(20))
-            processes.RemoveAll(id => ParentOf(id) is null);
+            processes.RemoveAll(id => !IsRunning(id));
         processes.ForEach(id => _ = Kill(id, Sigkill));
     }
+
+    /// <summary>Whether a process of this machine exists and has not ended. It works on Linux only.</summary>
+    public static bool IsRunning(int id) => ParentOf(id) is not null;
 
     private static IEnumerable<int> AllProcesses() =>
         (OperatingSystem.IsLinux() ? Directory.EnumerateDirectories("/proc") : [])

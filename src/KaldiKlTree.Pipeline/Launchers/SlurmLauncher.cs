@@ -19,6 +19,9 @@ internal sealed class SlurmLauncher(IReadOnlyList<string> options) : ILauncher
     /// </summary>
     private static readonly TimeSpan ResponseTimeout = TimeSpan.FromMinutes(15);
 
+    /// <summary>With these, <c>sbatch</c> would not tell the job's number, or not until the job has ended.</summary>
+    private static readonly string[] DroppedOptions = ["--quiet", "-Q", "--wait", "-W"];
+
     public string? Run(TaskArray tasks, RunContext context)
     {
         using var folder = PlainPath.To(tasks.Folder, mayBeRelative: false);
@@ -35,7 +38,7 @@ internal sealed class SlurmLauncher(IReadOnlyList<string> options) : ILauncher
             if (error is not null || context.Cancellation.IsCancellationRequested)
                 Cancel(job);
             context.Cancellation.ThrowIfCancellationRequested();
-            return error;
+            return error ?? FirstFailureOf(job);
         }
     }
 
@@ -45,17 +48,28 @@ internal sealed class SlurmLauncher(IReadOnlyList<string> options) : ILauncher
     {
         string logs = Path.Combine(folder, tasks.LogOf("%a"));
 
+        // The last line of the log is the one that Kaldi's launchers write for utils/summarize_logs.pl.
+        string command = $$"""
+            start=$(date +%s)
+            /bin/sh {{Path.Combine(folder, tasks.Script)}} $SLURM_ARRAY_TASK_ID
+            status=$?
+            echo "# Accounting: time=$(($(date +%s) - start)) threads=${SLURM_CPUS_ON_NODE:-1}"
+            exit $status
+            """;
+
         // If an option is repeated, the last value wins, so the user may rename the job, but not move its logs.
         ProgramResult result = ExternalProgram.Run(
             [
                 "sbatch",
                 $"--job-name={tasks.Name}",
-                .. options,
+                // The limits of a login node, or of a small job around this process, are not meant for the tasks.
+                "--propagate=NONE",
+                .. options.Where(option => !DroppedOptions.Contains(option)),
                 "--parsable",
                 $"--array=1-{tasks.Count}",
                 $"--output={logs}",
                 $"--error={logs}",
-                $"--wrap=exec /bin/sh {Path.Combine(folder, tasks.Script)} $SLURM_ARRAY_TASK_ID",
+                $"--wrap={command}",
             ],
             Cure);
         return (result.Succeeded ? SlurmJob.From(result.Output) : null)
@@ -72,8 +86,7 @@ internal sealed class SlurmLauncher(IReadOnlyList<string> options) : ILauncher
             if (cancellation.WaitHandle.WaitOne(TimeSpan.FromTicks(pause)))
                 return null;
 
-            ProgramResult queue = ExternalProgram.Run(
-                ["squeue", .. job.ClusterOption, $"--jobs={job.Id}", "--noheader", "--format=%F"], Cure);
+            ProgramResult queue = Query(job, "--format=%F");
             if (queue.Succeeded && queue.Output.Split('\n', StringSplitOptions.TrimEntries).Contains(job.Id))
                 sinceResponse.Restart();
             else if (queue.Succeeded || queue.Error.Contains("Invalid job id", StringComparison.Ordinal))
@@ -82,6 +95,18 @@ internal sealed class SlurmLauncher(IReadOnlyList<string> options) : ILauncher
                 return queue.ToString();
         }
     }
+
+    /// <summary>How the first task ended that did not complete; null if all did, or Slurm has forgotten them.</summary>
+    private static string? FirstFailureOf(SlurmJob job) =>
+        Query(job, "--states=all", "--array", "--format=%i %T").Output.Split('\n')
+            .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries))
+            .Where(fields => fields is [_, not "COMPLETED"])
+            .Where(fields => fields[0].StartsWith(job.Id, StringComparison.Ordinal))
+            .Select(fields => $"Slurm job {fields[0]} ended as {fields[1]}")
+            .FirstOrDefault();
+
+    private static ProgramResult Query(SlurmJob job, params string[] options) =>
+        ExternalProgram.Run(["squeue", .. job.ClusterOption, $"--jobs={job.Id}", "--noheader", .. options], Cure);
 
     private sealed record SlurmJob(string Id, string[] ClusterOption)
     {

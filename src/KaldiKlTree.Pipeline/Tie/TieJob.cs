@@ -32,6 +32,9 @@ internal sealed class TieJob(TieSettings settings, RunContext context)
     /// <summary>Null to run all jobs in this process.</summary>
     public Cluster? Cluster { get; init; }
 
+    /// <summary>How long a file that another machine has written may take to appear.</summary>
+    public TimeSpan FileWait { get; init; } = TimeSpan.FromSeconds(Work.FileWait.DefaultSeconds);
+
     public Reuse Reuse { get; init; }
 
     /// <summary>Whether each job's statistics are removed at the end. Their sums stay.</summary>
@@ -56,9 +59,10 @@ internal sealed class TieJob(TieSettings settings, RunContext context)
         if (inputs.Shards < settings.Shards)
             context.Info($"A root cannot be divided, so there are {inputs.Shards} shards and not {settings.Shards}.");
 
-        using var work = new WorkDirectory(output);
+        var wait = new FileWait(FileWait, context);
+        using var work = new WorkDirectory(output, wait, context);
         var run = new TieRun(settings, inputs, new ResultStore(work.RunFolder, []), context);
-        ClusterRunner? cluster = Cluster is null ? null : new ClusterRunner(Cluster, work, run.Results, context);
+        ClusterRunner? cluster = Cluster is null ? null : new(Cluster, work, run.Results, wait, context);
         var runner = new StageRunner(run.Results, cluster, BuildId, context);
         work.Begin(afresh: StartsAfresh(work, inputs));
 
@@ -79,7 +83,7 @@ internal sealed class TieJob(TieSettings settings, RunContext context)
     /// <summary>Does one task of a launch, for the run that wrote the plan.</summary>
     /// <inheritdoc cref="TaskPlan.RunTask" path="/param"/>
     public void RunTask(string path, int task, Action<string> onWithdrawn) =>
-        TaskPlan.RunTask(path, task, onWithdrawn, LaunchedStages, context);
+        TaskPlan.RunTask(path, task, onWithdrawn, LaunchedStages, new FileWait(FileWait, context), context);
 
     private static Stage AccumulationOf(TieRun run) =>
         run.Inputs.Frames.StatisticsFile is { } file ? new ImportStage(run, file) : new AccumulateStage(run);

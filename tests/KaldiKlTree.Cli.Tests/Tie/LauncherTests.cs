@@ -9,6 +9,9 @@ internal sealed class LauncherTests
     /// <summary>A name that runs <c>touch ran</c> if any shell reads it unquoted, and that launchers rewrite.</summary>
     public const string AwkwardName = "a b'c\"d $(touch ran) `touch ran`;touch ran %j\\|é";
 
+    /// <summary>With this, a test hangs if a job that has failed is taken for one whose files are late.</summary>
+    public const string NeverGiveUp = "--file-wait=86400";
+
     /// <summary>
     /// Runs <c>tie</c> as a process of its own, in a folder that all jobs see, with the frames from a pipe.
     /// </summary>
@@ -37,7 +40,7 @@ internal sealed class LauncherTests
         using var tie = new TieCase("feats");
         File.WriteAllBytes(tie["frames/2.ark"], File.ReadAllBytes(tie["frames/2.ark"])[..^1000]);
 
-        RunResult result = tie.Tie([.. AsKaldi, FakeLauncher.Write(tie["launcher"])]);
+        RunResult result = tie.Tie([.. AsKaldi, NeverGiveUp, FakeLauncher.Write(tie["launcher"])]);
 
         Assert.That(result.Status, Is.EqualTo(1));
         Assert.That(
@@ -57,8 +60,8 @@ internal sealed class LauncherTests
         tie.Table = $"ark:cat {tie["frames/JOB.ark"]}; [ \"$TASK_ID\" != 1 ] || kill -KILL $PPID|";
 
         Assert.That(
-            tie.Tie([.. AsKaldi, FakeLauncher.Write(tie["launcher"])]).Failed(),
-            Does.StartWith("accumulate job 1 of 2 failed"));
+            tie.Tie([.. AsKaldi, NeverGiveUp, FakeLauncher.Write(tie["launcher"])]).Failed(),
+            Does.StartWith("accumulate job 1 of 2 failed (it was ended by SIGKILL"));
         tie.AssertNothingWritten();
 
         Assert.That(JobsRun(tie.Tie(AsKaldi).Succeeded())["accumulate"], Is.EqualTo(1));
@@ -72,9 +75,9 @@ internal sealed class LauncherTests
         using var tie = new TieCase("feats");
         string cut = $"[ $stage != {stage} ] || truncate -s -8 {tie.Out}/kltree-work/{stage}/2-*/{file}";
         string[] options = [.. AsKaldi, "--shards=3"];
+        string launcher = FakeLauncher.Write(tie["launcher"], after: cut);
 
-        string message =
-            tie.Tie([.. options, "--max-tasks=1", FakeLauncher.Write(tie["launcher"], after: cut)]).Failed();
+        string message = tie.Tie([.. options, "--max-tasks=1", "--file-wait=0", launcher]).Failed();
 
         Assert.That(message, Does.StartWith($"{stage} job 2 of").And.Contain("cut off or changed"));
         tie.AssertNothingWritten();
@@ -88,8 +91,43 @@ internal sealed class LauncherTests
     public void A_launcher_that_runs_nothing_is_reported(string option, string message)
     {
         using var tie = new TieCase();
-        Assert.That(tie.Tie(option).Failed(), Does.Contain(message));
+        Assert.That(tie.Tie(option, "--file-wait=0").Failed(), Does.Contain(message));
         tie.AssertNothingWritten();
+    }
+
+    [Test]
+    public void A_launcher_that_refuses_an_array_of_one_is_asked_once_and_then_gets_plain_jobs()
+    {
+        using var tie = new TieCase("feats");
+        FakeLauncher.Write(tie["arrays"]);
+        string launcher = tie.Write("launcher", $"""
+            case $1 in
+              JOB=1:1) echo refused >>{tie["refusals"]}; exit 1 ;;
+              JOB=*) exec sh {tie["arrays"]} "$@" ;;
+              *) log=$1; shift; exec "$@" >"$log" 2>&1 ;;
+            esac
+            """);
+
+        tie.Tie([.. AsKaldi, NeverGiveUp, $"--cmd=sh {launcher}"]).Succeeded();
+
+        tie.AssertIsKaldis();
+        Assert.That(File.ReadAllLines(tie["refusals"]), Has.Length.EqualTo(1));
+        Assert.That(File.ReadAllText(tie.Output("log/grow.1.log")), Does.Contain("grow job 1 of 1"));
+    }
+
+    [TestCase("", "1000//2", TestName = "Tasks_within_our_own_job_keep_to_its_grant")]
+    [TestCase("export SLURM_JOB_ID=8 SLURM_MEM_PER_CPU=4096", "/4096/", TestName = "A_Slurm_job_has_its_own_grant")]
+    [TestCase("export JOB_ID=8", "//", TestName = "A_job_of_another_scheduler_inherits_no_grant")]
+    public void A_task_sees_the_grant_of_the_job_that_it_runs_in(string scheduler, string seen)
+    {
+        using var tie = new TieCase();
+        tie.Table = "ark:echo $SLURM_MEM_PER_NODE/$SLURM_MEM_PER_CPU/$SLURM_CPUS_ON_NODE >seen; cat frames/JOB.ark|";
+        string command = tie.Command(
+            "--stats-only", "--write-stats=stats", "--max-tasks=1", FakeLauncher.Write(tie["launcher"], scheduler));
+
+        KlTree.Shell($"SLURM_JOB_ID=7 SLURM_MEM_PER_NODE=1000 SLURM_CPUS_ON_NODE=2 {command}", tie.Root).Succeeded();
+
+        Assert.That(File.ReadAllText(tie["seen"]).Trim(), Is.EqualTo(seen));
     }
 
     [Test]

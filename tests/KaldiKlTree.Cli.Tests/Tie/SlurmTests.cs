@@ -7,26 +7,37 @@ namespace KaldiKlTree.Cli.Tests.Tie;
 [Parallelizable(ParallelScope.Children)]
 internal sealed class SlurmTests
 {
-    private const int Unavailable = 77;
+    /// <summary>Each of these alone would hide our jobs, spare them, or keep them from running.</summary>
+    private const string Unhelpful =
+        "SQUEUE_STATES=PD SQUEUE_NAMES=other SQUEUE_PARTITION=other SQUEUE_USERS=nobody SQUEUE_FORMAT2=name "
+        + "SCANCEL_STATE=PENDING SCANCEL_NAME=other SCANCEL_INTERACTIVE=true "
+        + "SBATCH_WAIT=1 SBATCH_ARRAY_INX=5-6 SBATCH_INPUT=/no/such/file LC_ALL=de_DE.UTF-8";
 
-    private string? _configuration;
+    private SlurmCluster? _cluster;
 
-    private (string, string?) Cluster => ("SLURM_CONF", _configuration);
+    private (string, string?) Cluster => _cluster!.Variable;
 
     [OneTimeSetUp]
-    public void StartCluster()
-    {
-        RunResult start = KlTree.Shell("scripts/slurm-cluster start", TestPaths.Repository);
-        if (start.Status == Unavailable)
-            Assert.Ignore(start.Error.Trim());
-        _configuration = start.Succeeded().Output.Trim();
-    }
+    public void StartCluster() => _cluster = new SlurmCluster();
 
     [OneTimeTearDown]
-    public void StopCluster()
+    public void StopCluster() => _cluster?.Dispose();
+
+    [Test]
+    public void The_variables_and_limits_of_the_submitting_shell_change_nothing()
     {
-        if (_configuration is not null)
-            KlTree.Shell("scripts/slurm-cluster stop", TestPaths.Repository, Cluster).Succeeded();
+        using var tie = new TieCase("feats");
+        tie.Table = "ark:echo ${SLURM_MEM_PER_NODE:-none} $SLURM_MEM_PER_CPU $(ulimit -t) >seen; cat frames/JOB.ark|";
+
+        // With no time for late files, a job that is wrongly believed to have ended fails the run.
+        string command = tie.Command([.. AsKaldi, "--file-wait=0", "--slurm=--mem-per-cpu=1G --quiet --wait"]);
+        string outerJob = "SLURM_JOB_ID=9999 SLURM_MEM_PER_NODE=2000";
+        KlTree.Shell($"ulimit -S -t 1000; {Unhelpful} {outerJob} {command}", tie.Root, Cluster).Succeeded();
+
+        tie.AssertIsKaldis();
+        Assert.That(File.ReadAllText(tie["seen"]), Is.EqualTo("none 1024 unlimited\n"));
+        string lastLine = File.ReadLines(tie.Output("log/grow.1.log")).Last();
+        Assert.That(lastLine, Does.Match(@"^# Accounting: time=\d+ threads=1$"));
     }
 
     [Test]
@@ -60,7 +71,7 @@ internal sealed class SlurmTests
             cat "frames/$1.ark"
             """);
         tie.Table = $"ark:sh {source} JOB|";
-        string command = tie.Command([.. AsKaldi, "--slurm"]);
+        string command = tie.Command([.. AsKaldi, LauncherTests.NeverGiveUp, "--slurm"]);
 
         RunResult failed = KlTree.Shell(command, tie.Root, Cluster, ("VICTIM", "2"));
         Assert.That(failed.Status, Is.EqualTo(1));
@@ -79,8 +90,8 @@ internal sealed class SlurmTests
 
         // No two jobs of this size fit the node, so the second waits.
         string[] words = tie.Words("--slurm=--job-name=interrupted --mem=9G");
-        using var run =
-            new TestProcess(new(KlTree.Executable, words) { Environment = { ["SLURM_CONF"] = _configuration } });
+        string[] environment = [.. Unhelpful.Split(' '), $"SLURM_CONF={_cluster!.Configuration}"];
+        using var run = new TestProcess(new("env", [.. environment, KlTree.Executable, .. words]));
         run.WaitUntil(() => stall.Reached == 1);
         run.Signal("TERM");
 

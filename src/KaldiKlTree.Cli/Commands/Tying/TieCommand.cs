@@ -2,6 +2,7 @@ using KaldiKlTree.Cli.Hosting;
 using KaldiKlTree.Pipeline.Launchers;
 using KaldiKlTree.Pipeline.Tie;
 using KaldiKlTree.Pipeline.Tie.Jobs;
+using KaldiKlTree.Pipeline.Tie.Work;
 
 namespace KaldiKlTree.Cli.Commands.Tying;
 
@@ -25,6 +26,8 @@ internal sealed class TieCommand : ToolCommand
     private readonly Option<bool> _cleanup = Option.Flag(
         "--cleanup", true, "Remove each job's statistics at the end. Their sums stay, for a run with other options.");
 
+    private readonly Option<int> _fileWait = FileWaitOption();
+
     public TieCommand()
         : base(
             "tie",
@@ -34,8 +37,13 @@ internal sealed class TieCommand : ToolCommand
         Remarks = "On a data directory, it first trains a small network, which it keeps as final.auxnet. In a table, "
             + "posteriors, log-posteriors and logits are told apart by their values; --input=features gives "
             + "Kaldi's Gaussian tree. After a failure, the same command redoes only what is missing.";
-        Declare([.. _settings.Arguments, .. _settings.Options, _launcher, _slurm, _maxTasks, _reuse, _cleanup]);
+        Declare([.. _settings.Arguments, .. _settings.Options]);
+        Declare(_launcher, _slurm, _maxTasks, _fileWait, _reuse, _cleanup);
     }
+
+    public static Option<int> FileWaitOption() => Option.Integer(
+        "--file-wait", FileWait.DefaultSeconds, "The seconds that a file may take to appear on another node.",
+        min: 0, max: (int)TimeSpan.FromDays(1).TotalSeconds);
 
     public override void Run(CommandContext context)
     {
@@ -48,7 +56,8 @@ internal sealed class TieCommand : ToolCommand
         {
             Cluster = launcher is null
                 ? null
-                : new Cluster(launcher, context.Get(_maxTasks), plan => TaskCommand(context, plan)),
+                : new Cluster(launcher, context.Get(_maxTasks), plan => TaskCommand(context, plan), Variables.ValueOf),
+            FileWait = TimeSpan.FromSeconds(context.Get(_fileWait)),
             Reuse = context.Get(_reuse),
             CleansUp = context.Get(_cleanup),
         };
@@ -71,7 +80,7 @@ internal sealed class TieCommand : ToolCommand
         .. SelfCommand.Words,
         TieTaskCommand.CommandName,
         .. context.Spell(_settings.OptionsInEffect(context)),
-        .. context.Spell(context.Common.Verbose, context.Common.Threads, context.Common.AllowPipes),
+        .. context.Spell(_fileWait, context.Common.Verbose, context.Common.Threads, context.Common.AllowPipes),
         "--",
         .. _settings.Arguments.Select(context.Get),
         plan,

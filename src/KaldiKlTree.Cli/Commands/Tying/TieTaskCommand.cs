@@ -12,6 +12,7 @@ internal sealed class TieTaskCommand : ToolCommand
     private readonly TieOptionSet _settings = new();
     private readonly Argument<string> _plan = Argument.Required("plan", "The file in which tie has listed the tasks.");
     private readonly Argument<string> _task = Argument.Required("task", "Which of them to do, from 1.");
+    private readonly Option<int> _fileWait = TieCommand.FileWaitOption();
 
     public TieTaskCommand()
         : base(
@@ -23,7 +24,7 @@ internal sealed class TieTaskCommand : ToolCommand
 
         // The run has read the variables, and passes their values on as options.
         ReadsVariables = false;
-        Declare([.. _settings.Arguments, _plan, _task, .. _settings.Options]);
+        Declare([.. _settings.Arguments, _plan, _task, .. _settings.Options, _fileWait]);
     }
 
     public override void Run(CommandContext context)
@@ -32,7 +33,11 @@ internal sealed class TieTaskCommand : ToolCommand
             throw new UsageException(
                 $"expected a task's number, found '{context.Get(_task)}'; a launcher must replace JOB with it");
         ResourceLimits.OfProcess().LimitHeap();
-        new TieJob(_settings.Bind(context), context.Run).RunTask(context.Get(_plan), task, onWithdrawn: reason =>
+        var job = new TieJob(_settings.Bind(context), context.Run)
+        {
+            FileWait = TimeSpan.FromSeconds(context.Get(_fileWait)),
+        };
+        job.RunTask(context.Get(_plan), task, onWithdrawn: reason =>
         {
             context.Log.Fail(reason);
             Cleanup.AbortAll();

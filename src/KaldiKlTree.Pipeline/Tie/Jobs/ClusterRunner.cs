@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Pipeline.Launchers;
@@ -9,16 +10,21 @@ namespace KaldiKlTree.Pipeline.Tie.Jobs;
 /// <param name="Launcher">What starts the tasks.</param>
 /// <param name="MaxTasks">The size of the largest array. Beyond it, a task does several jobs in turn.</param>
 /// <param name="TaskCommand">The words that carry out a plan, given its path, but for the task's number.</param>
-internal sealed record Cluster(ILauncher Launcher, int MaxTasks, Func<string, IEnumerable<string>> TaskCommand);
+/// <param name="Variable">Gives the value of an environment variable of this process.</param>
+internal sealed record Cluster(
+    ILauncher Launcher, int MaxTasks, Func<string, IEnumerable<string>> TaskCommand, Func<string, string?> Variable);
 
 /// <summary>
 /// Runs jobs through a launcher, and judges them by their results. The launcher sees only a script and a number: all
 /// the user's paths and commands stand in the script, quoted.
 /// </summary>
 internal sealed class ClusterRunner(
-    Cluster cluster, WorkDirectory work, ResultStore results, RunContext context)
+    Cluster cluster, WorkDirectory work, ResultStore results, FileWait wait, RunContext context)
 {
     private const int MaxJobsInMessage = 10;
+
+    /// <summary>The launches for a script that is late are spread evenly over the time that it may take.</summary>
+    private const int MaxRelaunches = 12;
 
     private static readonly TimeSpan PollInterval = TimeSpan.FromSeconds(1);
 
@@ -27,78 +33,122 @@ internal sealed class ClusterRunner(
     /// <exception cref="KlTreeException">Some job has left no result.</exception>
     public void Run(string stage, int[] jobs, ProgressScope progress)
     {
+        Launch launch = Prepare(stage, jobs);
+        string? complaint;
+        using (new Timer(_ => progress.Report(results.CountListed(stage, jobs)), null, PollInterval, PollInterval))
+            complaint = Start(launch, jobs);
+
+        if (FindFailed(launch, jobs, complaint) is [_, ..] failed)
+            throw new KlTreeException(Describe(launch, failed, complaint));
+        if (complaint is not null)
+            context.Warn($"all results of the stage '{stage}' are whole, although {complaint}");
+    }
+
+    private Launch Prepare(string stage, int[] jobs)
+    {
         int count = Math.Min(jobs.Length, cluster.MaxTasks);
         int[][] tasks =
             [.. jobs.Index().GroupBy(job => job.Index % count, job => job.Item).Select(task => task.ToArray())];
-        TaskArray array = Prepare(new TaskPlan(Build.Id, stage, tasks, results.Fingerprints));
-
-        string? complaint;
-        using (new Timer(_ => progress.Report(jobs.Count(HasFolder)), null, PollInterval, PollInterval))
-            complaint = cluster.Launcher.Run(array, context);
-
-        if (FindFailed(stage) is [int first, ..] failed)
-        {
-            string logFile = LogOf(array, 1 + Array.FindIndex(tasks, task => task.Contains(first)));
-            throw new KlTreeException(Describe(stage, failed, logFile, complaint));
-        }
-
-        if (complaint is not null)
-            context.Warn($"all results of the stage '{stage}' are whole, although {complaint}");
-
-        bool HasFolder(int job) => Directory.Exists(results.FolderOf(stage, job));
-    }
-
-    private TaskArray Prepare(TaskPlan plan)
-    {
-        string planFile = Path.Combine(work.RunFolder, $"{plan.Stage}.json");
-        string script = Path.Combine(work.RunFolder, $"{plan.Stage}.sh");
-        WorkFile.Write(planFile, plan);
-        Files.WriteText(script, text => text.Write(
-            $"""
-            cd {ShellWords.Join([Environment.CurrentDirectory])} || exit
-            exec {ShellWords.Join(cluster.TaskCommand(planFile))} "$1"
-
-            """));
+        var script = new TaskScript(work.RunFolder, stage);
+        OutputFolder.Create(results.FolderOf(stage));
+        WorkFile.Write(script.PlanFile, new TaskPlan(Build.Id, stage, tasks, results.Fingerprints));
+        script.Write(cluster, wait.Limit);
 
         // Logs are numbered by task. If those numbers are not the jobs', "task" goes into their names.
-        bool tasksAreJobs = plan.Tasks.Index().All(task => task.Item is [int job] && job == task.Index + 1);
+        bool tasksAreJobs = tasks.Index().All(task => task.Item is [int job] && job == task.Index + 1);
         var array = new TaskArray(
-            $"kltree-{plan.Stage}",
-            plan.Tasks.Length,
+            $"kltree-{stage}",
+            count,
             OutputDirectory,
-            Path.GetRelativePath(OutputDirectory, script),
-            Path.Combine("log", tasksAreJobs ? plan.Stage : $"{plan.Stage}.task"));
+            Path.GetRelativePath(OutputDirectory, script.FileName),
+            Path.Combine("log", tasksAreJobs ? stage : $"{stage}.task"));
         OutputFolder.Create(Path.Combine(OutputDirectory, "log"));
-        for (int task = 1; task <= array.Count; task++)
-            File.Delete(LogOf(array, task));
-        return array;
+        var launch = new Launch(stage, tasks, script, array);
+        foreach (int job in jobs)
+            File.Delete(launch.LogOf(job));
+        return launch;
     }
 
-    private string LogOf(TaskArray array, int task) => Path.Combine(OutputDirectory, array.LogOf($"{task}"));
-
-    private int[] FindFailed(string stage)
+    /// <summary>Runs the launcher, and again for as long as some node does not see the script yet.</summary>
+    private string? Start(Launch launch, int[] jobs)
     {
-        if (results.Missing(stage) is [])
-            return [];
+        var clock = Stopwatch.StartNew();
+        while (true)
+        {
+            bool isLastTry = clock.Elapsed >= wait.Limit;
+            string? complaint = cluster.Launcher.Run(launch.Array, context);
+            if (isLastTry || !results.Missing(launch.Stage, jobs).Any(launch.LackedScript))
+                return complaint;
 
-        // NFS may not yet show what other machines have written. A change of our own makes it look again.
-        Thread.Sleep(PollInterval / 2);
-        string probe = Path.Combine(results.FolderOf(stage), "probe");
-        IoErrors.Ignore(() => Directory.CreateDirectory(probe).Delete());
-        return results.Missing(stage);
+            context.Info($"A node does not see {launch.Script.FileName} yet, so the tasks will be launched again.");
+            wait.Pause(wait.Limit / MaxRelaunches);
+        }
     }
 
-    private string Describe(string stage, int[] failed, string logFile, string? complaint)
+    /// <summary>Waits for the results, unless it is clear that one of them will never come.</summary>
+    private int[] FindFailed(Launch launch, int[] jobs, string? complaint)
     {
+        string[] folders = [results.FolderOf(launch.Stage), work.RunFolder];
+        Array.ForEach(folders, FileWait.Refresh);
+
+        int[] missing = jobs, failed = [];
+        wait.Until(IsSettled, $"the results of the stage '{launch.Stage}' to appear in {folders[0]}", folders);
+        return failed is [] ? missing : failed;
+
+        bool IsSettled()
+        {
+            missing = results.Missing(launch.Stage, missing);
+            failed = Array.FindAll(missing, HasFailed);
+            return missing is [] || failed is not [];
+        }
+
+        // Where a task has left no status, the launcher's word is all that there is.
+        bool HasFailed(int job) => launch.StatusOf(job) is int status ? status != 0 : complaint is not null;
+    }
+
+    private string Describe(Launch launch, int[] failed, string? complaint)
+    {
+        int first = failed[0];
         string others = failed.Length == 1 ? ""
             : $", as did {string.Join(", ", failed.Skip(1).Take(MaxJobsInMessage))}"
             + (failed.Length > MaxJobsInMessage + 1 ? " and more" : "");
+        string logFile = launch.LogOf(first);
         string evidence = LogTail.OfFile(logFile, $"Its log, {logFile}, ends:") is [_, ..] tail
             ? tail
             : $"It wrote nothing to {logFile}, and {complaint ?? "the launcher reported no error"}";
-        string result = results.FolderOf(stage, failed[0]);
-        string damage = Directory.Exists(result) ? $" (a file in {result} is cut off or changed)" : "";
-        return $"{stage} job {failed[0]} of {results.JobsOf(stage).Count()} failed{damage}{others}; once the cause is "
-            + $"removed, the same command redoes only what is missing. {evidence}";
+        string cause = CauseOf(launch, first, complaint) is { } known ? $" ({known})" : "";
+        return $"{launch.Stage} job {first} of {results.JobsOf(launch.Stage).Count()} failed{cause}{others}; once the "
+            + $"cause is removed, the same command redoes only what is missing. {evidence}";
+    }
+
+    /// <summary>What is known of a failure that the job's own log cannot tell.</summary>
+    private string? CauseOf(Launch launch, int job, string? complaint)
+    {
+        const int Killed = 128 + 9;
+        string result = results.FolderOf(launch.Stage, job);
+        if (Directory.Exists(result))
+            return $"a file in {result} is cut off or changed";
+
+        return (launch.StatusOf(job), complaint) switch
+        {
+            (Killed, _) => "it was ended by SIGKILL, which most often means that it needs more memory",
+            (0, _) or (null, null) =>
+                $"{result} has not appeared within {wait.Limit.TotalSeconds:0} s; if the file system is that slow, "
+                + $"raise {Setting.FileWait.Name}",
+            _ => null,
+        };
+    }
+
+    /// <summary>The tasks of one stage, each with its jobs.</summary>
+    private sealed record Launch(string Stage, int[][] Tasks, TaskScript Script, TaskArray Array)
+    {
+        private readonly Dictionary<int, int> _taskOf =
+            Tasks.SelectMany((jobs, index) => jobs.Select(job => (job, index + 1))).ToDictionary();
+
+        public string LogOf(int job) => Path.Combine(Array.Folder, Array.LogOf($"{_taskOf[job]}"));
+
+        public int? StatusOf(int job) => Script.StatusOf(_taskOf[job]);
+
+        public bool LackedScript(int job) => Script.WasNotFoundBy(_taskOf[job], LogOf(job));
     }
 }

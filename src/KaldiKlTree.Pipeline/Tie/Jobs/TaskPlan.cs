@@ -15,16 +15,25 @@ internal sealed record TaskPlan(string Program, string Stage, int[][] Tasks, Dic
 {
     private const string Withdrawn = "the run that launched this task has been stopped, or replaced by a later one";
 
-    private static readonly TimeSpan PollInterval = TimeSpan.FromSeconds(2);
+    /// <summary>A shared file system may fail one look at a file that is there.</summary>
+    private const int MissesOfWithdrawal = 3;
+
+    private static readonly TimeSpan PollInterval = TimeSpan.FromSeconds(1);
 
     /// <summary>Does the jobs of one task in this process.</summary>
     /// <param name="path">The plan's file.</param>
     /// <param name="task">The task's number, from 1.</param>
     /// <param name="onWithdrawn">Called with the reason, on another thread, if the plan is removed meanwhile.</param>
     /// <param name="stages">Makes the stages, for the results of the run.</param>
+    /// <param name="wait">How late the results of earlier stages may appear on this machine.</param>
     /// <param name="context">The caller.</param>
     public static void RunTask(
-        string path, int task, Action<string> onWithdrawn, Func<ResultStore, Stage[]> stages, RunContext context)
+        string path,
+        int task,
+        Action<string> onWithdrawn,
+        Func<ResultStore, Stage[]> stages,
+        FileWait wait,
+        RunContext context)
     {
         TaskPlan plan = WorkFile.TryRead<TaskPlan>(path) ?? throw new KlTreeException(
             $"{path}: no plan here; either {Withdrawn}, or this machine does not see the output directory");
@@ -41,20 +50,52 @@ internal sealed record TaskPlan(string Program, string Stage, int[][] Tasks, Dic
                 $"expected a task from 1 to {plan.Tasks.Length}, found {task}; check the launcher");
         }
 
+        int misses = 0;
         using var watch = new Timer(CheckPlan, state: null, PollInterval, PollInterval);
         var results = new ResultStore(Path.GetDirectoryName(path)!, plan.Fingerprints);
-        Stage stage = stages(results).Single(stage => stage.Name == plan.Stage);
+        Stage stage = NewStage();
         int jobCount = plan.Fingerprints[stage.Name].Length;
+        List<string> notAwaited = [.. plan.Fingerprints.Keys.Where(name => name != plan.Stage)];
         foreach (int job in plan.Tasks[task - 1])
         {
             context.Info($"{stage.Name} job {job} of {jobCount}, on {Environment.MachineName}");
-            results.Make(stage.Name, job, folder => stage.Run(job, folder));
+            if (results.Missing(stage.Name, [job]) is [])
+                context.Info("An earlier attempt has done it.");
+            else
+                RunJob(job);
+        }
+
+        Stage NewStage() => stages(results).Single(stage => stage.Name == plan.Stage);
+
+        // A job that fails on a file of an earlier stage, which this machine may not see yet, waits for that stage and
+        // starts again. Checking beforehand would have every task look at every file of every stage.
+        void RunJob(int job)
+        {
+            try
+            {
+                results.Make(plan.Stage, job, folder => stage.Run(job, folder));
+            }
+            catch (KlTreeException error) when (notAwaited.Find(name => NamesResultOf(name, error)) is { } earlier)
+            {
+                notAwaited.Remove(earlier);
+                string what = $"the results of the stage '{earlier}' to appear on this machine";
+                if (!wait.Until(() => results.Missing(earlier) is [], what, results.FolderOf(earlier)))
+                    throw;
+
+                // A stage remembers what it has read, and its failure to do so.
+                stage = NewStage();
+                RunJob(job);
+            }
         }
 
         void CheckPlan(object? _)
         {
-            if (!File.Exists(path))
+            misses = File.Exists(path) ? 0 : misses + 1;
+            if (misses >= MissesOfWithdrawal)
                 onWithdrawn(Withdrawn);
         }
     }
+
+    private static bool NamesResultOf(string stage, Exception error) =>
+        error.Message.Contains($"{WorkDirectory.Name}/{stage}/", StringComparison.Ordinal);
 }

@@ -39,7 +39,7 @@ internal static class Fingerprint
 
     public static string OfFile(string path)
     {
-        using FileStream content = File.OpenRead(PhysicalPath.ForOpening(path));
+        using FileStream content = Input.OpenForReading(path);
         var hash = new XxHash3();
         hash.Append(content);
         return Finish(hash);

@@ -36,8 +36,20 @@ internal sealed class ResultStore(string runFolder, Dictionary<string, string[]>
     }
 
     /// <summary>The jobs whose results are absent, or no longer as they were left.</summary>
-    public int[] Missing(string stage) =>
-        [.. JobsOf(stage).Where(job => Manifest.Verify(FolderOf(stage, job)) is null)];
+    public int[] Missing(string stage) => Missing(stage, JobsOf(stage));
+
+    /// <summary>Likewise among some of the jobs.</summary>
+    public int[] Missing(string stage, IEnumerable<int> jobs) =>
+        [.. jobs.Where(job => Manifest.Verify(FolderOf(stage, job)) is null)];
+
+    /// <summary>How many of the jobs have a result, whole or not.</summary>
+    /// <remarks>It lists the folder, since a file system may remember that a name was looked for in vain.</remarks>
+    public int CountListed(string stage, IEnumerable<int> jobs)
+    {
+        HashSet<string> listed = [];
+        IoErrors.Ignore(() => listed.UnionWith(Directory.EnumerateDirectories(FolderOf(stage))));
+        return jobs.Count(job => listed.Contains(FolderOf(stage, job)));
+    }
 
     /// <summary>A fingerprint of all that a finished stage has made.</summary>
     public string ContentOf(string stage) => Fingerprint.Of(JobsOf(stage).Select(job =>

@@ -6,9 +6,9 @@ namespace KaldiKlTree.Pipeline.Tie.Work;
 /// <summary>
 /// The folder of intermediate results, held by one run at a time:
 /// <code>
-/// lock, owner                held while a run lasts, and by whom
+/// lock, owner                held while a run lasts, and by whom: the RunLock
 /// finished                   there if the last run came to its end
-/// run-ID/                    this run's plans, and results in the making
+/// run-ID/                    this run's plans and scripts, and results in the making
 /// STAGE/JOB-FINGERPRINT/     a result
 /// </code>
 /// Jobs of a killed run may live on. They cannot reach the output directory, their results are named for the inputs
@@ -20,23 +20,21 @@ internal sealed class WorkDirectory : IDisposable
 
     private const string RunPrefix = "run-";
 
-    private readonly FileStream _lock;
+    private readonly RunLock _lock;
     private readonly IDisposable _cleanup;
 
     /// <exception cref="KlTreeException">Another run holds the folder, or it cannot be written.</exception>
-    public WorkDirectory(string outputDirectory)
+    public WorkDirectory(string outputDirectory, FileWait wait, RunContext context)
     {
         Root = Path.Combine(outputDirectory, Name);
         RunFolder = Path.Combine(Root, $"{RunPrefix}{Guid.NewGuid():N}");
         OutputFolder.Create(Root);
-        _lock = Lock(outputDirectory);
+        _lock = new RunLock(Root, wait, context);
         _cleanup = Cleanup.Register(RemoveRunFolders);
         try
         {
             // First, since on a full disk it makes room for the rest.
             RemoveRunFolders();
-            Files.WriteText(
-                OwnerFile, text => text.Write($"process {Environment.ProcessId} on {Environment.MachineName}"));
             OutputFolder.Create(RunFolder);
             LastRunFinished = File.Exists(FinishedFile);
         }
@@ -52,8 +50,6 @@ internal sealed class WorkDirectory : IDisposable
     public string RunFolder { get; }
 
     public bool LastRunFinished { get; }
-
-    private string OwnerFile => Path.Combine(Root, "owner");
 
     private string FinishedFile => Path.Combine(Root, "finished");
 
@@ -75,34 +71,10 @@ internal sealed class WorkDirectory : IDisposable
     public void Dispose()
     {
         RemoveRunFolders();
-        IoErrors.Ignore(() => File.Delete(OwnerFile));
         _cleanup.Dispose();
         _lock.Dispose();
     }
 
     private void RemoveRunFolders() =>
         IoErrors.Ignore(() => Files.RemoveFolders(Directory.GetDirectories(Root, $"{RunPrefix}*")));
-
-    /// <summary>The system drops the lock of a killed process, so it is never stale. The file itself stays.</summary>
-    private FileStream Lock(string outputDirectory)
-    {
-        const int WouldBlockOnLinux = 11, WouldBlockOnBsd = 35;
-        string path = Path.Combine(Root, "lock");
-        try
-        {
-            return new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
-        }
-        catch (IOException error) when (error.HResult is WouldBlockOnLinux or WouldBlockOnBsd)
-        {
-            string owner = "";
-            IoErrors.Ignore(() => owner = $" ({File.ReadAllText(OwnerFile)})");
-            throw new KlTreeException(
-                $"{outputDirectory}: another run{owner} is writing here; wait for it, or choose another directory",
-                error);
-        }
-        catch (Exception error) when (IoErrors.IsSystemError(error))
-        {
-            throw new KlTreeException($"{path}: cannot write: {IoErrors.Reason(error)}", error);
-        }
-    }
 }
