@@ -19,6 +19,10 @@ repeat_frames=false
 num_threads=
 network_opts=
 online_ivector_dir=
+# context_options reads these by their names.
+# shellcheck disable=SC2034
+frames_per_chunk='' extra_left_context='' extra_right_context='' extra_left_context_initial='' \
+  extra_right_context_final=''
 output_node=output
 use_gpu=false
 # Kaldi's script takes these two, and does nothing with them.
@@ -50,6 +54,9 @@ Without <nnet-dir>:
   --network-opts <options>            For training, such as '--hidden-dim=1024', or '--network=FILE'
 With <nnet-dir>:
   --online-ivector-dir <dir>          For a network that takes i-vectors
+  --frames-per-chunk <n>              For a recurrent network, as for steps/nnet3/decode.sh; also --extra-left-context,
+                                      --extra-right-context, --extra-left-context-initial and
+                                      --extra-right-context-final [as in its training, by <nnet-dir>/egs/info]
   --output-node <name>                Such as output-xent in a chain model [$output_node]
   --use-gpu <true|false>              For the forward pass [$use_gpu]
   --stage <n>                         0 or 1 statistics, 2 questions, 3 tree, 4 alignments [$stage]"
@@ -63,6 +70,8 @@ echo "$0 $*"
 set -euo pipefail
 # shellcheck source=scripts/steps/common.sh
 . "$(dirname "$(readlink -f "$0")")/common.sh"
+# shellcheck source=scripts/steps/nnet3_input.sh
+. "$(dirname "$(readlink -f "$0")")/nnet3_input.sh"
 
 case $# in
   5) nnet_dir='' dir=$5 ;;
@@ -89,9 +98,6 @@ tree_options=(--criterion="$criterion" --max-leaves="$num_leaves" --cluster-thre
   --repeat-frames="$repeat_frames" "${tree_options[@]}")
 threads=() threaded_cmd=$cmd
 if [ -n "$num_threads" ]; then threads=(--num-threads="$num_threads") threaded_cmd+=" --num-threads $num_threads"; fi
-
-# setting <file> <default>
-setting() { if [ -f "$1" ]; then cat "$1"; else echo "$2"; fi; }
 
 # run_tie <launcher> <frames> [option...]
 run_tie() { kltree tie --cmd="$1" "${window[@]}" "${@:3}" "$lang" "$ali_dir" "$2" "$dir"; }
@@ -130,12 +136,12 @@ inspect_nnet3() {
   local ali_factor
   network=$nnet_dir/final.raw
   [ -f "$network" ] || network=$nnet_dir/final.mdl
-  require_files "$data"/{feats.scp,cmvn.scp} "$ali_dir"/{final.mdl,num_jobs} "$network" \
+  require_files "$data/feats.scp" "$ali_dir"/{final.mdl,num_jobs} "$network" \
     "$lang"/{topo,phones/{sets.int,roots.int,extra_questions.int,context_indep.csl}}
   utils/lang/check_phones_compatible.sh "$lang/phones.txt" "$ali_dir/phones.txt"
 
   jobs=$(<"$ali_dir/num_jobs")
-  : "${frame_subsampling_factor:=$(setting "$nnet_dir/frame_subsampling_factor" 1)}"
+  : "${frame_subsampling_factor:=$(subsampling_of "$nnet_dir")}"
   if [ -z "$alignment_subsampling_factor" ]; then
     ali_factor=$(setting "$ali_dir/frame_subsampling_factor" 1)
     ((frame_subsampling_factor % ali_factor == 0)) ||
@@ -144,52 +150,76 @@ inspect_nnet3() {
   fi
 }
 
-# Prints the rspecifier of the network's output for job JOB.
-forward_pass() {
-  local split=$data/split$jobs split_opts=() compute_opts=(--use-gpu=no) model=$network feats
-  if [ -f "$ali_dir/per_utt" ]; then split+=utt split_opts=(--per-utt); fi
-  utils/split_data.sh "${split_opts[@]}" "$data" "$jobs" >&2 || return
+# check_features <rspecifier> <what nnet3-info says>: one small job, before a job for each part of the data fails alike.
+check_features() {
+  local log=$dir/log/check_features.log found wanted
+  launch "$log" feat-to-dim "$1" - || die "cannot prepare the features of $data for the network; see $log"
+  found=$(grep -sxE '[0-9]+' "$log") || die "expected the dimension of the features in $log; check --cmd"
+  [ -n "$2" ] || die "cannot read the network $network; see $dir/log/network_info.log"
+  wanted=$(input_dimension "$2" input)
+  [ "$found" = "$wanted" ] || die "$data has features of dimension $found, but $network takes $wanted; give the" \
+    "data directory that it was trained on, such as the one with _hires"
+}
 
-  if $use_gpu; then compute_opts=(--use-gpu=wait); fi
-  if [ -n "$online_ivector_dir" ]; then
-    require_files "$online_ivector_dir"/{ivector_online.scp,ivector_period}
-    compute_opts+=("--online-ivectors=scp:$online_ivector_dir/ivector_online.scp"
-      "--online-ivector-period=$(<"$online_ivector_dir/ivector_period")")
+# context_options <what nnet3-info says>: prints those of nnet3-compute. The user's come last, and so win.
+context_options() {
+  local name
+  if is_recurrent "$1" && ! trained_context "$1" "$nnet_dir" && [ -z "$extra_left_context" ]; then
+    echo "$0: WARNING: the network is recurrent, and $nnet_dir/egs/info is not there to say how much context it had" \
+      "in training; give --extra-left-context and --frames-per-chunk as for decoding" >&2
   fi
+  for name in frames_per_chunk extra_{left_context,right_context,left_context_initial,right_context_final}; do
+    if [ -n "${!name}" ]; then echo "--${name//_/-}=${!name}"; fi
+  done
+}
+
+# Sets $forward_pass to the rspecifier of the network's output for job JOB.
+prepare_forward_pass() {
+  local split=$data/split$jobs split_opts=() model=$network gpu=no info ivectors context
+  if [ -f "$ali_dir/per_utt" ]; then split+=utt split_opts=(--per-utt); fi
+  utils/split_data.sh "${split_opts[@]}" "$data" "$jobs"
+
+  require_normalisation "$nnet_dir" "$data"
+  info=$(nnet3-info "$network" 2>"$dir/log/network_info.log") || info=
+  check_features "$(normalised_features "$nnet_dir" "$split/1")" "$info"
+  ivectors=$(ivector_options "$info" "$nnet_dir" "$online_ivector_dir")
+  context=$(context_options "$info")
+
+  if $use_gpu; then gpu='wait'; fi
   if [ "$output_node" != output ]; then
     model=$dir/network.raw
     printf '%s\n' "remove-output-nodes name=output" "rename-node old-name=$output_node new-name=output" >"$dir/edits"
-    launch "$dir/log/choose_output.log" nnet3-copy --edits-config="$dir/edits" "$network" "$model" >&2 || return
+    launch "$dir/log/choose_output.log" nnet3-copy --edits-config="$dir/edits" "$network" "$model"
   fi
 
-  feats="ark,s,cs:apply-cmvn $(setting "$nnet_dir/cmvn_opts" '') --utt2spk=ark:$split/JOB/utt2spk"
-  feats+=" scp:$split/JOB/cmvn.scp scp:$split/JOB/feats.scp ark:- |"
-  echo "ark:nnet3-compute ${compute_opts[*]} --frame-subsampling-factor=$frame_subsampling_factor" \
-    "$model '$feats' ark:- |"
+  forward_pass="ark:nnet3-compute --use-gpu=$gpu --frame-subsampling-factor=$frame_subsampling_factor $ivectors"
+  forward_pass+=" ${context//$'\n'/ } $model '$(normalised_features "$nnet_dir" "$split/JOB")' ark:- |"
 }
 
 # For a tree that is there already, which tie would grow again.
 convert_alignments() {
-  local file
+  local file range=("JOB=1:$jobs") job=JOB
+  # PBS refuses an array of one.
+  if [ "$jobs" -eq 1 ]; then range=() job=1; fi
   launch "$dir/log/transition_model.log" kltree make-transition-model "$dir/tree" "$lang/topo" "$dir/final.mdl"
-  launch "JOB=1:$jobs" "$dir/log/convert.JOB.log" \
+  launch "${range[@]}" "$dir/log/convert.$job.log" \
     kltree convert-ali --repeat-frames="$repeat_frames" --frame-subsampling-factor="$alignment_subsampling_factor" \
-    "$ali_dir/final.mdl" "$dir/final.mdl" "$dir/tree" "ark:$ali_dir/ali.JOB.gz" "ark:| gzip -c >$dir/ali.JOB.gz"
+    "$ali_dir/final.mdl" "$dir/final.mdl" "$dir/tree" "ark:$ali_dir/ali.$job.gz" "ark:| gzip -c >$dir/ali.$job.gz"
   for file in "$lang/phones.txt" "$ali_dir"/{num_jobs,per_utt,{cmvn,splice,delta}_opts,final.mat,full.mat,trans.*}; do
     if [ -f "$file" ]; then cp "$file" "$dir"; fi
   done
 }
 
 from_nnet3() {
-  local forward_cmd=$cmd outputs rate
+  local forward_cmd=$cmd rate
   inspect_nnet3
   mkdir -p "$dir/log"
   rate=--frame-subsampling-factor=$alignment_subsampling_factor
   if [ "$stage" -le 1 ]; then
     if $use_gpu; then forward_cmd+=" --gpu 1"; fi
-    outputs=$(forward_pass)
+    prepare_forward_pass
     # Log-posteriors are logits too, and a chain model's output is not normalised.
-    run_tie "$forward_cmd" "$outputs" "$rate" --stats-only --write-stats="$stats" --criterion="$criterion" \
+    run_tie "$forward_cmd" "$forward_pass" "$rate" --stats-only --write-stats="$stats" --criterion="$criterion" \
       --input=logits --num-threads=1 "${stats_options[@]}"
     rm -f "$dir"/{edits,network.raw}
   fi

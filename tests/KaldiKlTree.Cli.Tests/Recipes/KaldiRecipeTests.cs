@@ -4,7 +4,7 @@ namespace KaldiKlTree.Cli.Tests.Recipes;
 
 /// <summary>Kaldi's own scripts, unchanged, with our programs in place of Kaldi's; and our recipe steps.</summary>
 [Category("Kaldi")]
-internal sealed class KaldiRecipeTests
+internal sealed partial class KaldiRecipeTests
 {
     private const string Short = "--num-iters 6 --max-iter-inc 4 --realign-iters 3";
     private const string Training = "250 1200 data/train data/lang exp/mono_ali";

@@ -6,7 +6,9 @@ prompts=$1/testdata/prompts
 
 ln -s "$KALDI_ROOT"/egs/wsj/s5/{steps,utils} .
 ln -s "$1/scripts/steps" kltree_steps
-cat >path.sh <<'EOF'
+# A job on a cluster has only this file to go by.
+printf 'export KALDI_ROOT=%q\n' "$KALDI_ROOT" >path.sh
+cat >>path.sh <<'EOF'
 . $KALDI_ROOT/tools/config/common_path.sh
 export PATH=$PWD/utils:$KALDI_ROOT/tools/openfst/bin:$PATH LC_ALL=C
 if [ -n "${LINKS:-}" ]; then export PATH=$LINKS:$PATH; fi
