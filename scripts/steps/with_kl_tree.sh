@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Runs one of Kaldi's GMM training scripts, unchanged, on a KL tree. Run it from a recipe directory, with kltree on PATH.
+# Runs one of Kaldi's GMM training scripts, unchanged, on a KL tree. Run it from a recipe directory, with kltree on
+# PATH.
 #
 # kltree tie first makes posterior statistics and questions in <out-dir>/kl_tree. The script then gets this file as its
 # launcher, which passes every job on to the real launcher, but turns the call of build-tree into one of kltree's. So
@@ -25,7 +26,7 @@ if [ "${1:-}" = launch-for-recipe ]; then launch_for_recipe "${@:2}"; fi
 criterion=${KLTREE_CRITERION:-reverse-kl}
 tie_opts=
 
-help_message="Usage: $0 [options] <script> [its options] <num-leaves> <gaussians> <data-dir> <lang-dir> <ali-dir> <out-dir>
+help_message="Usage: $0 [options] <script> [its options] <num-leaves> <gaussians> <data> <lang> <ali-dir> <out-dir>
  e.g.: $0 steps/train_deltas.sh --cmd run.pl 2000 10000 data/train data/lang exp/mono_ali exp/tri1
 
 <script> is steps/train_deltas.sh, train_lda_mllt.sh, train_sat.sh or another with those six arguments. Give its --cmd

@@ -43,8 +43,8 @@ internal sealed partial class KaldiRecipeTests
     [Category("GridEngine")]
     public void Through_queue_pl_the_variable_gives_a_GMM_its_KL_tree()
     {
-        string script = $"{EnterLinkedRecipe("queue_gmm")} && {PosteriorDeltas} --cmd queue.pl {Training} exp/queue_gmm";
-        GridEngine.Shell(script, _recipe!.Root).Succeeded();
+        const string Script = $"{PosteriorDeltas} --cmd queue.pl {Training} exp/queue_gmm";
+        GridEngine.Shell($"{EnterLinkedRecipe("queue_gmm")} && {Script}", _recipe!.Root).Succeeded();
 
         AssertSame("exp/kl", "exp/queue_gmm", "tree");
         Assert.That(Run("cat exp/queue_gmm/log/build_tree.log"), Does.Contain("Chosen by: exp/queue_gmm/treeacc."));

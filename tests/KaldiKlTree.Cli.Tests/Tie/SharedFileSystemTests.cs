@@ -117,7 +117,7 @@ internal sealed class SharedFileSystemTests
         AssertSameBytes(tie.Output("tree"), Prompts("expected/recipe.tree"));
     }
 
-    /// <summary>Shell code that takes files of the work directory away, and brings them back in the background.</summary>
+    /// <summary>Shell code that hides files of the work directory, and brings them back in the background.</summary>
     private static string HideAWhile(TieCase tie, string files, string until = "sleep 1") => $$"""
         (cd {{tie.Output("kltree-work")}}; set -- {{files}}
          for file; do mv "$file" "$file.late"; done

@@ -34,7 +34,7 @@ internal sealed class CheckCriterionCommand : ToolCommand
         string? tree = context.Get(_words).FirstOrDefault(word => !word.StartsWith("--", StringComparison.Ordinal));
 
         // An option overrides a variable, so a tree that was chosen by one is as it should be.
-        if (tree is null || TreeRecord.Find(tree) is not { ChosenBy: not TreeRecord.ByTheCall } built)
+        if (tree is null || TreeRecord.Find(tree) is not { } built || TreeRecord.WasChosenByCall(built))
             return;
 
         bool hasOtherStatistics = context.Get(_statistics) is { } wanted && !IsSameInput(wanted, built.Statistics);

@@ -50,7 +50,7 @@ internal sealed class StatisticsOptionSet : IOptionSet
         if (choice.ChosenBy is null && Variables.WhyTheyMayBeLost() is { } reason)
         {
             context.Warn(
-                $"no criterion was chosen, so the statistics get their usual one. If you have set "
+                "no criterion was chosen, so the statistics get their usual one. If you have set "
                 + $"{Variables.PosteriorStatistics}, it has not arrived: {reason}. Store the choice with "
                 + "'kltree link --posterior-stats=FILE', or with 'kltree link --criterion=gaussian' for Kaldi's tree");
         }
@@ -97,7 +97,7 @@ internal sealed class StatisticsOptionSet : IOptionSet
             Criterion = Pick(_criterion, choice => choice.Criterion),
             Codebook = Pick(_codebook, choice => choice.Codebook),
         };
-        return (source, origins is [] ? null : string.Join(" and ", origins.Distinct()));
+        return (source, origins is [] ? null : TreeRecord.JoinSources(origins));
 
         T? Pick<T>(Option<T> option, Func<CriterionRecord, T> stored)
         {
@@ -107,13 +107,12 @@ internal sealed class StatisticsOptionSet : IOptionSet
                 return context.Get(option);
             }
 
-            foreach ((string path, CriterionRecord choice) in files.Where(file => stored(file.Choice) is not null))
-            {
-                origins.Add(path);
-                return stored(choice);
-            }
+            int first = Array.FindIndex(files, file => stored(file.Choice) is not null);
+            if (first < 0)
+                return default;
 
-            return default;
+            origins.Add(files[first].Path);
+            return stored(files[first].Choice);
         }
     }
 }

@@ -24,6 +24,7 @@ internal sealed class TaskScript(string runFolder, string stage)
     /// </remarks>
     public void Write(Cluster cluster, TimeSpan fileWait) => Files.WriteText(FileName, text => text.Write(
         $$"""
+        set +eu  # An exported SHELLOPTS may have turned these on.
         task=$1 stem={{ShellWords.Quote(Stem)}}
         finish() { echo "$1" 2>/dev/null >"$stem.$task.status"; exit $(($1 != 0)); }
         cd {{ShellWords.Quote(Environment.CurrentDirectory)}} || finish 1

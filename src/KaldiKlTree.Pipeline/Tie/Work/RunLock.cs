@@ -138,7 +138,7 @@ internal sealed partial class RunLock : IDisposable
         }
     }
 
-    /// <summary>Writes the same bytes again, which renews the file's time. It never brings a removed file back.</summary>
+    /// <summary>Writes the same bytes again, which renews the file's time. A removed file stays removed.</summary>
     private void Beat() => IoErrors.Ignore(() =>
     {
         using var file = new FileStream(OwnerFile, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
