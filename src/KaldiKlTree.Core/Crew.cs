@@ -8,7 +8,7 @@ namespace KaldiKlTree.Core;
 /// </summary>
 internal sealed class Crew : IDisposable
 {
-    private readonly Thread[] _helpers;
+    private readonly List<Thread> _helpers;
     private readonly CancellationToken _cancellation;
     private volatile Loop _current = new(0, _ => { });
     private volatile bool _isDismissed;
@@ -17,12 +17,7 @@ internal sealed class Crew : IDisposable
     public Crew(ParallelOptions options)
     {
         _cancellation = options.CancellationToken;
-        _helpers = new Thread[Math.Max(0, options.MaxDegreeOfParallelism - 1)];
-        for (int i = 0; i < _helpers.Length; i++)
-        {
-            _helpers[i] = new Thread(Help) { IsBackground = true };
-            _helpers[i].Start();
-        }
+        _helpers = Workers.StartUpTo(options.MaxDegreeOfParallelism - 1, Help);
     }
 
     /// <summary>Does the work for 0 to count − 1, and rethrows its first error. Only one thread may call it.</summary>
@@ -40,7 +35,7 @@ internal sealed class Crew : IDisposable
     public void Dispose()
     {
         _isDismissed = true;
-        Array.ForEach(_helpers, helper => helper.Join());
+        _helpers.ForEach(helper => helper.Join());
     }
 
     private void Help()

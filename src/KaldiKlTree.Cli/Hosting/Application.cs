@@ -36,15 +36,21 @@ internal sealed class Application
         }
         catch (Exception error)
         {
-            (string message, int status) = Failure.Of(error);
-
-            // A reader such as `head` has all that it wants, so there is nothing to report.
-            if (status == Failure.OutputClosed)
-                _log.Close();
-            else
-                _log.Fail(_log.Verbosity >= StackTraceVerbosity ? $"{message}\n{error}" : message);
-            return status;
+            return Report(error);
         }
+    }
+
+    /// <summary>Tells the user of the error that ends the run, and returns the exit status.</summary>
+    public int Report(Exception error)
+    {
+        (string message, int status) = Failure.Of(error);
+
+        // A reader such as `head` has all that it wants, so there is nothing to report.
+        if (status == Failure.OutputClosed)
+            _log.Close();
+        else
+            _log.Fail(_log.Verbosity >= StackTraceVerbosity ? $"{message}\n{error}" : message);
+        return status;
     }
 
     /// <summary>Tells the user, from another thread, why the run ends. Nothing is logged after that.</summary>
@@ -64,6 +70,11 @@ internal sealed class Application
         if (printsArgs)
             _log.WriteLine(ShellWords.Join([_tree.Name, .. _words]));
 
+        var limits = ResourceLimits.OfProcess();
+        limits.LimitHeap();
+        int threads = limits.Threads(parsed.GetValue(common.Threads), Environment.ProcessorCount);
+        _log.Detail($"threads: {threads}; heap: {GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 20} MB", level: 2);
+
         return Print(output => command.Run(new CommandContext(call, parsed, common)
         {
             Log = _log,
@@ -71,7 +82,7 @@ internal sealed class Application
             {
                 Logger = _log,
                 Progress = _log,
-                Threads = parsed.GetValue(common.Threads) ?? ResourceLimits.DefaultThreads(),
+                Threads = threads,
                 RespellSettings = SettingOptions.Respell,
             },
             Output = output,

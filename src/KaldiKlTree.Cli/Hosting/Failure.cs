@@ -16,16 +16,31 @@ internal sealed record Failure(string Message, int ExitStatus)
     {
         var cause when IsClosedOutput(cause) => new(cause.Message, OutputClosed),
         UsageException usage => new(usage.Message, UsageError),
-        (KlTreeException or IOException or UnauthorizedAccessException) and var known => new(known.Message, Failed),
         OperationCanceledException => new("stopped before the work was done", Failed),
-        OutOfMemoryException => new(
-            $"out of memory, with {GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 20:N0} MB to use; "
-            + "give the job more memory, or divide it with 'kltree tie --shards=N'",
-            Failed),
-        var bug => new(
-            $"a fault in kltree itself ({bug.GetType().Name}: {bug.Message}); --verbose=2 shows where, for a report",
-            Failed),
+        var cause => new(Explain(cause, ResourceLimits.OfProcess()), Failed),
     };
+
+    /// <summary>
+    /// A lack of threads or descriptors shows in many ways: as a lack of memory, a failed command, or an assembly that
+    /// will not load. So any error is followed by the limit that is too small, if one is.
+    /// </summary>
+    private static string Explain(Exception error, ResourceLimits limits)
+    {
+        bool isKnown = error is KlTreeException or IOException or UnauthorizedAccessException;
+        string? tooFew = LimitMessages.TooFewThreads(limits.Process) ?? LimitMessages.TooFewFiles(error, limits.Process);
+        if (tooFew is not null)
+            return $"{(isKnown ? error.Message : "the system refused a thread, a file or memory")}; {tooFew}";
+        if (error.GetBaseException() is OutOfMemoryException innermost)
+        {
+            long heapBytes = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+            return LimitMessages.OutOfMemory(innermost, limits.Memory, heapBytes);
+        }
+
+        return isKnown
+            ? error.Message
+            : $"a fault in kltree itself ({error.GetType().Name}: {error.Message}); "
+                + "--verbose=2 shows where, for a report";
+    }
 
     /// <summary>Callers may have wrapped the error, to add the place at which they were.</summary>
     private static bool IsClosedOutput(Exception? error) =>

@@ -1,3 +1,5 @@
+using KaldiKlTree.Core;
+
 namespace KaldiKlTree.Cli.Hosting;
 
 /// <summary>
@@ -10,20 +12,18 @@ internal sealed class ProgressBar : IDisposable
     private static readonly TimeSpan LogInterval = TimeSpan.FromSeconds(15);
 
     private readonly ManualResetEventSlim _ended = new(initialState: false, spinCount: 0);
-    private readonly Thread _display;
+    private readonly Thread? _display;
     private long _done;
 
     public ProgressBar(string label, long? total, Action<ProgressBar> show)
     {
         Label = label;
         Total = total;
-        _display = new Thread(() =>
+        _display = Workers.TryStart(() =>
         {
             if (IsRunningAfter(Delay))
                 show(this);
-        })
-        { IsBackground = true };
-        _display.Start();
+        });
     }
 
     public string Label { get; }
@@ -50,6 +50,6 @@ internal sealed class ProgressBar : IDisposable
     public void Dispose()
     {
         _ended.Set();
-        _display.Join();
+        _display?.Join();
     }
 }

@@ -1,47 +1,81 @@
-using System.Globalization;
 using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Cli.Hosting;
 
 /// <summary>
-/// The cores and memory that a scheduler gave this process. The runtime follows affinity and cgroups by itself; this
-/// adds the limits that sites without those use: the scheduler's variables, and the limit on the data segment.
+/// The threads and memory that this process was given. The runtime follows affinity and the cgroups of CPU and memory
+/// by itself; this adds the scheduler's variables and the limits of <c>ulimit</c>.
 /// </summary>
-/// <param name="Cores">Null if no environment variable gives the number.</param>
-/// <param name="Bytes">Null if there is no limit.</param>
-internal sealed record ResourceLimits(int? Cores, long? Bytes)
+/// <param name="scheduler">What the scheduler says.</param>
+/// <param name="limits">What the kernel says.</param>
+/// <param name="heapRange">The addresses that the runtime reserved for the heap as it started, in bytes.</param>
+internal sealed class ResourceLimits(SchedulerVariables scheduler, ProcessLimits limits, long heapRange)
 {
-    public static ResourceLimits OfProcess() => From(Environment.GetEnvironmentVariable, ProcessLimits.Read());
+    /// <summary>The stack of each thread that we start. The project file sets it.</summary>
+    public const int StackBytes = 2 << 20;
 
-    /// <param name="variable">The value of an environment variable.</param>
-    /// <param name="limits">Those of the process.</param>
-    public static ResourceLimits From(Func<string, string?> variable, ProcessLimits limits)
+    /// <summary>Stacks count against <c>ulimit -v</c> and <c>-d</c>, and the workers' may take a sixteenth.</summary>
+    private const long BytesPerThread = 16L * StackBytes;
+
+    public ProcessLimits Process => limits;
+
+    /// <summary>The limit that leaves the heap least; null if there is none but the machine's or a cgroup's.</summary>
+    public MemoryLimit? Memory
     {
-        int? cores = CoresFrom(variable);
-        long? megabytes = Positive(variable("SLURM_MEM_PER_NODE")) ?? Positive(variable("SLURM_MEM_PER_CPU")) * cores;
-        return new ResourceLimits(cores, new[] { megabytes << 20, limits.DataBytes }.Min());
+        get
+        {
+            // Slurm hands 'ulimit -m' on from the shell that submitted the job, so its own figure goes first.
+            MemoryLimit? granted = scheduler.Memory ?? Named("'ulimit -m'", limits.ResidentBytes);
+            MemoryLimit? data = Named("'ulimit -d'", limits.DataBytes);
+            MemoryLimit? addresses = Named("'ulimit -v'", limits.AddressSpaceBytes);
+            if (heapRange < addresses?.HeapBytes)
+                addresses = addresses with { HeapBytes = heapRange };
+            return new[] { granted, data, addresses }.OfType<MemoryLimit>().MinBy(limit => limit.HeapBytes);
+        }
     }
 
-    /// <summary>The cores that the process may use, for a call without <c>--num-threads</c>.</summary>
-    public static int DefaultThreads() =>
-        Math.Min(Environment.ProcessorCount, CoresFrom(Environment.GetEnvironmentVariable) ?? int.MaxValue);
+    public static ResourceLimits OfProcess()
+    {
+        var scheduler = new SchedulerVariables(Environment.GetEnvironmentVariable, Environment.MachineName);
+        var limits = ProcessLimits.Read();
+        return new ResourceLimits(scheduler, limits, limits.AddressSpaceBytes is null ? long.MaxValue : HeapRange());
+    }
 
-    /// <summary>Holds the heap to three quarters of the memory, as the runtime does under a cgroup's limit.</summary>
+    /// <summary>The threads to work on. No result depends on it, so it is lowered to what the kernel allows.</summary>
+    /// <param name="requested">The value of <c>--num-threads</c>, which overrides the scheduler.</param>
+    /// <param name="processors">The cores that affinity and cgroups allow.</param>
+    public int Threads(int? requested, int processors)
+    {
+        int wanted = requested ?? Math.Min(processors, scheduler.Cores ?? processors);
+        if (wanted == 1)
+            return 1;
+
+        long? byMemory = new[] { limits.AddressSpaceBytes, limits.DataBytes }.Min() / BytesPerThread;
+
+        // A worker may run a job that has pipes of its own, with their commands and descriptors.
+        const int ThreadsPerWorker = 4, FilesPerWorker = 16;
+        ThreadLimit? threadLimit = ThreadLimit.Tightest(limits, ThreadLimit.MinSpare + (wanted * ThreadsPerWorker));
+        long? byThreads = (threadLimit?.Spare - ThreadLimit.MinSpare) / ThreadsPerWorker;
+        long byFiles = limits.OpenFiles / FilesPerWorker;
+        return (int)Math.Clamp(new[] { byMemory, byThreads, byFiles }.Min()!.Value, 1, wanted);
+    }
+
+    /// <summary>Makes the runtime collect garbage, and at last fail in good order, before the limit is reached.</summary>
     public void LimitHeap()
     {
+        if (Memory?.HeapBytes is not long heap)
+            return;
+
         GCMemoryInfo now = GC.GetGCMemoryInfo();
-        if (Bytes / 4 * 3 is long heap && heap < now.TotalAvailableMemoryBytes && heap > now.TotalCommittedBytes)
+        if (heap < now.TotalAvailableMemoryBytes && heap > now.TotalCommittedBytes)
         {
             AppContext.SetData("GCHeapHardLimit", (ulong)heap);
             GC.RefreshMemoryLimit();
         }
     }
 
-    private static int? CoresFrom(Func<string, string?> variable) =>
-        (Positive(variable("SLURM_CPUS_ON_NODE")) ?? Positive(variable("NSLOTS"))) is long cores
-            ? int.CreateSaturating(cores)
-            : null;
+    private static MemoryLimit? Named(string name, long? bytes) => bytes is null ? null : new(name, bytes.Value);
 
-    private static long? Positive(string? text) =>
-        long.TryParse(text, CultureInfo.InvariantCulture, out long value) && value > 0 ? value : null;
+    private static long HeapRange() =>
+        GC.GetConfigurationVariables().GetValueOrDefault("GCRegionRange") is long bytes and > 0 ? bytes : long.MaxValue;
 }

@@ -48,7 +48,15 @@ internal sealed class RowStore
     public static RowStore Uninitialized(int rowLength, int rows, int threads = 1)
     {
         var store = new RowStore(rowLength, FixedBlockValues, rows);
-        store.AddUninitialized(rows);
+        try
+        {
+            store.AddUninitialized(rows);
+        }
+        catch (OutOfMemoryException)
+        {
+            throw new TableTooLargeException((long)rows * rowLength * sizeof(double));
+        }
+
         foreach (double[] block in threads > 1 ? store._blocks : [])
             HugePages.Touch(block, threads);
         return store;

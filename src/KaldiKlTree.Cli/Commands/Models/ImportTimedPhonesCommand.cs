@@ -1,5 +1,4 @@
 using KaldiKlTree.Cli.Commands.Network;
-using KaldiKlTree.Cli.Hosting;
 using KaldiKlTree.Core.Network;
 using KaldiKlTree.Core.TimedPhones;
 using KaldiKlTree.Pipeline.TimedPhones;
@@ -60,7 +59,6 @@ internal sealed class ImportTimedPhonesCommand : ToolCommand
         if ((realign ?? frames) is null && context.IsGiven(_lengthTolerance))
             context.Warn("--length-tolerance has no effect without --frames or --realign");
 
-        ResourceLimits.OfProcess().LimitHeap();
         var job = new ImportAlignmentsJob(context.Get(_lang), context.Get(_labels), context.Get(_folder))
         {
             Tier = context.Get(_tier),

@@ -1,4 +1,3 @@
-using KaldiKlTree.Cli.Hosting;
 using KaldiKlTree.Core.Network;
 using KaldiKlTree.Pipeline.Network;
 
@@ -29,7 +28,6 @@ internal sealed class AuxTrainCommand : ToolCommand
 
     public override void Run(CommandContext context)
     {
-        ResourceLimits.OfProcess().LimitHeap();
         var job = new NetworkTrainJob(
             context.Get(_lang),
             context.Get(_alignments),

@@ -43,7 +43,6 @@ internal sealed class TieCommand : ToolCommand
         if (Environment.GetEnvironmentVariable(Variables.PosteriorStatistics) is { Length: > 0 } unused)
             context.Log.Info($"{Variables.PosteriorStatistics} is not read by tie; to score it, give stats:{unused}.");
 
-        ResourceLimits.OfProcess().LimitHeap();
         var job = new TieJob(_settings.Bind(context), context.Run)
         {
             Cluster = launcher is null

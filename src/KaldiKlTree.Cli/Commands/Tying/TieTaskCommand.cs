@@ -31,7 +31,6 @@ internal sealed class TieTaskCommand : ToolCommand
         if (!int.TryParse(context.Get(_task), out int task))
             throw new UsageException(
                 $"expected a task's number, found '{context.Get(_task)}'; a launcher must replace JOB with it");
-        ResourceLimits.OfProcess().LimitHeap();
         new TieJob(_settings.Bind(context), context.Run).RunTask(context.Get(_plan), task, onWithdrawn: reason =>
         {
             context.Log.Fail(reason);

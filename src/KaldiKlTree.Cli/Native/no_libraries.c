@@ -1,0 +1,26 @@
+// Keeps the static executable from loading libraries. One of the node's would bring the node's C library with it,
+// which cannot work beside the newer one in here. The linker sends dlopen and dlsym to these functions (--wrap).
+
+#include <signal.h>
+#include <string.h>
+#include <unistd.h>
+
+// Its address is the handle of the program itself.
+static char program;
+
+void *__wrap_dlopen(const char *file, int flags)
+{
+    (void)flags;
+    return file ? NULL : &program;
+}
+
+// A static executable has no table of exports. These are the functions that Hosting/Signals.cs looks up.
+void *__wrap_dlsym(void *library, const char *name)
+{
+    (void)library;
+    if (strcmp(name, "signal") == 0)
+        return signal;
+    if (strcmp(name, "getpid") == 0)
+        return getpid;
+    return NULL;
+}
