@@ -39,7 +39,7 @@ internal static class Workers
     }
 
     /// <summary>Runs one loop on each of up to so many threads, and waits for all.</summary>
-    /// <remarks>A loop may wait for work that another has begun, but must be able to do all of the work alone.</remarks>
+    /// <remarks>A loop may wait for work that another has begun, but must be able to do all the work alone.</remarks>
     public static void Run(int threads, Action loop)
     {
         ExceptionDispatchInfo? failure = null;

@@ -27,7 +27,8 @@ internal sealed record Failure(string Message, int ExitStatus)
     private static string Explain(Exception error, ResourceLimits limits)
     {
         bool isKnown = error is KlTreeException or IOException or UnauthorizedAccessException;
-        string? tooFew = LimitMessages.TooFewThreads(limits.Process) ?? LimitMessages.TooFewFiles(error, limits.Process);
+        string? tooFew = LimitMessages.TooFewThreads(limits.Process)
+            ?? LimitMessages.TooFewFiles(error, limits.Process);
         if (tooFew is not null)
             return $"{(isKnown ? error.Message : "the system refused a thread, a file or memory")}; {tooFew}";
         if (error.GetBaseException() is OutOfMemoryException innermost)

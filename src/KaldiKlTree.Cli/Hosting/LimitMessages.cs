@@ -42,13 +42,11 @@ internal static class LimitMessages
             : null;
 
     /// <summary>Null unless the limit on open files was met, or is too small for a run.</summary>
-    public static string? TooFewFiles(Exception error, ProcessLimits limits)
-    {
-        int allowed = limits.OpenFiles;
-        if (allowed >= MinOpenFiles && !IsTooManyOpenFiles(error))
-            return null;
-        return $"'ulimit -n' allows {allowed} open files; raise it to at least {Math.Max(MinOpenFiles, 2L * allowed)}";
-    }
+    public static string? TooFewFiles(Exception error, ProcessLimits limits) =>
+        limits.OpenFiles < MinOpenFiles || IsTooManyOpenFiles(error) ? RaiseOpenFiles(limits.OpenFiles) : null;
+
+    public static string RaiseOpenFiles(int allowed) =>
+        $"'ulimit -n' allows {allowed} open files; raise it to at least {Math.Max(MinOpenFiles, 2L * allowed)}";
 
     private static bool IsTooManyOpenFiles(Exception? error) =>
         error is IOException { HResult: TooManyOpenFiles } or Win32Exception { NativeErrorCode: TooManyOpenFiles }

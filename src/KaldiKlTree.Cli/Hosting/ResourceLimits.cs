@@ -11,11 +11,11 @@ namespace KaldiKlTree.Cli.Hosting;
 /// <param name="heapRange">The addresses that the runtime reserved for the heap as it started, in bytes.</param>
 internal sealed class ResourceLimits(SchedulerVariables scheduler, ProcessLimits limits, long heapRange)
 {
-    /// <summary>The stack of each thread that we start. The project file sets it.</summary>
-    public const int StackBytes = 2 << 20;
-
     /// <summary>Stacks count against <c>ulimit -v</c> and <c>-d</c>, and the workers' may take a sixteenth.</summary>
-    private const long BytesPerThread = 16L * StackBytes;
+    private const long BytesPerThread = 16L * Startup.StackBytes;
+
+    /// <summary>What <c>ulimit -d</c> must leave beside the heap, for static data, stacks and gzip.</summary>
+    private const long MinDataBesideHeap = 32 << 20;
 
     public ProcessLimits Process => limits;
 
@@ -27,9 +27,8 @@ internal sealed class ResourceLimits(SchedulerVariables scheduler, ProcessLimits
             // Slurm hands 'ulimit -m' on from the shell that submitted the job, so its own figure goes first.
             MemoryLimit? granted = scheduler.Memory ?? Named("'ulimit -m'", limits.ResidentBytes);
             MemoryLimit? data = Named("'ulimit -d'", limits.DataBytes);
-            MemoryLimit? addresses = Named("'ulimit -v'", limits.AddressSpaceBytes);
-            if (heapRange < addresses?.HeapBytes)
-                addresses = addresses with { HeapBytes = heapRange };
+            data = data?.WithHeapOfAtMost(data.Bytes - MinDataBesideHeap);
+            MemoryLimit? addresses = Named("'ulimit -v'", limits.AddressSpaceBytes)?.WithHeapOfAtMost(heapRange);
             return new[] { granted, data, addresses }.OfType<MemoryLimit>().MinBy(limit => limit.HeapBytes);
         }
     }
@@ -60,7 +59,7 @@ internal sealed class ResourceLimits(SchedulerVariables scheduler, ProcessLimits
         return (int)Math.Clamp(new[] { byMemory, byThreads, byFiles }.Min()!.Value, 1, wanted);
     }
 
-    /// <summary>Makes the runtime collect garbage, and at last fail in good order, before the limit is reached.</summary>
+    /// <summary>Makes the runtime collect garbage, and at last fail in good order, short of the limit.</summary>
     public void LimitHeap()
     {
         if (Memory?.HeapBytes is not long heap)

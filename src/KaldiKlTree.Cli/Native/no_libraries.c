@@ -1,6 +1,7 @@
 // Keeps the static executable from loading libraries. One of the node's would bring the node's C library with it,
-// which cannot work beside the newer one in here. The linker sends dlopen and dlsym to these functions (--wrap).
+// which cannot work beside the newer one in here. The linker sends the calls to these functions (--wrap).
 
+#include <pwd.h>
 #include <signal.h>
 #include <string.h>
 #include <unistd.h>
@@ -23,4 +24,13 @@ void *__wrap_dlsym(void *library, const char *name)
     if (strcmp(name, "getpid") == 0)
         return getpid;
     return NULL;
+}
+
+// Without $HOME, the runtime asks for the user's home, only to look there for a description of the terminal. glibc
+// would load the node's modules for LDAP or SSSD to answer, so the answer is that there is no such user.
+int __wrap_getpwuid_r(uid_t user, struct passwd *entry, char *buffer, size_t size, struct passwd **found)
+{
+    (void)user, (void)entry, (void)buffer, (void)size;
+    *found = NULL;
+    return 0;
 }

@@ -1,3 +1,5 @@
+#define _GNU_SOURCE
+
 #include "resource_limits.h"
 
 #include <malloc.h>
@@ -15,6 +17,12 @@
 #define MIN_DATA (64 * MB)
 #define MIN_OPEN_FILES 32
 #define MIN_SPARE_THREADS 16
+
+// The addresses that must be left beside the heap, for the executable itself, the stacks and gzip.
+#define MIN_BESIDE_HEAP (128 * MB)
+
+// The same as Startup.StackBytes.
+#define STACK_SIZE (2 * MB)
 
 // Settings for the garbage collector, in hexadecimal. They stay empty unless the address space is limited.
 static char heap_range[32], region_size[32];
@@ -52,7 +60,8 @@ static void require_open_files(void)
 static void share_out_address_space(rlim_t limit)
 {
     // The heap can never outgrow the range that it reserves at the start, which by default is half of the limit.
-    snprintf(heap_range, sizeof heap_range, "%lx", limit / MB / 4 * 3 * MB);
+    rlim_t beside_heap = limit / 4 > MIN_BESIDE_HEAP ? limit / 4 : MIN_BESIDE_HEAP;
+    snprintf(heap_range, sizeof heap_range, "%lx", (limit - beside_heap) / MB * MB);
 
     // A large array takes a multiple of eight regions, so small regions waste least.
     snprintf(region_size, sizeof region_size, "%lx", MB);
@@ -63,11 +72,22 @@ static void share_out_address_space(rlim_t limit)
 #endif
 }
 
+// The C library would give each thread a stack as large as 'ulimit -s', which Grid Engine sets to all of the job's
+// memory. The runtime has a setting for that, but does not apply it to the thread that receives signals.
+static void set_stack_size(void)
+{
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, STACK_SIZE);
+    pthread_setattr_default_np(&attributes);
+}
+
 void fit_runtime_to_limits(void)
 {
     require_memory(RLIMIT_AS, "ulimit -v", MIN_ADDRESS_SPACE);
     require_memory(RLIMIT_DATA, "ulimit -d", MIN_DATA);
     require_open_files();
+    set_stack_size();
 
     rlim_t address_space = soft_limit(RLIMIT_AS);
     if (address_space != RLIM_INFINITY)
@@ -97,11 +117,8 @@ static void *do_nothing(void *unused)
 
 static int can_start_thread(void)
 {
-    pthread_attr_t small_stack;
-    pthread_attr_init(&small_stack);
-    pthread_attr_setstacksize(&small_stack, 256 * KB);
     pthread_t thread;
-    return pthread_create(&thread, &small_stack, do_nothing, NULL) == 0;
+    return pthread_create(&thread, NULL, do_nothing, NULL) == 0;
 }
 
 void explain_failed_start(void)

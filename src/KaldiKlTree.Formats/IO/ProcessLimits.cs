@@ -14,7 +14,7 @@ internal sealed class ProcessLimits(string[] lines)
         : int.TryParse(text, CultureInfo.InvariantCulture, out int files) ? files
         : int.MaxValue;
 
-    /// <summary><c>ulimit -d</c>: all memory that the process may write to, the stacks of its threads included.</summary>
+    /// <summary><c>ulimit -d</c>: all memory that the process may write to, its stacks included.</summary>
     public long? DataBytes => Number("Max data size");
 
     /// <summary><c>ulimit -v</c>: all addresses that the process maps, used or not.</summary>
