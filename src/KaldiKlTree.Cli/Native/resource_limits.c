@@ -107,6 +107,11 @@ char *__wrap_getenv(const char *name)
         return heap_range;
     if (strcmp(name, "DOTNET_GCRegionSize") == 0)
         return region_size;
+
+    // With background collection off, the collector of .NET 10 crashes on reaching the last regions of its range, where
+    // it should report a lack of memory. Only a range as small as this one is ever filled.
+    if (strcmp(name, "DOTNET_gcConcurrent") == 0)
+        return "1";
     return NULL;
 }
 
