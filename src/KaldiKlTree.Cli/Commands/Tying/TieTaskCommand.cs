@@ -32,7 +32,6 @@ internal sealed class TieTaskCommand : ToolCommand
         if (!int.TryParse(context.Get(_task), out int task))
             throw new UsageException(
                 $"expected a task's number, found '{context.Get(_task)}'; a launcher must replace JOB with it");
-        ResourceLimits.OfProcess().LimitHeap();
         var job = new TieJob(_settings.Bind(context), context.Run)
         {
             FileWait = TimeSpan.FromSeconds(context.Get(_fileWait)),
