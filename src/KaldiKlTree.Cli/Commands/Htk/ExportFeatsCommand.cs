@@ -10,7 +10,9 @@ internal sealed class ExportFeatsCommand : ToolCommand
     private readonly Argument<string> _folder = Argument.Required("out-dir", "The folder for the files and feats.scp.");
 
     private readonly Option<ParameterKind> _kind =
-        Option.Custom("--kind", "KIND", "USER", "What the header calls the values, such as MFCC_0_D_A.", ParameterKind.ParseWritable);
+        Option.Custom(
+            "--kind", "KIND", "USER", "What the header calls the values, such as MFCC_0_D_A.",
+            ParameterKind.ParseWritable);
 
     private readonly Option<int> _period = HtkSymbols.Period();
 
