@@ -10,20 +10,20 @@ public class DifferentialTests
     public void Random_inputs_give_the_files_that_Kaldi_writes([Range(0, Batches - 1)] int batch)
     {
         string programs = TestPaths.Kaldi("src/bin");
-        List<(string Call, TreeSummary TreeSummary)> runs =
+        List<(string Call, Outcome Outcome)> runs =
             [.. Enumerable.Range(batch * DrawsInBatch, DrawsInBatch).SelectMany(seed => RunDraw(seed, programs))];
-        foreach ((string call, TreeSummary outcome) in runs.Where(run => run.TreeSummary != TreeSummary.Same))
+        foreach ((string call, Outcome outcome) in runs.Where(run => run.Outcome != Outcome.Same))
             TestContext.Out.WriteLine($"{outcome} {call}");
 
-        Assert.That(runs.Count(run => IsFault(run.TreeSummary)), Is.Zero, $"The inputs are kept in {KeptInputs}.");
-        Assert.That(runs.Count(run => run.TreeSummary == TreeSummary.Same), Is.GreaterThan(0.75 * runs.Count));
+        Assert.That(runs.Count(run => IsFault(run.Outcome)), Is.Zero, $"The inputs are kept in {KeptInputs}.");
+        Assert.That(runs.Count(run => run.Outcome == Outcome.Same), Is.GreaterThan(0.75 * runs.Count));
     }
 
     private static string KeptInputs => Path.Combine(TestContext.CurrentContext.WorkDirectory, "differences");
 
-    private static bool IsFault(TreeSummary outcome) => outcome is TreeSummary.Different or TreeSummary.OnlyWeFail;
+    private static bool IsFault(Outcome outcome) => outcome is Outcome.Different or Outcome.OnlyWeFail;
 
-    private static List<(string, TreeSummary)> RunDraw(int seed, string programs)
+    private static List<(string, Outcome)> RunDraw(int seed, string programs)
     {
         var recipe = new RandomRecipe(seed);
         using var folder = new TempFolder();
@@ -49,9 +49,9 @@ public class DifferentialTests
                 + $"--max-leaves-first={Leaves()} --max-leaves-second={Leaves() + 20} "
                 + "@stats @roots @qst @topo @>two-level @>map",
         ];
-        List<(string Call, TreeSummary TreeSummary)> runs =
+        List<(string Call, Outcome Outcome)> runs =
             [.. calls.Select(call => ($"{seed}: {call}", Compare(call, folder, programs, threads: 1 + seed % 3)))];
-        if (runs.Any(run => IsFault(run.TreeSummary)))
+        if (runs.Any(run => IsFault(run.Outcome)))
         {
             string kept = Directory.CreateDirectory(Path.Combine(KeptInputs, $"{seed}")).FullName;
             foreach (string file in Directory.GetFiles(folder.Root))
@@ -65,7 +65,7 @@ public class DifferentialTests
     /// <param name="folder">Where those files are. Kaldi's outputs become the inputs of later calls.</param>
     /// <param name="programs">Kaldi's folder of programs.</param>
     /// <param name="threads">For our side.</param>
-    private static TreeSummary Compare(string call, TempFolder folder, string programs, int threads)
+    private static Outcome Compare(string call, TempFolder folder, string programs, int threads)
     {
         string Resolve(string word, string suffix) => word switch
         {
@@ -89,16 +89,16 @@ public class DifferentialTests
                 KlTree.Run("make-transition-model", outputs[0].Ours, folder["topo"], folder["mdl"]).Succeeded();
             else if (result.Status != 0)
                 result.Failed(result.Status);
-            return result.Status == 0 ? TreeSummary.OnlyKaldiFails : TreeSummary.BothFail;
+            return result.Status == 0 ? Outcome.OnlyKaldiFails : Outcome.BothFail;
         }
 
         if (result.Status != 0)
-            return TreeSummary.OnlyWeFail;
+            return Outcome.OnlyWeFail;
         bool isSame = outputs.All(pair => File.ReadAllBytes(pair.Theirs).SequenceEqual(File.ReadAllBytes(pair.Ours)));
-        return isSame ? TreeSummary.Same : TreeSummary.Different;
+        return isSame ? Outcome.Same : Outcome.Different;
     }
 
-    private enum TreeSummary
+    private enum Outcome
     {
         Same,
         Different,
