@@ -95,7 +95,28 @@ public class DifferentialTests
         if (result.Status != 0)
             return Outcome.OnlyWeFail;
         bool isSame = outputs.All(pair => File.ReadAllBytes(pair.Theirs).SequenceEqual(File.ReadAllBytes(pair.Ours)));
-        return isSame ? Outcome.Same : Outcome.Different;
+        if (isSame)
+            return Outcome.Same;
+        return call.EndsWith("@>clusters", StringComparison.Ordinal) && MissedItsAssertion(folder)
+            ? Outcome.OnlyKaldiFails
+            : Outcome.Different;
+    }
+
+    /// <summary>
+    /// Where no division of the phones gains anything, Kaldi's <c>cluster-phones</c> fails an assertion. A build
+    /// without assertions goes on, and writes the set of all phones before the sets that it was given.
+    /// </summary>
+    private static bool MissedItsAssertion(TempFolder folder)
+    {
+        int[][] Sets(string name) =>
+        [
+            .. File.ReadLines(folder[name])
+                .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(int.Parse).ToArray()),
+        ];
+
+        int[][] theirs = Sets("clusters"), ours = Sets("clusters.ours");
+        int[][] expected = [[.. ours.SelectMany(set => set).Order()], .. ours];
+        return theirs.Length == expected.Length && theirs.Zip(expected, Enumerable.SequenceEqual).All(same => same);
     }
 
     private enum Outcome
