@@ -9,6 +9,9 @@ namespace KaldiKlTree.Core.Network;
 /// </summary>
 internal sealed class FrameLabeller
 {
+    /// <summary>The label of a frame that is not learnt from.</summary>
+    public const int Unused = -1;
+
     private readonly TransitionModel _model;
     private readonly OutputGroup[] _groups;
 
@@ -52,7 +55,9 @@ internal sealed class FrameLabeller
     public NetworkOutputs OutputsFor(NetworkTargets targets) =>
         new(targets, _groups, targets == NetworkTargets.Pdfs ? _model.PdfCount : _groups.Sum(group => group.States));
 
-    /// <summary>The state or the pdf of each frame; −1 for one that is not learnt from.</summary>
+    public static int CountUsed(ReadOnlySpan<int> labels) => labels.Length - labels.Count(Unused);
+
+    /// <summary>The state or the pdf of each frame, or <see cref="Unused"/>.</summary>
     /// <param name="alignment">Transition ids.</param>
     /// <param name="options">The targets, and how much of the silence is used.</param>
     /// <exception cref="KlTreeException">An id is not of the model. The caller adds the file and the key.</exception>
@@ -62,7 +67,7 @@ internal sealed class FrameLabeller
         Alignment.SplitIntoPhones(_model, alignment, segments);
 
         int[] labels = new int[alignment.Length];
-        Array.Fill(labels, -1);
+        Array.Fill(labels, Unused);
         int silentFrames = 0;
         foreach (PhoneSegment segment in segments)
         {

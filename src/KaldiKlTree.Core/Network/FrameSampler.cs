@@ -3,10 +3,10 @@ namespace KaldiKlTree.Core.Network;
 /// <summary>Consecutive frames of one utterance that were chosen to learn from.</summary>
 /// <param name="Key">The utterance.</param>
 /// <param name="Start">The first frame, in the alignment.</param>
-/// <param name="Labels">The label of each frame; −1 for one that is not used.</param>
+/// <param name="Labels">The label of each frame, or <see cref="FrameLabeller.Unused"/>.</param>
 internal sealed record Chunk(string Key, int Start, int[] Labels)
 {
-    public int ExampleCount => Labels.Length - Labels.AsSpan().Count(-1);
+    public int ExampleCount => FrameLabeller.CountUsed(Labels);
 
     /// <summary>The <see cref="FrontEnd"/>'s rows for these frames, once the features have been read.</summary>
     public float[] Rows { get; set; } = [];
@@ -46,7 +46,7 @@ internal sealed class FrameSampler(int maxFrames, int seed, long[] framesOfState
         for (int start = 0; start < labels.Length; start += ChunkFrames)
         {
             ReadOnlySpan<int> part = labels.Slice(start, Math.Min(ChunkFrames, labels.Length - start));
-            int examples = part.Length - part.Count(-1);
+            int examples = FrameLabeller.CountUsed(part);
             if (examples == 0)
                 continue;
 
@@ -72,7 +72,7 @@ internal sealed class FrameSampler(int maxFrames, int seed, long[] framesOfState
     {
         double sum = 0;
         foreach (int label in labels)
-            sum += label >= 0 ? 1 / Math.Sqrt(framesOfState[label]) : 0;
+            sum += label != FrameLabeller.Unused ? 1 / Math.Sqrt(framesOfState[label]) : 0;
         return sum;
     }
 }

@@ -19,7 +19,7 @@ internal sealed record NetworkOptions
     /// <summary>More passes over a tiny sample would learn it by heart.</summary>
     public const int MaxDefaultEpochs = 5;
 
-    /// <summary>A narrow network. A wider one tells the states apart better, but its trees recognise worse.</summary>
+    /// <summary>A narrow network. A wider one tells the states apart better, but its trees are no better.</summary>
     public static NetworkOptions ForTrees { get; } = new();
 
     /// <summary>A wider network that is trained for longer, since only its accuracy counts.</summary>

@@ -81,7 +81,7 @@ internal sealed class TrainingSample
         {
             for (int frame = 0; frame < chunk.Labels.Length; frame++)
             {
-                if (chunk.Labels[frame] is >= 0 and int label)
+                if (chunk.Labels[frame] is not FrameLabeller.Unused and int label)
                     examples[count++] = new Example(chunk.Rows, frame * _frameStep * _unscaled.RowLength, label);
             }
         }

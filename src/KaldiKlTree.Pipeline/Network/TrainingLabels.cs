@@ -36,10 +36,10 @@ internal sealed record TrainingLabels(AlignmentDirectory Alignments, FrameLabell
         Dictionary<string, int> framesOfUtterance = [];
         UtteranceCounts counts = ForEachUsable(features, options, io, (key, labels) =>
         {
-            framesOfUtterance[key] = labels.Length - labels.AsSpan().Count(-1);
+            framesOfUtterance[key] = FrameLabeller.CountUsed(labels);
             foreach (int label in labels)
             {
-                if (label >= 0)
+                if (label != FrameLabeller.Unused)
                     framesOfState[label]++;
             }
         });

@@ -48,7 +48,7 @@ internal sealed class TieCommand : ToolCommand
     public override void Run(CommandContext context)
     {
         ILauncher? launcher = LauncherOf(context);
-        if (Environment.GetEnvironmentVariable(Variables.PosteriorStatistics) is { Length: > 0 } unused)
+        if (Variables.ValueOf(Variables.PosteriorStatistics) is { } unused)
             context.Log.Info($"{Variables.PosteriorStatistics} is not read by tie; to score it, give stats:{unused}.");
 
         var job = new TieJob(_settings.Bind(context), context.Run)
