@@ -16,25 +16,37 @@ internal sealed record FrameTable(string Rspecifier)
     /// <summary>A file from <see cref="WriteShare"/>. If set, only the lines in it are read.</summary>
     public string? Share { get; init; }
 
-    /// <summary>The extended name of its scp file; null for an archive or NumPy's files.</summary>
-    public string? Script => TableSpecifier.ForReading(Rspecifier).Script;
+    /// <summary>Set if the frames come from the caller's code. The rspecifier is then only a name.</summary>
+    public SuppliedFrames? Supplied { get; private init; }
+
+    /// <summary>The extended name of its scp file; null for any other table.</summary>
+    public string? Script => Specifier?.Script;
 
     /// <summary>Whether <c>JOB</c> stands in it for the number of a job.</summary>
     public bool HasJobs => Data is null && Rspecifier.Contains(AlignmentDirectory.JobMark, StringComparison.Ordinal);
 
-    public bool IsNumPy => TableSpecifier.ForReading(Rspecifier).IsNumPy;
+    public bool IsNumPy => Specifier is { IsNumPy: true };
 
     /// <summary>Whether its <see cref="Entries"/> can be listed, and any of them read without the others.</summary>
-    public bool CanBeDivided => Script is not null || IsNumPy;
+    public bool CanBeDivided => Script is not null || IsNumPy || Supplied is not null;
 
-    /// <summary>The archive, the scp file, or NumPy's file or folder.</summary>
-    public ExtendedName File => TableSpecifier.ForReading(Rspecifier).Source;
+    /// <summary>The archive, the scp file, or NumPy's file or folder. The caller's code counts as a command.</summary>
+    public ExtendedName File => Specifier?.Source ?? new ExtendedName(NameKind.Pipe, Rspecifier);
 
     /// <summary>Whether its lines differ from those of <see cref="Script"/>.</summary>
     public bool HasOwnEntries => Share is not null || Recipe is not null;
 
     /// <summary>Where relative paths start, unless in the working directory.</summary>
     private string? Recipe { get; init; }
+
+    /// <summary>The keys that <see cref="Supplied"/> is asked for.</summary>
+    private IEnumerable<string> SuppliedKeys { get; init; } = [];
+
+    private TableSpecifier? Specifier => Supplied is null ? TableSpecifier.ForReading(Rspecifier) : null;
+
+    /// <summary>The caller's frames for some keys, which may be enumerated more than once.</summary>
+    public static FrameTable Of(SuppliedFrames frames, IEnumerable<string> keys) =>
+        new(SuppliedFrames.Name) { Supplied = frames, SuppliedKeys = keys };
 
     /// <summary>Takes an argument that is a data directory or an rspecifier.</summary>
     public static FrameTable Of(string argument)
@@ -69,7 +81,9 @@ internal sealed record FrameTable(string Rspecifier)
     /// <summary>The table of each job; or this one alone, if it serves them all.</summary>
     public FrameTable[] ForJobs(int jobs) => HasJobs ? [.. Enumerable.Range(1, jobs).Select(ForJob)] : [this];
 
-    public TableReader Open(IoOptions io) => TableReader.Open(Rspecifier, io, HasOwnEntries ? Entries(io) : null);
+    public TableReader Open(IoOptions io) =>
+        Supplied?.Open(Entries(io).Select(entry => entry.Key))
+        ?? TableReader.Open(Rspecifier, io, HasOwnEntries ? Entries(io) : null);
 
     /// <summary>Fails if the table is a file or a folder that cannot be opened.</summary>
     public void CheckFile(IoOptions io)
@@ -80,11 +94,13 @@ internal sealed record FrameTable(string Rspecifier)
             TableReader.Open(Rspecifier, io).Dispose();
     }
 
-    /// <summary>The lines of its scp file, or its NumPy arrays.</summary>
+    /// <summary>The lines of its scp file, its NumPy arrays, or the keys that the caller is asked for.</summary>
     public IEnumerable<ScriptEntry> Entries(IoOptions io)
     {
         if (Share is not null)
             return ReadShare(Share);
+        if (Supplied is not null)
+            return SuppliedKeys.Select((key, index) => new ScriptEntry(key, Location: "", Line: index + 1));
         if (!IsNumPy)
             return ReadScript(io);
 

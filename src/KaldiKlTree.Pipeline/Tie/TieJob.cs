@@ -43,6 +43,9 @@ internal sealed class TieJob(TieSettings settings, RunContext context)
     /// <summary>Results that another build has made are not taken over.</summary>
     public string BuildId { get; init; } = Build.Id;
 
+    /// <summary>The trees that <see cref="Run"/> has made.</summary>
+    public TreeSummary[] Trees { get; private set; } = [];
+
     /// <summary>Leads a run from the checks to the finished directory.</summary>
     /// <returns>The figures of the run.</returns>
     public (string Name, string Value)[] Run()
@@ -77,7 +80,8 @@ internal sealed class TieJob(TieSettings settings, RunContext context)
         if (CleansUp)
             Files.RemoveFolders(run.Results.FolderOf(AccumulateStage.Id));
         work.Finish();
-        return [.. summary.Closing(settings.StopsAtStatistics ? [] : FinishStage.ResultOf(run))];
+        Trees = settings.StopsAtStatistics ? [] : FinishStage.ResultOf(run);
+        return [.. summary.Closing(Trees)];
     }
 
     /// <summary>Does one task of a launch, for the run that wrote the plan.</summary>

@@ -2,6 +2,7 @@ using KaldiKlTree.Core.Accumulation;
 using KaldiKlTree.Core.Criteria;
 using KaldiKlTree.Core.Network;
 using KaldiKlTree.Core.Trees;
+using KaldiKlTree.Pipeline.Tables;
 
 namespace KaldiKlTree.Pipeline.Tie;
 
@@ -13,6 +14,9 @@ namespace KaldiKlTree.Pipeline.Tie;
 internal sealed record TieSettings(string Lang, string Alignments, string Frames, string Output)
 {
     public const int DefaultFolds = 4;
+
+    /// <summary>If set, the frames come from the caller's code, and <see cref="Frames"/> only names them.</summary>
+    public SuppliedFrames? SuppliedFrames { get; init; }
 
     /// <summary>By default, a network's output in the form that its values show.</summary>
     public AccumulationOptions Accumulation { get; init; } = new() { Input = null };

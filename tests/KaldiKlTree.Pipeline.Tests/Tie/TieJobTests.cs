@@ -1,6 +1,9 @@
 using System.Collections.Concurrent;
 using KaldiKlTree.Core;
 using KaldiKlTree.Core.Accumulation;
+using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Kaldi.Tables;
+using KaldiKlTree.Pipeline.Tables;
 using KaldiKlTree.Pipeline.Tie;
 
 namespace KaldiKlTree.Pipeline.Tests.Tie;
@@ -20,6 +23,25 @@ internal sealed class TieJobTests
         Assert.That(File.ReadAllBytes(output["tree"]), Is.EqualTo(File.ReadAllBytes(Prompts("expected/recipe.tree"))));
         Assert.That(updates.Last.Values.Select(update => update.HasEnded), Is.All.True);
         Assert.That(updates.Last["Growing leaves"].Done, Is.EqualTo(250));
+    }
+
+    [Test]
+    public void Features_from_the_callers_code_give_Kaldis_tree()
+    {
+        using var output = new TempFolder();
+        using var features = new RandomAccessTable<MatrixRecord>(
+            $"ark:cat {Prompts("feats")}/*.ark|", new IoOptions { AllowPipes = true });
+        var supplied = new SuppliedFrames((key, matrix) =>
+        {
+            Assert.That(features.TryGet(key, out MatrixRecord? found));
+            matrix.Set(found!.ToArray(), found.Rows, found.Columns);
+            return true;
+        });
+        TieSettings settings = AsKaldi(output) with { Frames = SuppliedFrames.Name, SuppliedFrames = supplied };
+
+        new TieJob(settings, new RunContext()).Run();
+
+        Assert.That(File.ReadAllBytes(output["tree"]), Is.EqualTo(File.ReadAllBytes(Prompts("expected/recipe.tree"))));
     }
 
     [Test]

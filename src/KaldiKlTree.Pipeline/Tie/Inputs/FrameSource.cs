@@ -1,14 +1,15 @@
 using KaldiKlTree.Core;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi.Directories;
+using KaldiKlTree.Formats.Kaldi.Tables;
 using KaldiKlTree.Pipeline.Tables;
 
 namespace KaldiKlTree.Pipeline.Tie.Inputs;
 
 /// <summary>
 /// How the table of posteriors or features is shared among the jobs that accumulate it. With <c>JOB</c> in its name,
-/// each has its own. Otherwise an scp file is divided among them, and an archive, which can be read only from its
-/// start, is read once by a single job.
+/// each has its own. Otherwise an scp file is divided among them, as the caller's own frames are, and an archive, which
+/// can be read only from its start, is read once by a single job.
 /// </summary>
 internal sealed class FrameSource
 {
@@ -16,11 +17,13 @@ internal sealed class FrameSource
 
     private readonly FrameTable? _table;
 
-    /// <param name="argument">A data directory, an rspecifier or <c>stats:FILE</c>.</param>
-    /// <param name="alignmentJobs">The number of jobs in the alignment directory.</param>
-    public FrameSource(string argument, int alignmentJobs)
+    public FrameSource(TieSettings settings, AlignmentDirectory alignments, IoOptions io)
     {
-        if (argument.StartsWith(StatisticsPrefix, StringComparison.Ordinal))
+        string argument = settings.Frames;
+        int alignmentJobs = alignments.JobCount;
+        if (settings.SuppliedFrames is { } supplied)
+            _table = FrameTable.Of(supplied, KeysOf(alignments, io).Distinct());
+        else if (argument.StartsWith(StatisticsPrefix, StringComparison.Ordinal))
             StatisticsFile = RequirePlainFile(argument[StatisticsPrefix.Length..]);
         else
             _table = FrameTable.Of(argument);
@@ -57,6 +60,17 @@ internal sealed class FrameSource
 
     /// <summary>Whether any table comes from a command or a stream, so that no file shows whether it changed.</summary>
     public bool UsesCommands() => Tables.Any(table => new TableOrigin(table).Traceability != Traceability.Files);
+
+    private static IEnumerable<string> KeysOf(AlignmentDirectory alignments, IoOptions io)
+    {
+        var alignment = new IntegerVectorRecord();
+        foreach (int job in alignments.Jobs)
+        {
+            using var table = TableReader.Open(alignments.TableOf(job), io);
+            while (table.TryRead(alignment, out string? key))
+                yield return key;
+        }
+    }
 
     private static string RequirePlainFile(string name) =>
         ExtendedName.ForReading(name) is { Kind: NameKind.File } file && !file.IsStream()

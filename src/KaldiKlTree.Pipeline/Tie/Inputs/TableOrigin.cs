@@ -17,7 +17,7 @@ internal enum Traceability
     /// <summary>A command can be run again, but may depend on more than the files that it names.</summary>
     Commands,
 
-    /// <summary>Standard input or a FIFO: it can be read once, and only by this process.</summary>
+    /// <summary>Standard input, a FIFO or the caller's code: only this process can read it.</summary>
     Stream,
 }
 
@@ -33,6 +33,13 @@ internal sealed class TableOrigin
 
     public TableOrigin(FrameTable table)
     {
+        if (table.Supplied is { } supplied)
+        {
+            Traceability = Traceability.Stream;
+            Stamp = supplied.Stamp;
+            return;
+        }
+
         var lines = new XxHash3();
         if (table.IsNumPy)
         {

@@ -22,7 +22,7 @@ internal sealed class TieInputs
     {
         Lang = new LangDirectory(settings.Lang, io, settings.Alignments);
         Alignments = new AlignmentDirectory(settings.Alignments, io);
-        Frames = new FrameSource(settings.Frames, Alignments.JobCount);
+        Frames = new FrameSource(settings, Alignments, io);
         Roots = Lang.ReadRoots();
         ContextRule = Lang.ReadContextRule();
         Shards = Math.Min(settings.Shards, Roots.Count);
