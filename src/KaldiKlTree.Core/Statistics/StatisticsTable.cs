@@ -7,6 +7,7 @@ namespace KaldiKlTree.Core.Statistics;
 public sealed class StatisticsTable
 {
     private readonly int[] _contexts;
+    private readonly double[]? _frames;
     private ContextSummary? _summary;
 
     /// <param name="layout">The meaning of a row.</param>
@@ -22,6 +23,15 @@ public sealed class StatisticsTable
 
     internal StatisticsTable(StatisticsLayout layout, int contextWidth, int[] contexts, SparseRow[] rows)
         : this(layout, contextWidth, contexts, rows.Length) => SparseRows = rows;
+
+    /// <summary>A table that holds only the contexts and their frames in memory.</summary>
+    internal StatisticsTable(
+        StatisticsLayout layout, int contextWidth, int[] contexts, double[] frames, IStoredRows rows)
+        : this(layout, contextWidth, contexts, frames.Length)
+    {
+        _frames = frames;
+        StoredRows = rows;
+    }
 
     private StatisticsTable(StatisticsLayout layout, int contextWidth, int[] contexts, int count)
     {
@@ -42,15 +52,38 @@ public sealed class StatisticsTable
     /// <summary>The position of the central phone in a context, where known: Kaldi's files do not record it.</summary>
     internal int? CentralPosition { get; init; }
 
-    /// <summary>The rows, unless the layout is sparse.</summary>
+    /// <summary>The rows, unless they are sparse or stored.</summary>
     internal RowStore? DenseRows { get; }
 
     /// <summary>The rows, if the layout is sparse.</summary>
     internal SparseRow[]? SparseRows { get; }
 
+    /// <summary>
+    /// The rows, if they are not in memory. Trees and <see cref="GroupSums"/> read them a part at a time; anything else
+    /// that needs sums calls <see cref="InMemory"/> first.
+    /// </summary>
+    internal IStoredRows? StoredRows { get; }
+
     internal ReadOnlySpan<int> ContextOf(int row) => _contexts.AsSpan(row * (ContextWidth + 1), ContextWidth + 1);
 
-    internal double FramesOf(int row) => DenseRows is { } dense ? dense[row][^1] : SparseRows![row].Frames;
+    internal double FramesOf(int row) => _frames?[row] ?? DenseRows?[row][^1] ?? SparseRows![row].Frames;
+
+    /// <summary>The same table with all its rows in memory.</summary>
+    internal StatisticsTable InMemory(ParallelOptions parallel)
+    {
+        if (StoredRows is null)
+            return this;
+
+        int threads = Math.Max(1, parallel.MaxDegreeOfParallelism);
+        var rows = RowStore.Uninitialized(Layout.RowLength, Count, threads);
+        int[][] parts = [.. Enumerable.Range(0, Count).Chunk((Count + threads - 1) / threads)];
+        Workers.For(parts.Length, parallel, part =>
+        {
+            using IRowReader reader = StoredRows.Open();
+            reader.Read(parts[part], rows, first: parts[part][0]);
+        });
+        return new(Layout, ContextWidth, _contexts, rows) { CentralPosition = CentralPosition };
+    }
 
     /// <summary>What the contexts hold, given where their central phone stands.</summary>
     internal ContextSummary Summarize(int centralPosition) =>
@@ -72,6 +105,7 @@ public sealed class StatisticsTable
     {
         Debug.Assert(Count == 0 || ContextWidth <= window.Width, "The contexts fit into the window.");
         Debug.Assert(Count == 0 || layout.IsSparse || layout.RowLength == Layout.RowLength, "The rows fit the layout.");
+        Debug.Assert(StoredRows is null, "The rows are in memory.");
         int[] contexts = _contexts;
         if (ContextWidth != window.Width)
         {

@@ -13,14 +13,13 @@ internal sealed class RowPartition
 {
     private const int RowsInTask = 1 << 15;
 
-    private readonly StatisticsTable _statistics;
     private readonly int[] _rows, _scratch;
 
     /// <summary>Sorts the rows into the leaves of a tree.</summary>
     /// <exception cref="KlTreeException">The tree has no leaf for a context.</exception>
     public RowPartition(StatisticsTable statistics, DecisionTree tree, PhoneTable names, ParallelOptions parallel)
     {
-        _statistics = statistics;
+        Statistics = statistics;
         int[] leafOf = _scratch = new int[statistics.Count];
 
         // Files are sorted, so many contexts agree with the one before on the few keys that the tree asks about, and
@@ -61,15 +60,31 @@ internal sealed class RowPartition
             _rows[ends[leafOf[row]]++] = row;
     }
 
+    public StatisticsTable Statistics { get; private set; }
+
     /// <summary>The range of each leaf of the tree that the partition was made with.</summary>
     public Range[] Leaves { get; }
 
     public int Count => _rows.Length;
 
-    public ReadOnlySpan<int> this[Range range] => _rows.AsSpan(range);
+    /// <summary>The number of rows in the largest of the <see cref="Leaves"/>.</summary>
+    public int MaxLeafRows => Leaves.Max(leaf => this[leaf].Length);
+
+    public Span<int> this[Range range] => _rows.AsSpan(range);
+
+    /// <summary>Replaces a stored table by one that holds all its rows.</summary>
+    public void ReadIntoMemory(ParallelOptions parallel) => Statistics = Statistics.InMemory(parallel);
+
+    /// <summary>The order in which to work on the leaves, so that threads end at about the same time.</summary>
+    public int[] LeavesByDescendingSize() =>
+        [.. Enumerable.Range(0, Leaves.Length).OrderByDescending(leaf => this[Leaves[leaf]].Length)];
 
     /// <summary>Reorders a range so that the rows that answer yes come first.</summary>
-    public (Range Yes, Range No) Divide(Range range, int key, int[] yesValues)
+    /// <param name="table">The table that the range's numbers now refer to.</param>
+    /// <param name="range">A node.</param>
+    /// <param name="key">The key that is asked about.</param>
+    /// <param name="yesValues">The values that answer yes, ascending.</param>
+    public (Range Yes, Range No) Divide(StatisticsTable table, Range range, int key, int[] yesValues)
     {
         int values = yesValues.Length == 0 ? 0 : Math.Min(yesValues[^1], Limits.PhoneId) + 1;
         byte[] isYes = ArrayPool<byte>.Shared.Rent(values + 1);
@@ -85,7 +100,7 @@ internal sealed class RowPartition
         int yes = 0, no = 0;
         foreach (int row in rows)
         {
-            int answer = isYes[Math.Min((uint)Context.ValueOf(_statistics.ContextOf(row), key), (uint)values)];
+            int answer = isYes[Math.Min((uint)Context.ValueOf(table.ContextOf(row), key), (uint)values)];
             rows[yes] = others[no] = row;
             yes += answer;
             no = no + 1 - answer;

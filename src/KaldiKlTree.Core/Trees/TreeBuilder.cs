@@ -48,6 +48,10 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
     {
         Debug.Assert(statistics.Layout == criterion.Layout, "The criterion was made for these rows.");
         var partition = new RowPartition(statistics, Start, setup.Names, Parallel);
+        bool buffersSaveMemory = 2L * partition.MaxLeafRows * Parallel.MaxDegreeOfParallelism <= statistics.Count;
+        if (!buffersSaveMemory)
+            partition.ReadIntoMemory(Parallel);
+
         HashSet<int> unsplit = [.. setup.Roots.Where(root => !root.Split).SelectMany(root => root.Phones)];
         double[] thresholds = [.. partition.Leaves.Select(rows => ThresholdOf(partition[rows], statistics, unsplit))];
 
@@ -61,7 +65,7 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
         int maxLeaves = options.MaxGrownLeaves ?? int.MaxValue;
         var grower =
             new TreeGrower(partition, thresholds, maxLeaves, splits => Progress?.Invoke(Start.PdfCount + splits));
-        return new Growth(Start, grower.Run(() => SplitSearch.For(statistics, plans, criterion, MinCount), Parallel));
+        return new Growth(Start, grower.Run(table => SplitSearch.For(table, plans, criterion, MinCount), Parallel));
     }
 
     /// <summary>The part of a growth that a run with this limit on leaves (0 for none) keeps.</summary>
@@ -71,28 +75,8 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
         : growth.Take(maxLeaves);
 
     /// <summary>The sums of each leaf of a growth, bit for bit the same from a shard as from the whole table.</summary>
-    public GroupSums SumLeaves(Growth growth, StatisticsTable statistics)
-    {
-        var partition = new RowPartition(statistics, growth.Start, setup.Names, Parallel);
-        Range[] rowsOf = [.. partition.Leaves, .. new Range[growth.Splits.Count]];
-        IGrouping<int, (int, Split)>[] byRoot = [.. growth.Splits.Index().GroupBy(split => split.Item.Root)];
-        Workers.For(byRoot.Length, Parallel, root =>
-        {
-            foreach ((int i, Split split) in byRoot[root])
-            {
-                int yes = split.Leaf, no = growth.Roots + i;
-                (rowsOf[yes], rowsOf[no]) = partition.Divide(rowsOf[yes], split.Key, split.YesValues);
-            }
-        });
-
-        var sums = new GroupSums(statistics.Layout, growth.Leaves);
-        Workers.For(growth.Leaves, Parallel, leaf =>
-        {
-            if (partition[rowsOf[leaf]] is { IsEmpty: false } rows)
-                statistics.AddTo(rows, sums.Extend(leaf, rows.Length));
-        });
-        return sums;
-    }
+    public GroupSums SumLeaves(Growth growth, StatisticsTable statistics) =>
+        LeafSums.Of(growth, new RowPartition(statistics, growth.Start, setup.Names, Parallel), Parallel);
 
     /// <summary>Merges, rounds and renumbers. A criterion without a cost can do neither of the first two.</summary>
     /// <param name="growth">The selected splits.</param>

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text.Unicode;
 using KaldiKlTree.Core;
+using Microsoft.Win32.SafeHandles;
 
 namespace KaldiKlTree.Formats.IO;
 
@@ -33,6 +34,11 @@ internal sealed class Input : ForwardStream
 
     /// <summary>The size of a plain file; null for pipes, devices and gzipped files.</summary>
     public long? Size { get; private set; }
+
+    /// <summary>What a plain file is like now.</summary>
+    public FileStamp Stamp => new(RandomAccess.GetLength(Handle), File.GetLastWriteTimeUtc(Handle));
+
+    private SafeFileHandle Handle => field ??= ((FileStream)_source).SafeFileHandle;
 
     /// <summary>Opens a path, <c>path:offset</c>, <c>-</c> or <c>command|</c>.</summary>
     public static Input Open(string name, IoOptions options) => Open(ExtendedName.ForReading(name), options);
@@ -120,7 +126,26 @@ internal sealed class Input : ForwardStream
         }
         catch (Exception error) when (IoErrors.IsSystemError(error))
         {
-            throw new KlTreeException($"{Name}: cannot read at byte {_offset}: {IoErrors.Reason(error)}", error);
+            throw CannotRead(_offset, error);
+        }
+    }
+
+    /// <summary>Fills a buffer from an offset of a plain file, without moving. False if the file ends before.</summary>
+    public bool TryReadAt(long offset, Span<byte> buffer)
+    {
+        try
+        {
+            while (!buffer.IsEmpty && RandomAccess.Read(Handle, buffer, offset) is > 0 and int count)
+            {
+                buffer = buffer[count..];
+                offset += count;
+            }
+
+            return buffer.IsEmpty;
+        }
+        catch (Exception error) when (IoErrors.IsSystemError(error))
+        {
+            throw CannotRead(offset, error);
         }
     }
 
@@ -156,6 +181,9 @@ internal sealed class Input : ForwardStream
             throw new KlTreeException($"{ByteText.Printable(path, 500)}: cannot open: {reason}", error);
         }
     }
+
+    private KlTreeException CannotRead(long offset, Exception error) =>
+        new($"{Name}: cannot read at byte {offset}: {IoErrors.Reason(error)}", error);
 
     // Put off until the first read, so that opening several pipes does not wait for each in turn.
     private Stream OpenContent()

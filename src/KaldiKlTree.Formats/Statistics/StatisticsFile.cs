@@ -24,7 +24,19 @@ internal static class StatisticsFile
         StatisticsReader reader, string name, IoOptions options, int threads, Func<StatisticsLayout, Moments>? moments)
     {
         StatisticsLayout layout = Narrow(reader.Header.Layout, moments, reader.Name);
-        return BulkLoader.TryLoad(reader, () => Input.Open(name, options), layout, threads) ?? Collect(reader, layout);
+        var loader = new BulkLoader(reader, () => Input.Open(name, options), layout, threads);
+        return loader.TryLoad() ?? Collect(reader, layout);
+    }
+
+    /// <summary>
+    /// The same, but the sums of a plain binary file stay in it: see <see cref="StatisticsTable.StoredRows"/>.
+    /// </summary>
+    public static StatisticsTable Index(
+        StatisticsReader reader, string name, IoOptions options, int threads, Moments moments)
+    {
+        StatisticsLayout layout = Narrow(reader.Header.Layout, _ => moments, reader.Name);
+        var loader = new BulkLoader(reader, () => Input.Open(name, options), layout, threads);
+        return loader.TryIndex() ?? Collect(reader, layout);
     }
 
     /// <summary>Writes a table under an extended file name.</summary>

@@ -10,7 +10,7 @@ namespace KaldiKlTree.Pipeline.Statistics;
 /// <summary>A table, and the criterion that it is scored by.</summary>
 internal sealed record ScoredStatistics(StatisticsTable Table, Criterion Criterion)
 {
-    /// <summary>Loads no more of a file's sums than the criterion reads.</summary>
+    /// <summary>Keeps only the sums that the criterion reads, and leaves those in the file if it can.</summary>
     /// <param name="name">An extended file name.</param>
     /// <param name="chosen">The criterion; null for the one that goes with the statistics.</param>
     /// <param name="readCodebook">Called only if the criterion needs a codebook.</param>
@@ -25,7 +25,7 @@ internal sealed record ScoredStatistics(StatisticsTable Table, Criterion Criteri
         StatisticsLayout needed = held with { Moments = info.Moments };
         Criterion criterion = ErrorContext.At(name, () => Criterion.Create(info.Kind, needed, codebook));
 
-        StatisticsTable table = StatisticsFile.Load(reader, name, context.Io, context.Threads, _ => info.Moments);
+        StatisticsTable table = StatisticsFile.Index(reader, name, context.Io, context.Threads, info.Moments);
         if (table.Count > 0 && GaussianContent.IsTakenForLogits(held.Kind, info))
             GaussianContent.RequireLogits(ShapeOf(reader, name, context.Io), info, name, context.Warn);
         return new ScoredStatistics(table, criterion);

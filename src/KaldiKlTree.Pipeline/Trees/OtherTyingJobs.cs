@@ -61,7 +61,7 @@ internal static class OtherTyingJobs
         (string Name, PhoneTable Phones) output,
         RunContext context)
     {
-        StatisticsTable table = statistics.Table.WithWindow(window, statistics.Table.Layout);
+        StatisticsTable table = statistics.Table.InMemory(context.Parallel).WithWindow(window, statistics.Table.Layout);
         int[] clusterOf =
             StateClusterer.Cluster(table, window.CentralPosition, statistics.Criterion, clusters, context.Parallel);
         ByteTextWriter.WriteFile(output.Name, context.Io, text =>
