@@ -18,6 +18,9 @@ internal readonly struct KlCriterion(StatisticsLayout layout) : ICriterion
     public double Cost(ReadOnlySpan<double> sums) =>
         sums[^1] is > 0 and double frames ? -frames * (LogSumExp(sums[.._dimension], 1 / frames) + _logShift) : 0;
 
+    /// <summary>The logsumexp(L/N) of frames that have this cost.</summary>
+    public double LogSumExpOf(double cost, double frames) => (-cost / frames) - _logShift;
+
     public double HeldOutCost(ReadOnlySpan<double> trained, ReadOnlySpan<double> heldOut)
     {
         double[] y = new double[_dimension];

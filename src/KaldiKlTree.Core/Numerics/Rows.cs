@@ -21,6 +21,49 @@ internal static class Rows
     public static void Subtract(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> result) =>
         Apply<Subtraction>(x, y, result);
 
+    /// <summary>Adds one row to two sums.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddToEach(ReadOnlySpan<double> row, Span<double> a, Span<double> b)
+    {
+        ReadOnlySpan<Vector512<double>> vectors = Lanes.Of(row);
+        Span<Vector512<double>> toA = Lanes.Writable(a)[..vectors.Length], toB = Lanes.Writable(b)[..vectors.Length];
+        for (int i = 0; i < vectors.Length; i++)
+        {
+            Vector512<double> x = vectors[i];
+            toA[i] += x;
+            toB[i] += x;
+        }
+
+        for (int i = vectors.Length * Lanes.Count; i < row.Length; i++)
+        {
+            a[i] += row[i];
+            b[i] += row[i];
+        }
+    }
+
+    /// <summary>Adds one row to three sums.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddToEach(ReadOnlySpan<double> row, Span<double> a, Span<double> b, Span<double> c)
+    {
+        ReadOnlySpan<Vector512<double>> vectors = Lanes.Of(row);
+        Span<Vector512<double>> toA = Lanes.Writable(a)[..vectors.Length], toB = Lanes.Writable(b)[..vectors.Length];
+        Span<Vector512<double>> toC = Lanes.Writable(c)[..vectors.Length];
+        for (int i = 0; i < vectors.Length; i++)
+        {
+            Vector512<double> x = vectors[i];
+            toA[i] += x;
+            toB[i] += x;
+            toC[i] += x;
+        }
+
+        for (int i = vectors.Length * Lanes.Count; i < row.Length; i++)
+        {
+            a[i] += row[i];
+            b[i] += row[i];
+            c[i] += row[i];
+        }
+    }
+
     /// <summary>Starts to fetch a row from memory. A hint only, so the row need not be pinned.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static unsafe void Prefetch(ReadOnlySpan<double> row)

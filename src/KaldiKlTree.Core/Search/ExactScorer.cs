@@ -91,8 +91,17 @@ internal sealed class ExactScorer(Criterion criterion, double minFrames)
     /// </summary>
     private double KaldiGain(ValueSums key, int[] yesValues)
     {
-        bool IsYes(int value) => yesValues.AsSpan().Contains(value);
-        int yesCount = key.Present.Count(IsYes);
+        Span<bool> isYes = new bool[key.Present[^1] + 1];
+        int yesCount = 0;
+        foreach (int value in yesValues)
+        {
+            if ((uint)value < (uint)isYes.Length && !isYes[value] && !key[value].IsEmpty)
+            {
+                isYes[value] = true;
+                yesCount++;
+            }
+        }
+
         int noCount = key.Present.Count - yesCount;
         bool isBalanced = yesCount == noCount;
         bool yesIsSmaller = yesCount < noCount;
@@ -103,7 +112,7 @@ internal sealed class ExactScorer(Criterion criterion, double minFrames)
             _total.CopyTo(_largerSide, 0);
         foreach (int value in key.Present)
         {
-            bool onSmallerSide = IsYes(value) == yesIsSmaller;
+            bool onSmallerSide = isYes[value] == yesIsSmaller;
             if (onSmallerSide)
                 Rows.Add(_smallerSide, key[value], _smallerSide);
             if (onSmallerSide && !isBalanced)

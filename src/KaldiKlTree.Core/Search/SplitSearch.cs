@@ -11,45 +11,44 @@ namespace KaldiKlTree.Core.Search;
 /// </summary>
 /// <remarks>
 /// One pass over the node's contexts pools them by value for all keys. Every distinct way in which the questions divide
-/// those values is then scored once, in fast arithmetic with a bound on its error. The few candidates that could be the
-/// best within those bounds go to the <see cref="ExactScorer"/>.
+/// those values is then estimated once, if the criterion has an <see cref="ISplitScreen"/>. Those that may be the best are
+/// scored in fast arithmetic with a bound on its error, and the few that are still level go to the
+/// <see cref="ExactScorer"/>.
 /// </remarks>
 internal abstract class SplitSearch
 {
-    private readonly StatisticsTable _statistics;
-    private readonly ValueSums[] _keys;
-    private readonly List<ValueSums> _usableKeys = [];
+    private readonly NodeSums _node;
     private readonly List<Candidate>[] _candidates;
     private readonly ExactScorer _exactScorer;
-    private readonly ArraySegment<double> _total;
 
     private protected SplitSearch(
         StatisticsTable statistics, QuestionPlan[] plans, Criterion criterion, double minFrames)
     {
-        _statistics = statistics;
-        _keys = [.. plans.Select(plan => new ValueSums(plan, statistics.Layout.RowLength))];
+        _node = new NodeSums(statistics, plans);
         _candidates = [.. plans.Select(_ => new List<Candidate>())];
         _exactScorer = new ExactScorer(criterion, minFrames);
-        _total = Rows.AllocateAligned(statistics.Layout.RowLength);
     }
 
     /// <summary>A search whose inner loop is compiled for the criterion.</summary>
     public static SplitSearch For(
         StatisticsTable statistics, QuestionPlan[] plans, Criterion criterion, double minFrames)
     {
-        SplitSearch With<TScorer>(TScorer scorer)
-            where TScorer : ISplitScorer => new Specialized<TScorer>(scorer, statistics, plans, criterion, minFrames);
+        SplitSearch With<TScorer, TScreen>(TScorer scorer, TScreen screen)
+            where TScorer : ISplitScorer
+            where TScreen : ISplitScreen =>
+            new Specialized<TScorer, TScreen>(scorer, screen, statistics, plans, criterion, minFrames);
 
+        StatisticsLayout layout = criterion.Layout;
         return criterion.Overlaps is { } overlaps
-            ? With(new OverlapScorer(overlaps, criterion.Layout))
+            ? With(new OverlapScorer(overlaps, layout), default(NoScreen))
             : criterion.Formula switch
             {
-                GaussianCriterion gaussian => With(new CostDrop<GaussianCriterion>(gaussian)),
-                KlCriterion kl => With(new CostDrop<KlCriterion>(kl)),
-                EntropyCriterion entropy => With(new CostDrop<EntropyCriterion>(entropy)),
+                GaussianCriterion gaussian => With(new CostDrop<GaussianCriterion>(gaussian), new GaussianScreen(layout)),
+                KlCriterion kl => With(new CostDrop<KlCriterion>(kl), new KlScreen(layout)),
+                EntropyCriterion entropy => With(new CostDrop<EntropyCriterion>(entropy), default(NoScreen)),
 
                 // Slower by a virtual call, but the same search.
-                ICriterion other => With(new CostDrop<ICriterion>(other)),
+                ICriterion other => With(new CostDrop<ICriterion>(other), default(NoScreen)),
             };
     }
 
@@ -58,20 +57,19 @@ internal abstract class SplitSearch
     public SplitProposal? FindBest(ReadOnlySpan<int> rows)
     {
         Debug.Assert(rows.IsEmpty || rows[0] <= rows[^1], "Rows ascend, which is Kaldi's order of summation.");
-        FindUsableKeys(rows);
-        if (_usableKeys.Count == 0)
+        _node.Pool(rows);
+        ReadOnlySpan<ValueSums> keys = _node.Keys;
+        if (keys.IsEmpty)
             return null;
-        Pool(rows, CollectionsMarshal.AsSpan(_usableKeys));
-        _usableKeys.MinBy(key => key.Present.Count)!.Total(_total);
 
-        SetParent(_total);
+        SetParent(_node.Total);
         double lowerBound = 0;
-        for (int i = 0; i < _usableKeys.Count; i++)
-            lowerBound = Math.Max(lowerBound, FindCandidates(_usableKeys[i], _total, _candidates[i]));
+        for (int i = 0; i < keys.Length; i++)
+            lowerBound = Math.Max(lowerBound, FindCandidates(keys[i], _node.Total, _candidates[i]));
 
         SplitProposal? best = null;
-        for (int i = 0; i < _usableKeys.Count; i++)
-            best = _exactScorer.SelectBest(best, _usableKeys[i], _candidates[i], lowerBound);
+        for (int i = 0; i < keys.Length; i++)
+            best = _exactScorer.SelectBest(best, keys[i], _candidates[i], lowerBound);
         return best;
     }
 
@@ -81,70 +79,30 @@ internal abstract class SplitSearch
     private protected abstract double FindCandidates(
         ValueSums key, ReadOnlySpan<double> total, List<Candidate> candidates);
 
-    /// <summary>A key can be asked about if every context has it, and not all have the same value.</summary>
-    private void FindUsableKeys(ReadOnlySpan<int> rows)
-    {
-        _usableKeys.Clear();
-        if (rows.Length < 2)
-            return;
+    /// <summary>One way to divide a key's values.</summary>
+    /// <param name="Step">The first step of the plan that divides them so.</param>
+    /// <param name="Question">The first question that does.</param>
+    /// <param name="YesFrames">The frames on that question's yes side.</param>
+    /// <param name="Ceiling">A bound on the gain, and on its error too.</param>
+    private readonly record struct Division(int Step, int Question, double YesFrames, double Ceiling);
 
-        ReadOnlySpan<int> first = _statistics.ContextOf(rows[0]);
-        Span<int> differences = stackalloc int[first.Length], signs = stackalloc int[first.Length];
-        foreach (int row in rows)
-        {
-            ReadOnlySpan<int> context = _statistics.ContextOf(row);
-            for (int i = 0; i < context.Length; i++)
-            {
-                differences[i] |= context[i] ^ first[i];
-                signs[i] |= context[i];
-            }
-        }
-
-        foreach (ValueSums key in _keys)
-        {
-            if (Context.ValueOf(signs, key.Plan.Key) >= 0 && Context.ValueOf(differences, key.Plan.Key) != 0)
-            {
-                key.Clear();
-                _usableKeys.Add(key);
-            }
-        }
-    }
-
-    /// <summary>
-    /// Sums the rows by value for every key, a block at a time so that the block stays in the L1 cache for all keys.
-    /// Meanwhile each key prefetches a part of the next block, which keeps the memory bus busy.
-    /// </summary>
-    private void Pool(ReadOnlySpan<int> rows, ReadOnlySpan<ValueSums> keys)
-    {
-        const int BlockRows = 12;
-        int share = (BlockRows + keys.Length - 1) / keys.Length;
-        while (!rows.IsEmpty)
-        {
-            ReadOnlySpan<int> block = TakeUpTo(BlockRows, ref rows), upcoming = rows;
-            foreach (ValueSums key in keys)
-                key.Add(_statistics, block, TakeUpTo(share, ref upcoming));
-        }
-
-        static ReadOnlySpan<int> TakeUpTo(int count, scoped ref ReadOnlySpan<int> rows)
-        {
-            ReadOnlySpan<int> taken = rows[..Math.Min(count, rows.Length)];
-            rows = rows[taken.Length..];
-            return taken;
-        }
-    }
-
-    private sealed class Specialized<TScorer>(
-        TScorer scorer, StatisticsTable statistics, QuestionPlan[] plans, Criterion criterion, double minFrames)
-        : SplitSearch(statistics, plans, criterion, minFrames)
+    private sealed class Specialized<TScorer, TScreen>(
+        TScorer scorer,
+        TScreen screen,
+        StatisticsTable statistics,
+        QuestionPlan[] plans,
+        Criterion criterion,
+        double minFrames) : SplitSearch(statistics, plans, criterion, minFrames)
         where TScorer : ISplitScorer
+        where TScreen : ISplitScreen
     {
-        private const int Rejected = -1;
+        private readonly List<Division> _divisions = [];
 
         /// <summary>
-        /// The index of the candidate for each partition of the values seen so far. The key is the smaller of the
-        /// fingerprints of the two sides, so swapping yes and no gives the same key.
+        /// The index of each division seen so far. The key is the smaller of the fingerprints of the two sides, so
+        /// swapping yes and no gives the same key.
         /// </summary>
-        private readonly Dictionary<ulong, int> _candidateOf = [];
+        private readonly Dictionary<ulong, int> _divisionOf = [];
 
         private readonly ArraySegment<double> _no = Rows.AllocateAligned(statistics.Layout.RowLength);
         private (double Relative, double Absolute) _error;
@@ -152,6 +110,7 @@ internal abstract class SplitSearch
         private protected override void SetParent(ReadOnlySpan<double> total)
         {
             scorer.SetParent(total);
+            screen.SetParent(total);
             _error = _exactScorer.ErrorOfScores(total);
         }
 
@@ -159,8 +118,32 @@ internal abstract class SplitSearch
             ValueSums key, ReadOnlySpan<double> total, List<Candidate> candidates)
         {
             candidates.Clear();
-            _candidateOf.Clear();
-            Span<double> no = _no;
+            double estimatedBound = FindDivisions(key, total), lowerBound = 0;
+            foreach (Division division in _divisions)
+            {
+                if (division.Ceiling < estimatedBound)
+                    continue;
+
+                ReadOnlySpan<double> yes = key.SumsOfStep(division.Step);
+                Rows.Subtract(total, yes, _no);
+                (double gain, double magnitude) = scorer.Of(yes, _no);
+                double error = ErrorOf(magnitude);
+                if (gain + error < lowerBound)
+                    continue;
+
+                candidates.Add(new Candidate(division.Question, gain, error, division.YesFrames));
+                if (gain - error > lowerBound)
+                    lowerBound = gain - error;
+            }
+
+            return lowerBound;
+        }
+
+        /// <summary>Lists the distinct divisions, and returns the screen's lower bound on the best gain.</summary>
+        private double FindDivisions(ValueSums key, ReadOnlySpan<double> total)
+        {
+            _divisions.Clear();
+            _divisionOf.Clear();
             double lowerBound = 0;
             QuestionPlan.Step[] steps = key.Plan.Steps;
             for (int step = 0; step < steps.Length; step++)
@@ -172,25 +155,26 @@ internal abstract class SplitSearch
 
                 int question = steps[step].Question;
                 ref int index =
-                    ref CollectionsMarshal.GetValueRefOrAddDefault(_candidateOf, partition, out bool isRepeat);
+                    ref CollectionsMarshal.GetValueRefOrAddDefault(_divisionOf, partition, out bool isRepeat);
                 if (isRepeat)
                 {
-                    if (index != Rejected && question < candidates[index].Question)
-                        candidates[index] = candidates[index] with { Question = question, YesFrames = yes[^1] };
+                    if (question < _divisions[index].Question)
+                        _divisions[index] = _divisions[index] with { Question = question, YesFrames = yes[^1] };
                     continue;
                 }
 
-                Rows.Subtract(total, yes, no);
-                (double gain, double magnitude) = scorer.Of(yes, no);
-                double error = _error.Relative * magnitude + _error.Absolute;
-                index = gain + error < lowerBound ? Rejected : candidates.Count;
-                if (index != Rejected)
-                    candidates.Add(new Candidate(question, gain, error, yes[^1]));
-                if (gain - error > lowerBound)
-                    lowerBound = gain - error;
+                // The estimate and the score are each rounded, and the score's own error is allowed on top.
+                Estimate estimate = screen.Of(total, yes);
+                double margin = estimate.Error + (3 * ErrorOf(estimate.Magnitude));
+                index = _divisions.Count;
+                _divisions.Add(new Division(step, question, yes[^1], estimate.Gain + margin));
+                if (estimate.Gain - margin > lowerBound)
+                    lowerBound = estimate.Gain - margin;
             }
 
             return lowerBound;
         }
+
+        private double ErrorOf(double magnitude) => (_error.Relative * magnitude) + _error.Absolute;
     }
 }

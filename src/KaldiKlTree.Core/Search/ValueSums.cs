@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using KaldiKlTree.Core.Numerics;
 using KaldiKlTree.Core.Statistics;
 
@@ -21,6 +22,12 @@ internal sealed class ValueSums
 
     /// <summary>For each row, the XOR of a random word for each of its values: equal words mean equal sets.</summary>
     private ulong[] _fingerprints = [];
+
+    /// <summary>The rows of sums that the table's rows last located belong to.</summary>
+    private int[] _located = [];
+
+    /// <summary>The rows of the terms of one step.</summary>
+    private int[] _parts = [];
 
     private ArraySegment<double> _memory = ArraySegment<double>.Empty;
     private int _rows;
@@ -53,24 +60,22 @@ internal sealed class ValueSums
         Fingerprint = 0;
     }
 
-    /// <summary>Adds rows of a table to the sums of their values.</summary>
-    /// <param name="statistics">The table.</param>
-    /// <param name="rows">The rows to add.</param>
-    /// <param name="upcoming">Rows that will be added next, to be fetched meanwhile.</param>
-    public void Add(StatisticsTable statistics, ReadOnlySpan<int> rows, ReadOnlySpan<int> upcoming)
+    /// <summary>Looks up the value of each of some rows of a table, for <see cref="SumsFor"/>.</summary>
+    public void Locate(StatisticsTable statistics, ReadOnlySpan<int> rows)
     {
-        Span<int> targets = stackalloc int[rows.Length];
+        if (_located.Length < rows.Length)
+            _located = new int[2 * rows.Length];
+
         for (int i = 0, place = Plan.Key + 1; i < rows.Length; i++)
         {
             int value = statistics.ContextOf(rows[i])[place];
-            targets[i] = _rowOf[value] is not None and int row ? row : AddValue(value);
+            _located[i] = _rowOf[value] is not None and int row ? row : AddValue(value);
         }
-
-        if (statistics.DenseRows is { } dense)
-            AddDense(dense, rows, targets, upcoming);
-        else
-            AddSparse(statistics, rows, targets);
     }
+
+    /// <summary>The sums that the i-th of the rows last located is to be added to.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<double> SumsFor(int i) => Row(_located[i]);
 
     /// <summary>Puts <see cref="Present"/> in ascending order, and sums all values in that order.</summary>
     public void Total(Span<double> total)
@@ -87,53 +92,67 @@ internal sealed class ValueSums
     /// </summary>
     public ReadOnlySpan<double> SumStep(int step, out ulong fingerprint)
     {
-        // A question that has only one term here shares that term's row.
-        int row = None, terms = 0;
-        fingerprint = 0;
-        foreach (int term in Plan.Steps[step].Terms)
+        int[] terms = Plan.Steps[step].Terms;
+        if (_parts.Length < terms.Length)
+            _parts = new int[2 * terms.Length];
+
+        // Every term is written, and only those that the node has are kept: a branch would often be mispredicted.
+        int count = 0;
+        foreach (int term in terms)
         {
-            int part = _rowOf[term];
-            if (part == None)
-                continue;
-            fingerprint ^= _fingerprints[part];
-            int sum = ++terms switch { 1 => part, 2 => NewRow(), _ => row };
-            if (terms > 1)
-                Rows.Add(PaddedRow(row), PaddedRow(part), PaddedRow(sum));
-            row = sum;
+            _parts[count] = _rowOf[term];
+            count += _parts[count] == None ? 0 : 1;
         }
 
-        _rowOf[Plan.Values + step] = row;
-        if (row == None)
-            return default;
-        _fingerprints[row] = fingerprint;
-        return Row(row);
+        // A question that has only one term here shares that term's row.
+        int row = _rowOf[Plan.Values + step] = count switch
+        {
+            0 => None,
+            1 => _parts[0],
+            _ => SumRows(_parts.AsSpan(0, count)),
+        };
+        fingerprint = row == None ? 0 : _fingerprints[row];
+        return row == None ? default : Row(row);
     }
+
+    /// <summary>The sums of a step that has been summed and is not empty.</summary>
+    public ReadOnlySpan<double> SumsOfStep(int step) => Row(_rowOf[Plan.Values + step]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<double> Row(int row) => _memory.AsSpan(row * _stride, _rowLength);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Span<double> PaddedRow(int row) => _memory.AsSpan(row * _stride, _stride);
+    private Span<Vector512<double>> PaddedRow(int row) => Lanes.Writable(_memory.AsSpan(row * _stride, _stride));
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private void AddDense(
-        RowStore source, ReadOnlySpan<int> rows, ReadOnlySpan<int> targets, ReadOnlySpan<int> upcoming)
+    /// <summary>Adds two or more rows, in order, into a new one.</summary>
+    private int SumRows(ReadOnlySpan<int> parts)
     {
-        Span<double> memory = _memory;
-        for (int i = 0; i < rows.Length; i++)
+        int row = NewRow();
+        ulong fingerprint = 0;
+        foreach (int part in parts)
+            fingerprint ^= _fingerprints[part];
+        _fingerprints[row] = fingerprint;
+
+        // Three rows are added in each pass while there are so many, which saves storing the sums in between.
+        Span<Vector512<double>> sum = PaddedRow(row);
+        ReadOnlySpan<Vector512<double>> sofar = PaddedRow(parts[0])[..sum.Length];
+        for (parts = parts[1..]; parts.Length >= 3; parts = parts[3..], sofar = sum)
         {
-            if (i < upcoming.Length)
-                Rows.Prefetch(source[upcoming[i]]);
-            ReadOnlySpan<double> row = source[rows[i]];
-            Span<double> sums = memory.Slice(targets[i] * _stride, row.Length);
-            Rows.Add(sums, row, sums);
+            ReadOnlySpan<Vector512<double>> a = PaddedRow(parts[0])[..sum.Length];
+            ReadOnlySpan<Vector512<double>> b = PaddedRow(parts[1])[..sum.Length];
+            ReadOnlySpan<Vector512<double>> c = PaddedRow(parts[2])[..sum.Length];
+            for (int i = 0; i < sum.Length; i++)
+                sum[i] = sofar[i] + a[i] + b[i] + c[i];
         }
-    }
 
-    private void AddSparse(StatisticsTable source, ReadOnlySpan<int> rows, ReadOnlySpan<int> targets)
-    {
-        for (int i = 0; i < rows.Length; i++)
-            source.AddTo(rows[i], Row(targets[i]));
+        for (; !parts.IsEmpty; parts = parts[1..], sofar = sum)
+        {
+            ReadOnlySpan<Vector512<double>> a = PaddedRow(parts[0])[..sum.Length];
+            for (int i = 0; i < sum.Length; i++)
+                sum[i] = sofar[i] + a[i];
+        }
+
+        return row;
     }
 
     private int AddValue(int value)
@@ -144,7 +163,8 @@ internal sealed class ValueSums
         _present.Add(value);
         _fingerprints[row] = Hash(value);
         Fingerprint ^= _fingerprints[row];
-        PaddedRow(row).Clear();
+        foreach (ref Vector512<double> sums in PaddedRow(row))
+            sums = default;
         return row;
     }
 
