@@ -4,7 +4,7 @@ BASES, VARIANTS, STATES = 40, 8, 3
 PHONES = BASES * VARIANTS
 
 
-def topology():
+def topology() -> str:
     phones = " ".join(map(str, range(1, PHONES + 1)))
     states = "".join(f"<State> {s} <PdfClass> {s} <Transition> {s} 0.75 <Transition> {s + 1} 0.25 </State>\n"
                      for s in range(STATES))

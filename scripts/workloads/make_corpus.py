@@ -17,7 +17,7 @@ from make_stats import write_lang
 LENGTHS = range(200, 801, 60)
 
 
-def write_lang_directory(lang):
+def write_lang_directory(lang: Path) -> None:
     (lang / "phones").mkdir(parents=True, exist_ok=True)
     write_lang(lang / "phones")
     (lang / "phones/topo").replace(lang / "topo")
@@ -25,7 +25,7 @@ def write_lang_directory(lang):
     (lang / "phones.txt").write_text("<eps> 0\n" + "".join(f"p{phone} {phone}\n" for phone in range(1, PHONES + 1)))
 
 
-def write_matrices(rng, path, classes):
+def write_matrices(rng: np.random.Generator, path: Path, classes: int) -> dict[int, str]:
     """Returns where the matrix of each length lies."""
     places = {}
     with open(path, "wb") as file:
@@ -35,8 +35,8 @@ def write_matrices(rng, path, classes):
     return places
 
 
-def main(out, utterances, classes, jobs):
-    out, rng = Path(out).resolve(), np.random.default_rng(1)
+def main(out: Path, utterances: int, classes: int, jobs: int) -> None:
+    out, rng = out.resolve(), np.random.default_rng(1)
     write_lang_directory(out / "lang")
     places = write_matrices(rng, out / "matrices", classes)
 
@@ -55,4 +55,4 @@ def main(out, utterances, classes, jobs):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], *map(int, sys.argv[2:]))
+    main(Path(sys.argv[1]), *map(int, sys.argv[2:]))

@@ -11,6 +11,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lang import PHONES, STATES, topology
 
@@ -20,7 +21,7 @@ SILENCE = 1
 FRAMES_IN_WORD = 40
 
 
-def monophone_model():
+def monophone_model() -> str:
     """State i, counted over all phones, has the transition ids 2i + 1 (its self-loop) and 2i + 2."""
     states = PHONES * STATES
     triples = "".join(f"{i // STATES + 1} {i % STATES} {i}\n" for i in range(states))
@@ -29,7 +30,7 @@ def monophone_model():
             f"<LogProbs>\n [ 0 {log_probabilities}]\n</LogProbs>\n</TransitionModel>\n")
 
 
-def compressed_log_posteriors(rng, frames, classes=CLASSES):
+def compressed_log_posteriors(rng: np.random.Generator, frames: int, classes: int = CLASSES) -> bytes:
     """Kaldi's CM matrix: for each column four 16-bit percentiles, then a byte a value, on straight pieces between."""
     logits = 3 * rng.standard_normal((frames, classes))
     columns = (logits - np.log(np.exp(logits).sum(1, keepdims=True))).T
@@ -37,11 +38,12 @@ def compressed_log_posteriors(rng, frames, classes=CLASSES):
     percentiles = np.round((np.percentile(columns, [0, 25, 75, 100], axis=1).T - least) / span * 65535)
     codes = [np.interp(column, least + knots * span / 65535, [0, 64, 192, 255])
              for column, knots in zip(columns, percentiles)]
-    return (b"\0BCM " + struct.pack("<ffii", least, span, frames, classes)
-            + percentiles.astype("<u2").tobytes() + np.round(codes).astype("u1").tobytes())
+    header = b"\0BCM " + struct.pack("<ffii", least, span, frames, classes)
+    return b"".join([header, percentiles.astype("<u2").tobytes(), np.round(codes).astype("u1").tobytes()])
 
 
-def alignment(rng, lexicon, frequency, frames):
+def alignment(rng: np.random.Generator, lexicon: list[NDArray[np.int64]], frequency: NDArray[np.float64],
+              frames: int) -> bytes:
     words = rng.choice(WORDS, frames // FRAMES_IN_WORD, p=frequency)
     phones = np.concatenate([[SILENCE], *(lexicon[word] for word in words), [SILENCE]])
     states = ((phones[:, None] - 1) * STATES + np.arange(STATES)).ravel()
@@ -52,8 +54,8 @@ def alignment(rng, lexicon, frequency, frames):
     return b"\0B" + struct.pack("<bi", 4, frames) + entries.tobytes()
 
 
-def main(out, copies=1):
-    out, rng = Path(out), np.random.default_rng(1)
+def main(out: Path, copies: int = 1) -> None:
+    rng = np.random.default_rng(1)
     out.mkdir(parents=True, exist_ok=True)
     (out / "mono.mdl").write_text(monophone_model())
 
@@ -63,11 +65,11 @@ def main(out, copies=1):
     utterances = [(matrices[frames], alignment(rng, lexicon, frequency / frequency.sum(), frames))
                   for frames in rng.choice(LENGTHS, UTTERANCES)]
     with open(out / "frames.ark", "wb") as frames_file, open(out / "ali.ark", "wb") as alignments_file:
-        for index, (matrix, ids) in enumerate(utterances * int(copies)):
+        for index, (matrix, ids) in enumerate(utterances * copies):
             key = b"utt%07d " % index
             frames_file.write(key + matrix)
             alignments_file.write(key + ids)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(Path(sys.argv[1]), *map(int, sys.argv[2:]))

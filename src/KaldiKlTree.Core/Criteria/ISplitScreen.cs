@@ -1,6 +1,6 @@
 namespace KaldiKlTree.Core.Criteria;
 
-/// <summary>A <see cref="Score"/> whose gain is off by no more than the error, besides the scorer's own rounding.</summary>
+/// <summary>A <see cref="Score"/> whose gain is off by at most the error, besides the usual rounding.</summary>
 internal readonly record struct Estimate(double Gain, double Magnitude, double Error)
 {
     /// <summary>It rules nothing out.</summary>

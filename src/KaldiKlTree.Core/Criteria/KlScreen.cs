@@ -9,8 +9,8 @@ namespace KaldiKlTree.Core.Criteria;
 /// The gain under <see cref="KlCriterion"/>, from one pass over both sides with exponentials in single precision.
 /// </summary>
 /// <remarks>
-/// Both sides are shifted by the parent's logsumexp and not by their own largest value, which saves a pass. The cost of a
-/// side is then N · (the parent's cost for each frame − log Σₖ exp(Lₖ/N − shift)).
+/// Both sides are shifted by the parent's logsumexp and not by their own largest value, which saves a pass. Each side
+/// then gains N · log Σₖ exp(Lₖ/N − shift).
 /// </remarks>
 internal struct KlScreen(StatisticsLayout layout) : ISplitScreen
 {

@@ -6,7 +6,7 @@ namespace KaldiKlTree.Core.Statistics;
 /// <summary>Statistics pooled into numbered groups, such as the leaves of a tree or the central phones.</summary>
 internal sealed class GroupSums
 {
-    /// <summary>Stored rows are read in blocks of about so many sums, which stay in the cache until they are added.</summary>
+    /// <summary>Stored rows are read in blocks of about so many sums, which fit into the cache.</summary>
     private const int BlockValues = 1 << 13;
 
     private readonly double[]?[] _rows;

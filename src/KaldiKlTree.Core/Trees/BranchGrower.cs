@@ -24,7 +24,7 @@ internal sealed class BranchGrower : IDisposable
     /// <summary>For each row of the buffer, its number in the stored table.</summary>
     private readonly int[] _storedRows;
 
-    /// <summary>Nodes so large that they are all but sure to be split. Depth first keeps their rows in the cache.</summary>
+    /// <summary>Nodes that are all but sure to be split. Depth first keeps their rows in the cache.</summary>
     private readonly Stack<GrowthNode> _large = new();
 
     private readonly PriorityQueue<GrowthNode, GrowthNode> _small = new();
@@ -34,7 +34,10 @@ internal sealed class BranchGrower : IDisposable
     /// <param name="thresholds">For each root, the gain that a split must exceed.</param>
     /// <param name="shouldStop">Asked between two nodes.</param>
     public BranchGrower(
-        RowPartition partition, Func<StatisticsTable, SplitSearch> newSearch, double[] thresholds, Func<bool> shouldStop)
+        RowPartition partition,
+        Func<StatisticsTable, SplitSearch> newSearch,
+        double[] thresholds,
+        Func<bool> shouldStop)
     {
         _partition = partition;
         _thresholds = thresholds;

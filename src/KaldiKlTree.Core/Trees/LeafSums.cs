@@ -44,8 +44,8 @@ internal static class LeafSums
     }
 
     /// <summary>
-    /// A leaf's rows are scattered over the file, but a root's lie in long runs. So each root is read in order, and each
-    /// of its rows is added to the leaf that it belongs to.
+    /// A leaf's rows are scattered over the file, but a root's lie in long runs. So each root is read in order, and
+    /// each of its rows is added to the leaf that it belongs to.
     /// </summary>
     private static void AddStored(GroupSums sums, Growth growth, RowPartition partition, ParallelOptions parallel)
     {

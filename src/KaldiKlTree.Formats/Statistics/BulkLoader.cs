@@ -5,8 +5,8 @@ using KaldiKlTree.Formats.IO;
 namespace KaldiKlTree.Formats.Statistics;
 
 /// <summary>
-/// Makes a table of a plain binary file, on all threads. Both methods return null, and leave the reader as it was, unless
-/// every record is valid and in the usual form.
+/// Makes a table of a plain binary file, on all threads. Both methods return null, and leave the reader as it was,
+/// unless every record is valid and in the usual form.
 /// </summary>
 /// <param name="reader">The file, of which no record has been read.</param>
 /// <param name="reopen">Opens the same file once more.</param>

@@ -21,7 +21,7 @@ internal sealed class FileRows(
     StatisticsHeader header,
     (long[] Offsets, double[] Frames) index) : IStoredRows
 {
-    /// <summary>One read takes no more than this, unless a record is longer, so that its bytes stay in the cache.</summary>
+    /// <summary>One read takes at most this, or one longer record, so that its bytes stay in the cache.</summary>
     private const int MaxReadBytes = 1 << 16;
 
     /// <summary>Reading through a gap of this size costs about as much as one more call of the system.</summary>

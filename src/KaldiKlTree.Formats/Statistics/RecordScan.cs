@@ -52,7 +52,7 @@ internal sealed class RecordScan
 
     private long ChunkCount => (_extent.End - _extent.Start + ChunkBytes - 1) / ChunkBytes;
 
-    /// <summary>Whether the file is plain, binary and dense, and long enough for the records that it declares.</summary>
+    /// <summary>Whether the file is plain, binary and dense, and long enough for its declared records.</summary>
     public static bool CanRead(StatisticsReader reader) =>
         reader is { Records: { } records, Extent: { } extent, Header: var header }
         && (long)header.Count * records.MinBytes <= extent.End - extent.Start
