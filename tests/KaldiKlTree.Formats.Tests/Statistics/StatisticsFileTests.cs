@@ -129,7 +129,7 @@ internal sealed class StatisticsFileTests
         using var reader = StatisticsReader.Open(_folder.Write("wide", bytes), IoOptions.Default);
 
         StatisticsTable? table =
-            BulkLoader.TryLoad(reader, () => Input.OpenFile(_folder["wide"]), reader.Header.Layout, threads: 3);
+            new BulkLoader(reader, () => Input.OpenFile(_folder["wide"]), reader.Header.Layout, threads: 3).TryLoad();
 
         Assert.That(table!.ToBytes().SequenceEqual(bytes));
     }
