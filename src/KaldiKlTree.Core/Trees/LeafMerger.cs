@@ -30,20 +30,21 @@ internal sealed class LeafMerger
         _leavesOf = [.. Enumerable.Range(0, growth.Roots).Select(root => seen[root].ToArray())];
         IEnumerable<double[]> SumsOf(int[] leaves)
         {
-            MergeGroup.CheckSize(
-                leaves.Length,
-                "use more roots, or build without merging "
-                + $"({Setting.MergeThreshold.Is(0)} {Setting.RoundLeaves.Is("false")})");
+            if (!LossBounds.ExistFor(criterion))
+            {
+                MergeGroup.CheckSize(
+                    leaves.Length,
+                    "use more roots, or build without merging "
+                    + $"({Setting.MergeThreshold.Is(0)} {Setting.RoundLeaves.Is("false")})");
+            }
+
             return leaves.Select(leaf => leafSums[leaf]!);
         }
 
         _merger = new(() => new BottomUpMerger(criterion, _leavesOf.Select(SumsOf), parallel));
     }
 
-    /// <summary>
-    /// One group for each root. The list is empty until a merge is requested, since creating the groups scores every
-    /// pair.
-    /// </summary>
+    /// <summary>One group for each root. The list is empty until a merge is requested.</summary>
     private IReadOnlyList<MergeGroup> Groups => _merger.IsValueCreated ? _merger.Value.Groups : [];
 
     public int Leaves => _growth.Leaves - Groups.Sum(group => group.Count - group.Clusters);

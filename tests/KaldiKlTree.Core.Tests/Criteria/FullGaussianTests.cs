@@ -120,7 +120,7 @@ public class FullGaussianTests
         double[][] frames = [[3, 3], [-3, -3], [1, -1], [-1, 1]];
         var criterion = Criterion.Create(CriterionKind.FullGaussian, Frames.LayoutFor(CriterionKind.FullGaussian, 2));
         double[] sums = Frames.Sum(frames, Full);
-        var merger = new Clustering.BottomUpMerger(criterion, [[sums, sums]], new ParallelOptions());
+        var merger = new Core.Clustering.BottomUpMerger(criterion, [[sums, sums]], new ParallelOptions());
 
         merger.MergeWithin(threshold: 1);
 
