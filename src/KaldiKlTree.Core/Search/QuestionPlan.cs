@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using KaldiKlTree.Core.Questions;
 
 namespace KaldiKlTree.Core.Search;
@@ -12,6 +13,12 @@ namespace KaldiKlTree.Core.Search;
 /// </remarks>
 internal sealed class QuestionPlan
 {
+    /// <summary>
+    /// For each of its values, a question tries only so many of the latest steps that start with that value. The time
+    /// is then linear in the number of questions. Of questions that nest, the latest is the one that is needed.
+    /// </summary>
+    private const int StepsTried = 32;
+
     /// <param name="questions">The questions of the key.</param>
     /// <param name="values">One more than the largest value that the key has in the statistics.</param>
     public QuestionPlan(KeyQuestions questions, int values)
@@ -23,28 +30,7 @@ internal sealed class QuestionPlan
         Questions = questions;
         Values = values;
         int[] order = [.. Enumerable.Range(0, sets.Length).Where(q => sets[q].Length > 0).OrderBy(q => sets[q].Length)];
-        bool[] uncovered = new bool[values];
-        Predicate<int> isUncovered = value => uncovered[value];
-
-        Steps = new Step[order.Length];
-        for (int step = 0; step < order.Length; step++)
-        {
-            int[] set = sets[order[step]];
-            Array.ForEach(set, value => uncovered[value] = true);
-            List<int> terms = [];
-            for (int earlier = step - 1; earlier >= 0; earlier--)
-            {
-                int[] part = sets[order[earlier]];
-                if (Array.TrueForAll(part, isUncovered))
-                {
-                    terms.Add(values + earlier);
-                    Array.ForEach(part, value => uncovered[value] = false);
-                }
-            }
-
-            Steps[step] = new Step(order[step], [.. terms, .. Array.FindAll(set, isUncovered)]);
-            Array.ForEach(set, value => uncovered[value] = false);
-        }
+        Steps = Plan([.. order.Select(question => (question, sets[question]))], values);
     }
 
     public KeyQuestions Questions { get; }
@@ -55,6 +41,50 @@ internal sealed class QuestionPlan
 
     /// <summary>Every question but the empty ones, each after its terms.</summary>
     public Step[] Steps { get; }
+
+    /// <summary>Covers each set with earlier ones, largest first. The sets come in ascending order of size.</summary>
+    private static Step[] Plan((int Question, int[] Set)[] questions, int values)
+    {
+        var steps = new Step[questions.Length];
+        var startingWith = new List<(int Step, ulong Signature)>?[values];
+        bool[] uncovered = new bool[values];
+        Predicate<int> isUncovered = value => uncovered[value];
+        List<int> parts = [], terms = [];
+        foreach ((int step, (int question, int[] set)) in questions.Index())
+        {
+            // A subset's signature has no bit that the set's lacks, which rules most steps out at once.
+            ulong signature = set.Aggregate(0ul, (bits, value) => bits | (1ul << (value % 64)));
+            parts.Clear();
+            foreach (int value in set)
+            {
+                uncovered[value] = true;
+                Span<(int Step, ulong Signature)> earlier = CollectionsMarshal.AsSpan(startingWith[value]);
+                foreach ((int part, ulong bits) in earlier[Math.Max(0, earlier.Length - StepsTried)..])
+                {
+                    if ((bits & ~signature) == 0)
+                        parts.Add(part);
+                }
+            }
+
+            terms.Clear();
+            parts.Sort();
+            parts.Reverse();
+            foreach (int part in parts)
+            {
+                if (Array.TrueForAll(questions[part].Set, isUncovered))
+                {
+                    terms.Add(values + part);
+                    Array.ForEach(questions[part].Set, value => uncovered[value] = false);
+                }
+            }
+
+            steps[step] = new Step(question, [.. terms, .. Array.FindAll(set, isUncovered)]);
+            Array.ForEach(set, value => uncovered[value] = false);
+            (startingWith[set[0]] ??= []).Add((step, signature));
+        }
+
+        return steps;
+    }
 
     /// <summary>A question's index, and the disjoint terms whose union it is.</summary>
     public readonly record struct Step(int Question, int[] Terms);
