@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Runtime.InteropServices;
 using KaldiKlTree.Core.Statistics;
 
@@ -8,11 +7,6 @@ namespace KaldiKlTree.Core.Criteria;
 /// gain = √(N₁N₂) / (λ₁ᵀ O λ₂), where λ is a child's largest mixture weights, scaled to sum to 1, and O holds the
 /// overlaps of the codebook's Gaussians (Duchateau, Demuynck and Van Compernolle 1997).
 /// </summary>
-/// <remarks>
-/// The full matrix O is never computed. Similar questions involve mostly the same few hundred Gaussians, so each
-/// Gaussian in use gets a slot in a small cache matrix. Entries are computed on demand, and the cache is emptied when
-/// it runs out of slots.
-/// </remarks>
 internal sealed class OverlapScorer : ISplitScorer
 {
     /// <summary>
@@ -24,29 +18,28 @@ internal sealed class OverlapScorer : ISplitScorer
     /// Keeps the gain finite when the children share no Gaussian, so that such splits are ranked by the children's
     /// sizes.
     /// </summary>
-    private const double MinOverlap = 1e-12;
+    public const double MinOverlap = 1e-12;
 
-    private readonly GaussianOverlaps _overlaps;
+    /// <summary>
+    /// A weight up to this, for each frame, is only the rounding error of a subtraction whose true result is zero.
+    /// </summary>
+    public const double MinWeight = 1e-14;
+
     private readonly StatisticsLayout _layout;
-    private readonly int _top, _capacity;
-
-    /// <summary>Overlaps by pairs of slots; 0 where not yet known.</summary>
-    private readonly double[] _matrix;
-
-    private readonly int[] _slotOf;
-    private readonly List<int> _gaussianIn = [];
+    private readonly int _top;
+    private readonly int[] _allGaussians;
     private readonly PriorityQueue<int, double> _largest = new();
-    private readonly List<(int Slot, double Weight)> _yes = [], _no = [];
+    private readonly List<Component> _yes = [], _no = [];
 
     public OverlapScorer(GaussianOverlaps overlaps, StatisticsLayout layout)
     {
-        _overlaps = overlaps;
         _layout = layout;
         _top = WeightsKept(layout);
-        _capacity = Math.Min(overlaps.Count, Math.Max(2048, 2 * _top));
-        _matrix = GC.AllocateUninitializedArray<double>(_capacity * _capacity);
-        _slotOf = [.. Enumerable.Repeat(-1, overlaps.Count)];
+        _allGaussians = [.. Enumerable.Range(0, overlaps.Count)];
+        Cache = new OverlapCache(overlaps, 2 * _top);
     }
+
+    public OverlapCache Cache { get; }
 
     public static int WeightsKept(StatisticsLayout layout) =>
         layout.Top > 0 ? Math.Min(layout.Top, layout.Dimension) : layout.Dimension;
@@ -55,34 +48,41 @@ internal sealed class OverlapScorer : ISplitScorer
     {
     }
 
-    public Score Of(ReadOnlySpan<double> yes, ReadOnlySpan<double> no)
-    {
-        if (_capacity < _overlaps.Count && _gaussianIn.Count + 2 * _top > _capacity)
-            FreeSlots();
-        double mass = KeepLargest(yes, _yes) * KeepLargest(no, _no), product = 0;
-        foreach ((int slot, double weight) in _yes)
-            product += weight * OverlapWith(slot, CollectionsMarshal.AsSpan(_no));
+    public Score Of(ReadOnlySpan<double> yes, ReadOnlySpan<double> no) =>
+        Of(_allGaussians, yes[_layout.SecondOffset..], yes[^1], no[_layout.SecondOffset..], no[^1]);
 
-        double gain = mass > 0 ? Math.Sqrt(yes[^1] * no[^1]) / Math.Max(product / mass, MinOverlap) : 0;
+    /// <summary>The score of children that have weights for only some Gaussians, which ascend.</summary>
+    public Score Of(
+        ReadOnlySpan<int> gaussians,
+        ReadOnlySpan<double> yes,
+        double yesFrames,
+        ReadOnlySpan<double> no,
+        double noFrames)
+    {
+        Cache.MakeRoom();
+        double mass = KeepLargest(gaussians, yes, yesFrames, _yes) * KeepLargest(gaussians, no, noFrames, _no);
+        double product = 0;
+        foreach ((int slot, double weight) in _yes)
+            product += weight * Cache.OverlapWith(slot, CollectionsMarshal.AsSpan(_no));
+
+        double gain = mass > 0 ? Math.Sqrt(yesFrames * noFrames) / Math.Max(product / mass, MinOverlap) : 0;
         return new(gain, gain);
     }
 
     /// <summary>Lists the largest weights of a row, and returns their sum.</summary>
-    private double KeepLargest(ReadOnlySpan<double> sums, List<(int Slot, double Weight)> kept)
+    private double KeepLargest(
+        ReadOnlySpan<int> gaussians, ReadOnlySpan<double> weights, double frames, List<Component> kept)
     {
-        ReadOnlySpan<double> weights = sums.Slice(_layout.SecondOffset, _layout.Dimension);
         _largest.Clear();
-
-        // A smaller weight is only the rounding error of a subtraction whose true result is zero.
-        double minWeight = 1e-14 * sums[^1];
-        for (int gaussian = 0; gaussian < weights.Length; gaussian++)
+        double minWeight = MinWeight * frames;
+        for (int i = 0; i < gaussians.Length; i++)
         {
-            if (weights[gaussian] <= minWeight)
+            if (weights[i] <= minWeight)
                 continue;
             if (_largest.Count < _top)
-                _largest.Enqueue(gaussian, weights[gaussian]);
+                _largest.Enqueue(gaussians[i], weights[i]);
             else
-                _largest.DequeueEnqueue(gaussian, weights[gaussian]);
+                _largest.DequeueEnqueue(gaussians[i], weights[i]);
             if (_largest.Count == _top)
                 _largest.TryPeek(out _, out minWeight);
         }
@@ -91,55 +91,10 @@ internal sealed class OverlapScorer : ISplitScorer
         kept.Clear();
         foreach ((int gaussian, double weight) in _largest.UnorderedItems)
         {
-            kept.Add((SlotOf(gaussian), weight));
+            kept.Add(new Component(Cache.SlotOf(gaussian), weight));
             mass += weight;
         }
 
         return mass;
-    }
-
-    private double OverlapWith(int slot, ReadOnlySpan<(int Slot, double Weight)> mixture)
-    {
-        Span<double> row = RowOf(slot);
-        double sum = 0;
-        foreach ((int other, double weight) in mixture)
-            sum += weight * (row[other] is > 0 and double known ? known : ComputeOverlap(slot, other));
-        return sum;
-    }
-
-    /// <summary>
-    /// Computes and caches the overlap of two slots. The Gaussian with the lower index is passed first, so that the
-    /// value does not depend on the order of the arguments.
-    /// </summary>
-    private double ComputeOverlap(int a, int b)
-    {
-        int i = _gaussianIn[a];
-        int j = _gaussianIn[b];
-        double overlap = Math.Max(_overlaps.Between(Math.Min(i, j), Math.Max(i, j)), 1e-200);
-        RowOf(a)[b] = overlap;
-        RowOf(b)[a] = overlap;
-        return overlap;
-    }
-
-    private Span<double> RowOf(int slot) => _matrix.AsSpan(slot * _capacity, _capacity);
-
-    private int SlotOf(int gaussian)
-    {
-        if (_slotOf[gaussian] < 0)
-        {
-            Debug.Assert(_gaussianIn.Count < _capacity, "Slots are freed before a split could run out of them.");
-            _slotOf[gaussian] = _gaussianIn.Count;
-            RowOf(_slotOf[gaussian]).Clear();
-            _gaussianIn.Add(gaussian);
-        }
-
-        return _slotOf[gaussian];
-    }
-
-    private void FreeSlots()
-    {
-        foreach (int gaussian in _gaussianIn)
-            _slotOf[gaussian] = -1;
-        _gaussianIn.Clear();
     }
 }

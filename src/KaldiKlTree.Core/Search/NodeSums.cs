@@ -58,24 +58,10 @@ internal sealed class NodeSums
     private void FindUsableKeys(ReadOnlySpan<int> rows)
     {
         _usableKeys.Clear();
-        if (rows.Length < 2)
-            return;
-
-        ReadOnlySpan<int> first = _statistics.ContextOf(rows[0]);
-        Span<int> differences = stackalloc int[first.Length], signs = stackalloc int[first.Length];
-        foreach (int row in rows)
-        {
-            ReadOnlySpan<int> context = _statistics.ContextOf(row);
-            for (int i = 0; i < context.Length; i++)
-            {
-                differences[i] |= context[i] ^ first[i];
-                signs[i] |= context[i];
-            }
-        }
-
+        var usable = KeySet.UsableAt(_statistics, rows);
         foreach (ValueSums key in _keys)
         {
-            if (Context.ValueOf(signs, key.Plan.Key) >= 0 && Context.ValueOf(differences, key.Plan.Key) != 0)
+            if (usable.Contains(key.Plan.Key))
             {
                 key.Clear();
                 _usableKeys.Add(key);

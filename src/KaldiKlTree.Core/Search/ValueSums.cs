@@ -182,8 +182,8 @@ internal sealed class ValueSums
         return _rows++;
     }
 
-    /// <summary>The output function of SplitMix64.</summary>
-    private static ulong Hash(int value)
+    /// <summary>The fingerprint of one value: the output function of SplitMix64.</summary>
+    public static ulong Hash(int value)
     {
         ulong x = ((ulong)value + 1) * 0x9E3779B97F4A7C15;
         x = (x ^ (x >> 30)) * 0xBF58476D1CE4E5B9;
