@@ -60,15 +60,17 @@ internal sealed class PhoneClusterer
     /// <summary>Pools the chosen states of each central phone. A group's number is its phone's id.</summary>
     /// <remarks>The contexts of all those states are added in one run, which is Kaldi's order of summation.</remarks>
     public static GroupSums SumByPhone(
-        StatisticsTable statistics, int centralPosition, IReadOnlyCollection<int> pdfClasses)
+        StatisticsTable statistics,
+        int centralPosition,
+        IReadOnlyCollection<int> pdfClasses,
+        ParallelOptions? parallel = null)
     {
         int[] chosen = [.. pdfClasses];
         int phones = Context.ValueOf(statistics.Summarize(centralPosition).ValueCounts, centralPosition);
-        return GroupSums.Of(statistics, Math.Max(phones, 1), context =>
-        {
-            bool isChosen = chosen.AsSpan().Contains(Context.ValueOf(context, Context.PdfClassKey));
-            return isChosen ? Context.ValueOf(context, centralPosition) : -1;
-        });
+        return GroupSums.Of(statistics, Math.Max(phones, 1), PhoneOf, parallel);
+
+        int PhoneOf(ReadOnlySpan<int> context) =>
+            chosen.AsSpan().Contains(context[0]) ? Context.ValueOf(context, centralPosition) : -1;
     }
 
     /// <summary>Fails if the chosen pdf classes hold no data, and warns if they hold little.</summary>

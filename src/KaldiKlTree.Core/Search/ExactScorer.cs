@@ -102,7 +102,7 @@ internal sealed class ExactScorer(Criterion criterion, double minFrames)
             }
         }
 
-        int noCount = key.Present.Count - yesCount;
+        int noCount = key.Present.Length - yesCount;
         bool isBalanced = yesCount == noCount;
         bool yesIsSmaller = yesCount < noCount;
         Array.Clear(_smallerSide);

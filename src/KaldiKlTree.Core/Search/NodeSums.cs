@@ -16,6 +16,9 @@ internal sealed class NodeSums
     /// <summary>A row is fetched from memory while the one so far before it is added.</summary>
     private const int PrefetchDistance = 3;
 
+    /// <summary>The rows of a node with fewer sums are probably still in the cache from its parent.</summary>
+    private const int MinSumsToPrefetch = 1 << 14;
+
     private readonly StatisticsTable _statistics;
     private readonly ValueSums[] _keys;
     private readonly List<ValueSums> _usableKeys = [];
@@ -41,18 +44,22 @@ internal sealed class NodeSums
         if (_usableKeys.Count == 0)
             return;
 
+        bool prefetch = (long)rows.Length * _total.Count >= MinSumsToPrefetch;
         for (int start = 0; start < rows.Length; start += BlockRows)
         {
             ReadOnlySpan<int> block = rows.Slice(start, Math.Min(BlockRows, rows.Length - start));
             foreach (ValueSums key in Keys)
                 key.Locate(_statistics, block);
             if (_statistics.DenseRows is { } dense)
-                AddDense(dense, block);
+                AddDense(dense, block, prefetch);
             else
                 AddSparse(block);
         }
 
-        _usableKeys.MinBy(key => key.Present.Count)!.Total(_total);
+        ValueSums fewestValues = Keys[0];
+        foreach (ValueSums key in Keys)
+            fewestValues = key.Present.Length < fewestValues.Present.Length ? key : fewestValues;
+        fewestValues.Total(_total);
     }
 
     private void FindUsableKeys(ReadOnlySpan<int> rows)
@@ -70,31 +77,55 @@ internal sealed class NodeSums
     }
 
     /// <summary>Each row is loaded once for two or three keys, since the loads cost as much as the additions.</summary>
+    private void AddDense(RowStore source, ReadOnlySpan<int> rows, bool prefetch)
+    {
+        ReadOnlySpan<ValueSums> keys = Keys;
+        for (; keys.Length is 2 or > 3; keys = keys[2..], prefetch = false)
+            Add(source, rows, prefetch, keys[0].Located, keys[1].Located);
+        if (keys.Length == 3)
+            Add(source, rows, prefetch, keys[0].Located, keys[1].Located, keys[2].Located);
+        else if (keys.Length == 1)
+            AddToOne(rows, keys[0].Located);
+    }
+
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private void AddDense(RowStore source, ReadOnlySpan<int> rows)
+    private static void Add(RowStore source, ReadOnlySpan<int> rows, bool prefetch, LocatedSums a, LocatedSums b)
     {
         for (int i = 0; i < rows.Length; i++)
         {
-            if (i + PrefetchDistance < rows.Length)
-                Rows.Prefetch(source[rows[i + PrefetchDistance]]);
-
-            ReadOnlySpan<double> row = source[rows[i]];
-            ReadOnlySpan<ValueSums> keys = Keys;
-            for (; keys.Length is 2 or > 3; keys = keys[2..])
-                Rows.AddToEach(row, keys[0].SumsFor(i), keys[1].SumsFor(i));
-            if (keys.Length == 3)
-                Rows.AddToEach(row, keys[0].SumsFor(i), keys[1].SumsFor(i), keys[2].SumsFor(i));
-            else if (keys.Length == 1)
-                Rows.Add(keys[0].SumsFor(i), row, keys[0].SumsFor(i));
+            ReadOnlySpan<double> row = Fetch(source, rows, i, prefetch);
+            Rows.AddToEach(row, a.For(i, row.Length), b.For(i, row.Length));
         }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Add(
+        RowStore source, ReadOnlySpan<int> rows, bool prefetch, LocatedSums a, LocatedSums b, LocatedSums c)
+    {
+        for (int i = 0; i < rows.Length; i++)
+        {
+            ReadOnlySpan<double> row = Fetch(source, rows, i, prefetch);
+            Rows.AddToEach(row, a.For(i, row.Length), b.For(i, row.Length), c.For(i, row.Length));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ReadOnlySpan<double> Fetch(RowStore source, ReadOnlySpan<int> rows, int i, bool prefetch)
+    {
+        if (prefetch && i + PrefetchDistance < rows.Length)
+            Rows.Prefetch(source[rows[i + PrefetchDistance]]);
+        return source[rows[i]];
     }
 
     private void AddSparse(ReadOnlySpan<int> rows)
     {
+        foreach (ValueSums key in Keys)
+            AddToOne(rows, key.Located);
+    }
+
+    private void AddToOne(ReadOnlySpan<int> rows, LocatedSums sums)
+    {
         for (int i = 0; i < rows.Length; i++)
-        {
-            foreach (ValueSums key in Keys)
-                _statistics.AddTo(rows[i], key.SumsFor(i));
-        }
+            _statistics.AddTo(rows[i], sums.For(i, _total.Count));
     }
 }

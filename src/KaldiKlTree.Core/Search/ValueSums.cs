@@ -12,10 +12,13 @@ namespace KaldiKlTree.Core.Search;
 /// </summary>
 internal sealed class ValueSums
 {
+    /// <summary>Negative, so that the sign bit of a row number tells whether there is a row.</summary>
     private const int None = -1;
 
     private readonly int _rowLength, _stride;
-    private readonly List<int> _present = [];
+
+    /// <summary>The node's values come first. There is one more place than a key has values.</summary>
+    private readonly int[] _present;
 
     /// <summary>For each term of the plan, the row that holds its sums, or <see cref="None"/>.</summary>
     private readonly int[] _rowOf;
@@ -23,27 +26,29 @@ internal sealed class ValueSums
     /// <summary>For each row, the XOR of a random word for each of its values: equal words mean equal sets.</summary>
     private ulong[] _fingerprints = [];
 
-    /// <summary>The rows of sums that the table's rows last located belong to.</summary>
+    /// <summary>For each of the table's rows last located, where the sums of its value start.</summary>
     private int[] _located = [];
 
     /// <summary>The rows of the terms of one step.</summary>
     private int[] _parts = [];
 
     private ArraySegment<double> _memory = ArraySegment<double>.Empty;
-    private int _rows;
+    private int _values, _rows;
+    private bool _isSorted;
 
     public ValueSums(QuestionPlan plan, int rowLength)
     {
         Plan = plan;
         _rowLength = rowLength;
         _stride = Lanes.VectorsFor(rowLength) * Lanes.Count;
+        _present = new int[plan.Values + 1];
         _rowOf = [.. Enumerable.Repeat(None, plan.Values + plan.Steps.Length)];
     }
 
     public QuestionPlan Plan { get; }
 
     /// <summary>The values that the node has.</summary>
-    public IReadOnlyList<int> Present => _present;
+    public ReadOnlySpan<int> Present => _present.AsSpan(0, _values);
 
     /// <summary>The fingerprint of all the node's values.</summary>
     public ulong Fingerprint { get; private set; }
@@ -51,38 +56,48 @@ internal sealed class ValueSums
     /// <summary>The sums of a value; empty if the node lacks it.</summary>
     public ReadOnlySpan<double> this[int value] => _rowOf[value] is not None and int row ? Row(row) : default;
 
+    /// <summary>The sums that the table's rows last located are to be added to.</summary>
+    public LocatedSums Located => new(_memory, _located);
+
     public void Clear()
     {
-        foreach (int value in _present)
+        foreach (int value in Present)
             _rowOf[value] = None;
-        _present.Clear();
+        _values = 0;
         _rows = 0;
         Fingerprint = 0;
     }
 
-    /// <summary>Looks up the value of each of some rows of a table, for <see cref="SumsFor"/>.</summary>
+    /// <summary>Finds the sums of each row's value, and starts sums of zero for the values that are new.</summary>
     public void Locate(StatisticsTable statistics, ReadOnlySpan<int> rows)
     {
+        Debug.Assert(_rows == _values, "No step has been summed yet, so the i-th value has the i-th row.");
         if (_located.Length < rows.Length)
             _located = new int[2 * rows.Length];
 
-        for (int i = 0, place = Plan.Key + 1; i < rows.Length; i++)
+        // Every value is written as if it were new, and counted only if it is: a branch would often be mispredicted.
+        Span<int> located = _located.AsSpan(0, rows.Length), rowOf = _rowOf, present = _present;
+        int values = _values, place = Plan.Key + 1, stride = _stride;
+        for (int i = 0; i < located.Length; i++)
         {
             int value = statistics.ContextOf(rows[i])[place];
-            _located[i] = _rowOf[value] is not None and int row ? row : AddValue(value);
+            int isNew = rowOf[value] >>> 31;
+            int row = rowOf[value] += -isNew & (values - None);
+            present[values] = value;
+            values += isNew;
+            located[i] = row * stride;
         }
-    }
 
-    /// <summary>The sums that the i-th of the rows last located is to be added to.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Span<double> SumsFor(int i) => Row(_located[i]);
+        StartValues(values);
+    }
 
     /// <summary>Puts <see cref="Present"/> in ascending order, and sums all values in that order.</summary>
     public void Total(Span<double> total)
     {
-        _present.Sort();
+        if (!_isSorted)
+            SortValues();
         total.Clear();
-        foreach (int value in _present)
+        foreach (int value in Present)
             Rows.Add(total, this[value], total);
     }
 
@@ -97,19 +112,20 @@ internal sealed class ValueSums
             _parts = new int[2 * terms.Length];
 
         // Every term is written, and only those that the node has are kept: a branch would often be mispredicted.
+        int[] parts = _parts, rowOf = _rowOf;
         int count = 0;
         foreach (int term in terms)
         {
-            _parts[count] = _rowOf[term];
-            count += _parts[count] == None ? 0 : 1;
+            int part = parts[count] = rowOf[term];
+            count += ~part >>> 31;
         }
 
         // A question that has only one term here shares that term's row.
-        int row = _rowOf[Plan.Values + step] = count switch
+        int row = rowOf[Plan.Values + step] = count switch
         {
             0 => None,
-            1 => _parts[0],
-            _ => SumRows(_parts.AsSpan(0, count)),
+            1 => parts[0],
+            _ => SumRows(parts.AsSpan(0, count)),
         };
         fingerprint = row == None ? 0 : _fingerprints[row];
         return row == None ? default : Row(row);
@@ -127,7 +143,7 @@ internal sealed class ValueSums
     /// <summary>Adds two or more rows, in order, into a new one.</summary>
     private int SumRows(ReadOnlySpan<int> parts)
     {
-        int row = NewRow();
+        int row = AddRows(1);
         ulong fingerprint = 0;
         foreach (int part in parts)
             fingerprint ^= _fingerprints[part];
@@ -155,31 +171,56 @@ internal sealed class ValueSums
         return row;
     }
 
-    private int AddValue(int value)
+    /// <summary>Gives a row of zeros to each of the first values that has none yet.</summary>
+    private void StartValues(int values)
     {
-        Debug.Assert(_rowOf[value] == None, "A value gets one row in a node.");
-        int row = NewRow();
-        _rowOf[value] = row;
-        _present.Add(value);
-        _fingerprints[row] = Hash(value);
-        Fingerprint ^= _fingerprints[row];
-        foreach (ref Vector512<double> sums in PaddedRow(row))
-            sums = default;
-        return row;
-    }
-
-    private int NewRow()
-    {
-        Debug.Assert(_rows < _rowOf.Length, "Each term of the plan needs at most one row.");
-        if (_rows == _fingerprints.Length)
+        int first = AddRows(values - _values);
+        _memory.AsSpan(first * _stride, (values - first) * _stride).Clear();
+        for (int row = first; row < values; row++)
         {
-            Array.Resize(ref _fingerprints, Math.Min(_rowOf.Length, Math.Max(8, 2 * _rows)));
-            ArraySegment<double> larger = Rows.AllocateAligned(checked(_fingerprints.Length * _stride));
-            _memory.CopyTo(larger);
-            _memory = larger;
+            _fingerprints[row] = Hash(_present[row]);
+            Fingerprint ^= _fingerprints[row];
         }
 
-        return _rows++;
+        _values = values;
+        _isSorted = false;
+    }
+
+    private void SortValues()
+    {
+        // Where the node has a good part of all values, it is quicker to pick them out in order.
+        const int MaxValuesForEachPresent = 16;
+        _isSorted = true;
+        if (Plan.Values > MaxValuesForEachPresent * _values)
+        {
+            _present.AsSpan(0, _values).Sort();
+            return;
+        }
+
+        for (int value = 0, count = 0; value < Plan.Values; value++)
+        {
+            _present[count] = value;
+            count += ~_rowOf[value] >>> 31;
+        }
+    }
+
+    /// <summary>Returns the first of the new rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int AddRows(int count)
+    {
+        _rows += count;
+        if (_rows > _fingerprints.Length)
+            Enlarge();
+        return _rows - count;
+    }
+
+    private void Enlarge()
+    {
+        Debug.Assert(_rows <= _rowOf.Length, "Each term of the plan needs at most one row.");
+        Array.Resize(ref _fingerprints, Math.Min(_rowOf.Length, Math.Max(_rows, 2 * _fingerprints.Length)));
+        ArraySegment<double> larger = Rows.AllocateAligned(checked(_fingerprints.Length * _stride));
+        _memory.CopyTo(larger);
+        _memory = larger;
     }
 
     /// <summary>The fingerprint of one value: the output function of SplitMix64.</summary>

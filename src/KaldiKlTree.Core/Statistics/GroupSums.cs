@@ -7,7 +7,7 @@ namespace KaldiKlTree.Core.Statistics;
 internal sealed class GroupSums
 {
     /// <summary>Stored rows are read in blocks of about so many sums, which fit into the cache.</summary>
-    private const int BlockValues = 1 << 13;
+    private const int BlockValues = 1 << 14;
 
     private readonly double[]?[] _rows;
     private readonly int[] _contexts;
@@ -33,44 +33,51 @@ internal sealed class GroupSums
     /// <summary>
     /// Pools a table, each group in the table's order as Kaldi does. A context whose group is negative is left out.
     /// </summary>
-    public static GroupSums Of(StatisticsTable statistics, int groups, Func<ReadOnlySpan<int>, int> groupOf)
+    /// <param name="statistics">The table.</param>
+    /// <param name="groups">The number of groups.</param>
+    /// <param name="groupOf">The group of a context.</param>
+    /// <param name="parallel">Each thread takes a range of the groups. Without it, there is one thread.</param>
+    public static GroupSums Of(
+        StatisticsTable statistics, int groups, Func<ReadOnlySpan<int>, int> groupOf, ParallelOptions? parallel = null)
     {
-        var sums = new GroupSums(statistics.Layout, groups);
-        int[] groupOfRow = new int[statistics.Count];
-        List<int> rows = [];
+        parallel ??= new ParallelOptions { MaxDegreeOfParallelism = 1 };
+        int parts = Math.Max(1, parallel.MaxDegreeOfParallelism), groupsInPart = (groups + parts - 1) / parts;
+        List<(int Row, int Group)>[] members = [.. Enumerable.Range(0, parts).Select(_ => new List<(int, int)>())];
         for (int row = 0; row < statistics.Count; row++)
         {
-            groupOfRow[row] = groupOf(statistics.ContextOf(row));
-            if (groupOfRow[row] >= 0)
-                rows.Add(row);
+            if (groupOf(statistics.ContextOf(row)) is >= 0 and int group)
+                members[group / groupsInPart].Add((row, group));
         }
 
-        sums.Add(statistics, CollectionsMarshal.AsSpan(rows), groupOfRow);
+        var sums = new GroupSums(statistics.Layout, groups);
+        Workers.For(parts, parallel, part => sums.Add(statistics, CollectionsMarshal.AsSpan(members[part])));
         return sums;
     }
 
     /// <summary>Adds rows to their groups, in order. Threads may call it at once for different groups.</summary>
     /// <param name="statistics">The table.</param>
-    /// <param name="rows">Its rows, ascending.</param>
-    /// <param name="groupOfRow">The group of each row of the table.</param>
-    public void Add(StatisticsTable statistics, ReadOnlySpan<int> rows, int[] groupOfRow)
+    /// <param name="members">Some of its rows, ascending, each with its group.</param>
+    public void Add(StatisticsTable statistics, ReadOnlySpan<(int Row, int Group)> members)
     {
         if (statistics.StoredRows is not { } stored)
         {
-            foreach (int row in rows)
-                statistics.AddTo(row, Extend(groupOfRow[row], contexts: 1));
+            foreach ((int row, int group) in members)
+                statistics.AddTo(row, Extend(group, contexts: 1));
             return;
         }
 
         using IRowReader reader = stored.Open();
-        var block = RowStore.Uninitialized(Layout.RowLength, Math.Max(1, BlockValues / Layout.RowLength));
-        for (int start = 0; start < rows.Length; start += block.Count)
+        int[] rows = new int[Math.Max(1, BlockValues / Layout.RowLength)];
+        var block = RowStore.Uninitialized(Layout.RowLength, rows.Length);
+        for (int start = 0; start < members.Length; start += rows.Length)
         {
-            ReadOnlySpan<int> some = rows.Slice(start, Math.Min(block.Count, rows.Length - start));
-            reader.Read(some, block, first: 0);
+            ReadOnlySpan<(int Row, int Group)> some = members[start..Math.Min(start + rows.Length, members.Length)];
+            for (int i = 0; i < some.Length; i++)
+                rows[i] = some[i].Row;
+            reader.Read(rows.AsSpan(0, some.Length), block, first: 0);
             for (int i = 0; i < some.Length; i++)
             {
-                Span<double> sum = Extend(groupOfRow[some[i]], contexts: 1);
+                Span<double> sum = Extend(some[i].Group, contexts: 1);
                 Rows.Add(sum, block[i], sum);
             }
         }

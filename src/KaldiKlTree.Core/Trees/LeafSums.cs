@@ -57,7 +57,10 @@ internal static class LeafSums
                 leafOfRow[row] = leaf;
         }
 
-        Workers.For(rowsOfRoot.Length, parallel, root => sums.Add(partition.Statistics, rowsOfRoot[root], leafOfRow));
+        Workers.For(
+            rowsOfRoot.Length,
+            parallel,
+            root => sums.Add(partition.Statistics, Array.ConvertAll(rowsOfRoot[root], row => (row, leafOfRow[row]))));
 
         int[] RowsOf(Range range) => [.. partition[range]];
     }

@@ -21,6 +21,9 @@ internal abstract class BinaryRecords
     /// <param name="sums">A view of the bytes, not yet checked for NaN.</param>
     public abstract bool TryParse(ReadOnlySpan<byte> record, scoped Span<int> context, out SumsView sums);
 
+    /// <summary>The sums of a record that <see cref="TryParse"/> has accepted before.</summary>
+    public abstract SumsView SumsOf(ReadOnlySpan<byte> record);
+
     /// <summary>The greatest pdf class, at place 0 of a context, or the greatest phone.</summary>
     public static int MaxValueAt(int place) => place == 0 ? Limits.PdfClass : Limits.PhoneId;
 }

@@ -50,7 +50,7 @@ internal sealed class BulkLoader(StatisticsReader reader, Func<Input> reopen, St
             return null;
 
         offsets[^1] = scan.End;
-        var rows = new FileRows(reopen, stamp, reader.Records!, Header with { Layout = layout }, (offsets, frames));
+        var rows = new FileRows(reopen, stamp, reader.Records!, layout, (offsets, frames));
         return new(layout, Header.ContextWidth, scan.Contexts, frames, rows)
         {
             CentralPosition = Header.CentralPosition,

@@ -12,13 +12,13 @@ namespace KaldiKlTree.Formats.Statistics;
 /// <param name="reopen">Opens the file.</param>
 /// <param name="stamp">What the file was like when it was checked.</param>
 /// <param name="records">Parses its records.</param>
-/// <param name="header">Its header, with the moments to keep.</param>
+/// <param name="layout">Its layout, with the moments to keep.</param>
 /// <param name="index">The offset of each record and of the end of the last, and the frames that each had.</param>
 internal sealed class FileRows(
     Func<Input> reopen,
     FileStamp stamp,
     BinaryRecords records,
-    StatisticsHeader header,
+    StatisticsLayout layout,
     (long[] Offsets, double[] Frames) index) : IStoredRows
 {
     /// <summary>One read takes at most this, or one longer record, so that its bytes stay in the cache.</summary>
@@ -32,7 +32,6 @@ internal sealed class FileRows(
     private void Read(Input file, Span<byte> buffer, ReadOnlySpan<int> rows, RowStore destination, int next)
     {
         (long[] offsets, double[] frames) = index;
-        Span<int> context = stackalloc int[header.ContextWidth + 1];
         while (!rows.IsEmpty)
         {
             ReadOnlySpan<int> run = rows[..CountInOneRead(rows)];
@@ -44,9 +43,10 @@ internal sealed class FileRows(
             foreach (int row in run)
             {
                 Span<byte> record = bytes[(int)(offsets[row] - start)..(int)(offsets[row + 1] - start)];
-                if (!records.TryParse(record, context, out SumsView sums) || sums.Frames != frames[row])
+                SumsView sums = records.SumsOf(record);
+                if (sums.Frames != frames[row])
                     throw Changed(file);
-                sums.CopyTo(header.Layout, destination[next++]);
+                sums.CopyTo(layout, destination[next++]);
             }
 
             rows = rows[run.Length..];

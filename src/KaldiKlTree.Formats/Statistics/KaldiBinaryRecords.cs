@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using KaldiKlTree.Core;
 using KaldiKlTree.Core.Statistics;
@@ -27,12 +28,11 @@ internal sealed unsafe class KaldiBinaryRecords(int dimension) : BinaryRecords
     public override bool TryParse(ReadOnlySpan<byte> record, scoped Span<int> context, out SumsView sums)
     {
         ref readonly GaussianHeader gaussian = ref GaussianHeaderOf(record);
-        ReadOnlySpan<double> values = MemoryMarshal.Cast<byte, double>(record[^SumBytes..]);
-        sums = new(gaussian.Frames, [], values[..dimension], values[dimension..]);
+        sums = SumsOf(record);
 
         int next = 0;
         ReadOnlySpan<byte> pairs = record[sizeof(RecordHeader)..^(sizeof(GaussianHeader) + SumBytes)];
-        foreach (KeyValue pair in MemoryMarshal.Cast<byte, KeyValue>(pairs))
+        foreach (ref readonly KeyValue pair in MemoryMarshal.Cast<byte, KeyValue>(pairs))
         {
             int place = pair.Key + 1;
             if (!pair.IsValid || place < next || place >= context.Length || (uint)pair.Value > MaxValueAt(place))
@@ -45,6 +45,13 @@ internal sealed unsafe class KaldiBinaryRecords(int dimension) : BinaryRecords
         while (next < context.Length)
             context[next++] = Context.Absent;
         return gaussian.IsValid && gaussian.Columns == dimension;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public override SumsView SumsOf(ReadOnlySpan<byte> record)
+    {
+        ReadOnlySpan<double> values = MemoryMarshal.Cast<byte, double>(record[^SumBytes..]);
+        return new(GaussianHeaderOf(record).Frames, [], values[..dimension], values[dimension..]);
     }
 
     public double VarianceFloorOf(ReadOnlySpan<byte> record) => GaussianHeaderOf(record).VarianceFloor;
@@ -72,6 +79,7 @@ internal sealed unsafe class KaldiBinaryRecords(int dimension) : BinaryRecords
     private int LengthWith(int keys) =>
         sizeof(RecordHeader) + (keys * sizeof(KeyValue)) + sizeof(GaussianHeader) + SumBytes;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref readonly GaussianHeader GaussianHeaderOf(ReadOnlySpan<byte> record) =>
         ref MemoryMarshal.AsRef<GaussianHeader>(record[^(sizeof(GaussianHeader) + SumBytes)..]);
 

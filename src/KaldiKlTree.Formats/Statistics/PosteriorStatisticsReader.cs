@@ -106,9 +106,14 @@ internal sealed class PosteriorStatisticsReader : StatisticsReader
         public override bool TryParse(ReadOnlySpan<byte> record, scoped Span<int> context, out SumsView sums)
         {
             MemoryMarshal.Cast<byte, int>(record[.._contextBytes]).CopyTo(context);
-            ReadOnlySpan<double> values = MemoryMarshal.Cast<byte, double>(record[_contextBytes..]);
-            sums = new(values[0], [], values.Slice(1, _firstLength), values[(1 + _firstLength)..]);
+            sums = SumsOf(record);
             return IsValid(context);
+        }
+
+        public override SumsView SumsOf(ReadOnlySpan<byte> record)
+        {
+            ReadOnlySpan<double> values = MemoryMarshal.Cast<byte, double>(record[_contextBytes..]);
+            return new(values[0], [], values.Slice(1, _firstLength), values[(1 + _firstLength)..]);
         }
     }
 }

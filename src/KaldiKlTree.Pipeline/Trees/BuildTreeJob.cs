@@ -50,9 +50,13 @@ internal sealed record BuildTreeJob(TreeFiles Inputs, TreeOptions Options, strin
     private static string ImprovementLine(Growth growth, TreeSetup setup, StatisticsTable statistics)
     {
         HashSet<int> unsplit = [.. setup.Roots.Where(root => !root.Split).SelectMany(root => root.Phones)];
-        double frames = Enumerable.Range(0, statistics.Count)
-            .Where(row => !unsplit.Contains(Context.ValueOf(statistics.ContextOf(row), setup.Window.CentralPosition)))
-            .Sum(statistics.FramesOf);
+        double frames = 0;
+        for (int row = 0; row < statistics.Count; row++)
+        {
+            if (!unsplit.Contains(Context.ValueOf(statistics.ContextOf(row), setup.Window.CentralPosition)))
+                frames += statistics.FramesOf(row);
+        }
+
         double gain = frames > 0 ? growth.Splits.Sum(split => split.Gain) / frames : 0;
         return $"Including just phones that were split, improvement is {gain:G6} per frame over {frames:0.#} frames.";
     }

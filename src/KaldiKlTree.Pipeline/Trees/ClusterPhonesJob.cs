@@ -32,7 +32,7 @@ internal sealed record ClusterPhonesJob(
             Statistics.Name,
             () => PhoneClusterer.CheckPdfClasses(contexts.ContextsInPdfClass, PdfClasses, context.Warn));
 
-        GroupSums sums = PhoneClusterer.SumByPhone(table, CentralPosition, PdfClasses);
+        GroupSums sums = PhoneClusterer.SumByPhone(table, CentralPosition, PdfClasses, context.Parallel);
         PhoneClusterer clusterer =
             ErrorContext.At(setsFile, () => new PhoneClusterer(sums, sets, criterion, Names, context.Warn));
         List<int[]> clusters = ClassCount is int count ? clusterer.Classes(count) : clusterer.Questions();
