@@ -20,6 +20,9 @@ internal sealed class ClusterRefiner
     /// <summary>For each cluster, the number of the move that last changed it.</summary>
     private readonly int[] _changedAt;
 
+    /// <summary>Scratch memory: how much one point would raise the cost of each cluster but its own.</summary>
+    private readonly (double Rise, int Cluster)[] _rises;
+
     private int _moves;
 
     /// <param name="criterion">The cost of a cluster.</param>
@@ -36,6 +39,7 @@ internal sealed class ClusterRefiner
         _points = points;
         _scratch = new double[criterion.Layout.RowLength];
         _sums = [.. Enumerable.Range(0, clusters).Select(_ => new double[_scratch.Length])];
+        _rises = new (double, int)[clusters - 1];
         _changedAt = new int[clusters];
         ClusterOf = new int[points.Count];
         foreach ((int point, int cluster) in members)
@@ -93,16 +97,23 @@ internal sealed class ClusterRefiner
     private MoveTarget[] TargetsOf(int point)
     {
         int own = ClusterOf[point], others = Math.Min(MaxTargets, _sums.Length) - 1;
-        (double Rise, int Cluster)[] rises =
-        [
-            .. Enumerable.Range(0, _sums.Length)
-                .Where(cluster => cluster != own)
-                .Select(cluster => (_criterion.Round(CostAfterMove(point, cluster) - _costs[cluster]), cluster)),
-        ];
-        StdAlgorithms.NthElement(rises.AsSpan(), others - 1);
-        MoveTarget ToTarget((double Rise, int Cluster) near) =>
-            new(near.Cluster, _criterion.Round(near.Rise + _costs[near.Cluster]), _moves);
-        return [.. rises.Take(others).Select(ToTarget), new MoveTarget(own, CostAfterMove(point, own), _moves)];
+        Span<(double Rise, int Cluster)> rises = _rises;
+        for (int cluster = 0, next = 0; cluster < _sums.Length; cluster++)
+        {
+            if (cluster != own)
+                rises[next++] = (_criterion.Round(CostAfterMove(point, cluster) - _costs[cluster]), cluster);
+        }
+
+        StdAlgorithms.NthElement(rises, others - 1);
+        var targets = new MoveTarget[others + 1];
+        for (int i = 0; i < others; i++)
+        {
+            (double rise, int cluster) = rises[i];
+            targets[i] = new MoveTarget(cluster, _criterion.Round(rise + _costs[cluster]), _moves);
+        }
+
+        targets[others] = new MoveTarget(own, CostAfterMove(point, own), _moves);
+        return targets;
     }
 
     /// <summary>

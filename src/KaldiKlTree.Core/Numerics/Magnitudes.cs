@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace KaldiKlTree.Core.Numerics;
@@ -6,6 +7,19 @@ namespace KaldiKlTree.Core.Numerics;
 /// <summary>Finds the values that would spoil a sum.</summary>
 internal static class Magnitudes
 {
+    /// <summary>Whether all values are finite. Such a value times zero is zero, and any other gives NaN.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool AreFinite(ReadOnlySpan<double> values)
+    {
+        if (values.Length < Vector<double>.Count)
+            return IndexOfAboveScalar(values, double.MaxValue) < 0;
+
+        Vector<double> zeros = new Vector<double>(values[^Vector<double>.Count..]) * Vector<double>.Zero;
+        foreach (Vector<double> some in MemoryMarshal.Cast<double, Vector<double>>(values))
+            zeros |= some * Vector<double>.Zero;
+        return zeros == Vector<double>.Zero;
+    }
+
     /// <summary>The index of the first value that is NaN or whose magnitude passes the limit, or −1.</summary>
     public static int IndexOfAbove<T>(ReadOnlySpan<T> values, T limit)
         where T : struct, IFloatingPointIeee754<T>

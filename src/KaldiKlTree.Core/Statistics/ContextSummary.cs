@@ -19,7 +19,11 @@ internal sealed class ContextSummary
         {
             ReadOnlySpan<int> context = statistics.ContextOf(row);
             for (int place = 0; place < context.Length; place++)
-                valueCounts[place] = Math.Max(valueCounts[place], context[place] + 1);
+            {
+                if (context[place] >= valueCounts[place])
+                    valueCounts[place] = context[place] + 1;
+            }
+
             contextsInClass[context[0] - Context.Absent]++;
             _hasNeighbours = _hasNeighbours || context[1..].Count(Context.Absent) < statistics.ContextWidth - 1;
 
@@ -32,7 +36,8 @@ internal sealed class ContextSummary
 
             if (phone >= pdfClassCounts.Length)
                 Array.Resize(ref pdfClassCounts, 2 * phone);
-            pdfClassCounts[phone] = Math.Max(pdfClassCounts[phone], context[0] + 1);
+            if (context[0] >= pdfClassCounts[phone])
+                pdfClassCounts[phone] = context[0] + 1;
         }
 
         PdfClassCounts = pdfClassCounts;

@@ -31,10 +31,9 @@ internal readonly ref struct SumsView(
 
     /// <summary>What makes these sums unusable, as a noun phrase, or null.</summary>
     public string? FindFault() =>
-        !(Frames >= 0 && double.IsFinite(Frames)) ? DescribeFrames(Frames)
-        : Magnitudes.IndexOfAbove(First, double.MaxValue) is >= 0 and int first ? DescribeSum(First, first)
-        : Magnitudes.IndexOfAbove(Second, double.MaxValue) is >= 0 and int second ? DescribeSum(Second, second)
-        : null;
+        Frames >= 0 && double.IsFinite(Frames) && Magnitudes.AreFinite(First) && Magnitudes.AreFinite(Second)
+            ? null
+            : DescribeFault();
 
     /// <summary>Fills a dense row with the moments that its layout holds.</summary>
     public void CopyTo(StatisticsLayout layout, Span<double> row)
@@ -52,7 +51,10 @@ internal readonly ref struct SumsView(
         moments.HasFlag(Moments.First) ? [.. First] : [],
         moments.HasFlag(Moments.Second) ? [.. Second] : []);
 
-    private static string DescribeFrames(double frames) => $"a count of {frames} frames";
+    private string DescribeFault() =>
+        !(Frames >= 0 && double.IsFinite(Frames)) ? $"a count of {Frames} frames"
+        : Magnitudes.IndexOfAbove(First, double.MaxValue) is >= 0 and int first ? DescribeSum(First, first)
+        : DescribeSum(Second, Magnitudes.IndexOfAbove(Second, double.MaxValue));
 
     private static string DescribeSum(ReadOnlySpan<double> sums, int column) =>
         $"a sum of {sums[column]} in column {column}";

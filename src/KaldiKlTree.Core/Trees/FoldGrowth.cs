@@ -18,18 +18,23 @@ internal sealed record FoldGrowth(Growth Growth, double[] HeldOutGains, double[]
             ? builder.Criterion.Formula.HeldOutCost(trained[leaf], sums)
             : 0;
 
-        // The splits are undone from last to first, which pools each leaf back into its parent.
-        double[] costs = [.. Enumerable.Range(0, growth.Leaves).Select(CostOf)];
-        double[] gains = new double[growth.Splits.Count];
-        for (int i = gains.Length - 1; i >= 0; i--)
+        double[] costs = new double[growth.Leaves], gains = new double[growth.Splits.Count];
+        Workers.For(growth.Leaves, builder.Parallel, leaf => costs[leaf] = CostOf(leaf));
+
+        // Each root's splits are undone from last to first, which pools each leaf back into its parent.
+        IGrouping<int, int>[] byRoot = [.. Enumerable.Range(0, gains.Length).GroupBy(i => growth.Splits[i].Root)];
+        Workers.For(byRoot.Length, builder.Parallel, root =>
         {
-            int yes = growth.Splits[i].Leaf, no = growth.Roots + i;
-            Pool(trained, no, yes);
-            Pool(tested, no, yes);
-            double childrenCost = costs[yes] + costs[no];
-            costs[yes] = CostOf(yes);
-            gains[i] = costs[yes] - childrenCost;
-        }
+            foreach (int i in byRoot[root].Reverse())
+            {
+                int yes = growth.Splits[i].Leaf, no = growth.Roots + i;
+                Pool(trained, no, yes);
+                Pool(tested, no, yes);
+                double childrenCost = costs[yes] + costs[no];
+                costs[yes] = CostOf(yes);
+                gains[i] = costs[yes] - childrenCost;
+            }
+        });
 
         double ScoredFrames(int root) => trained.FramesIn(root) > 0 ? tested.FramesIn(root) : 0;
         double[] frames = [.. Enumerable.Range(0, growth.Roots).Select(ScoredFrames)];

@@ -30,7 +30,7 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
     public double Threshold =>
         criterion.Round(options.Threshold ?? (criterion.FollowsKaldi && options.MdlFactor <= 0 ? KaldiThreshold : 0));
 
-    private ParallelOptions Parallel =>
+    public ParallelOptions Parallel =>
         new() { MaxDegreeOfParallelism = options.Threads, CancellationToken = Cancellation };
 
     /// <summary>All four steps, for statistics that passed <see cref="TreeSetup.Check(StatisticsTable)"/>.</summary>

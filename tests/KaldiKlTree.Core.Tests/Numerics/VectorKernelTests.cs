@@ -46,4 +46,16 @@ public class VectorKernelTests
         int[] drawn = [random.Next(), random.Next(), random.Next()];
         Assert.That(drawn, Is.EqualTo([1804289383, 846930886, 1681692777]));
     }
+
+    [Test]
+    public void One_value_that_is_not_finite_is_found_wherever_it_stands(
+        [Values(1, 3, 4, 5, 9)] int length,
+        [Values(double.NaN, double.PositiveInfinity, double.NegativeInfinity)] double bad)
+    {
+        double[] values = [.. Enumerable.Range(0, length).Select(i => i % 2 == 0 ? double.MaxValue : double.MinValue)];
+        bool AreFiniteWithBadAt(int place) => Magnitudes.AreFinite([.. values[..place], bad, .. values[(place + 1)..]]);
+
+        Assert.That(Magnitudes.AreFinite(values));
+        Assert.That(Enumerable.Range(0, length).Where(AreFiniteWithBadAt), Is.Empty);
+    }
 }
