@@ -1,12 +1,5 @@
 namespace KaldiKlTree.Pipeline;
 
-/// <summary>How far an activity has come.</summary>
-/// <param name="Activity">What is being done, such as "Accumulating".</param>
-/// <param name="Done">The steps so far.</param>
-/// <param name="Total">The number of steps, or null if it is not known.</param>
-/// <param name="HasEnded">Set in the last update of an activity, whether it succeeded or not.</param>
-internal readonly record struct ProgressUpdate(string Activity, long Done, long? Total, bool HasEnded = false);
-
 /// <summary>Reports one activity from its start until it is disposed. Any thread may move it on.</summary>
 internal sealed class ProgressScope : IDisposable
 {

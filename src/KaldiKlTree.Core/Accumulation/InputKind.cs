@@ -1,10 +1,15 @@
 namespace KaldiKlTree.Core.Accumulation;
 
 /// <summary>What the frames of a table hold.</summary>
-internal enum InputKind
+public enum InputKind
 {
+    /// <summary>Acoustic features, such as MFCCs.</summary>
     Features,
+
+    /// <summary>A probability for each class.</summary>
     Posteriors,
+
+    /// <summary>The natural logarithms of posteriors.</summary>
     LogPosteriors,
 
     /// <summary>Log-posteriors plus a constant that may change from frame to frame.</summary>

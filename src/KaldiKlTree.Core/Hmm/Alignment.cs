@@ -2,14 +2,6 @@ using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core.Hmm;
 
-/// <summary>The frames of one phone in an utterance.</summary>
-internal readonly record struct PhoneSegment(int Phone, int Start, int Length)
-{
-    public int End => Start + Length;
-
-    public Range Frames => Start..End;
-}
-
 /// <summary>
 /// Works on alignments: a transition id for each frame. A stay in a state is its self-loops and then the transition
 /// that leaves it or, in a <em>reordered</em> alignment (Kaldi's default), that transition and then the self-loops.

@@ -3,13 +3,13 @@ namespace KaldiKlTree.Core.Hmm;
 /// <summary>Phones that have the same HMM.</summary>
 internal sealed record TopologyEntry(int[] Phones, PhoneHmm Hmm);
 
-/// <summary>The HMM of each phone: Kaldi's <c>HmmTopology</c>.</summary>
-internal sealed class Topology
+/// <summary>The HMM of each phone: Kaldi's <c>HmmTopology</c>. It does not change once made.</summary>
+public sealed class Topology
 {
     private readonly PhoneHmm?[] _hmms;
 
     /// <exception cref="KlTreeException">A phone is out of range or listed twice, or an entry has none.</exception>
-    public Topology(IEnumerable<TopologyEntry> entries)
+    internal Topology(IEnumerable<TopologyEntry> entries)
     {
         Entries = [.. entries.Select(entry => entry with { Phones = [.. entry.Phones.Order()] })];
         if (Entries.Count == 0 || Entries.Any(entry => entry.Phones.Length == 0))
@@ -35,25 +35,43 @@ internal sealed class Topology
             .Any(state => state.ForwardPdfClass != state.SelfLoopPdfClass);
     }
 
+    /// <summary>The phones that have an HMM, ascending.</summary>
+    public IReadOnlyList<int> PhoneIds => Phones.AsReadOnly();
+
     /// <summary>In the order of the file, each with its phones ascending.</summary>
-    public IReadOnlyList<TopologyEntry> Entries { get; }
+    internal IReadOnlyList<TopologyEntry> Entries { get; }
 
     /// <summary>Ascending.</summary>
-    public int[] Phones { get; }
+    internal int[] Phones { get; }
 
     /// <summary>Whether some self-loop has a pdf class of its own, as in chain models.</summary>
-    public bool HasSelfLoopPdfClasses { get; }
+    internal bool HasSelfLoopPdfClasses { get; }
 
-    public int MaxPdfClassCount => Entries.Max(entry => entry.Hmm.PdfClassCount);
+    internal int MaxPdfClassCount => Entries.Max(entry => entry.Hmm.PdfClassCount);
 
     /// <exception cref="KlTreeException">The topology lacks the phone.</exception>
-    public PhoneHmm this[int phone] =>
+    internal PhoneHmm this[int phone] =>
         Contains(phone) ? _hmms[phone]! : throw new KlTreeException($"the topology has no entry for phone {phone}");
 
-    public bool Contains(int phone) => (uint)phone < (uint)_hmms.Length && _hmms[phone] is not null;
+    /// <summary>The number of a phone's pdf classes: 3 for the usual three states.</summary>
+    /// <param name="phone">One of <see cref="PhoneIds"/>.</param>
+    /// <exception cref="ArgumentOutOfRangeException">The topology lacks the phone.</exception>
+    public int PdfClassCountOf(int phone) => HmmOfArgument(phone).PdfClassCount;
+
+    /// <summary>The transitions of a phone's HMM, state by state, in the order of the file.</summary>
+    /// <inheritdoc cref="PdfClassCountOf" path="/param|/exception"/>
+    public IReadOnlyList<HmmArc> ArcsOf(int phone) =>
+    [
+        .. from state in HmmOfArgument(phone).States.Index()
+           from arc in state.Item.Transitions
+           let pdfClass = arc.To == state.Index ? state.Item.SelfLoopPdfClass : state.Item.ForwardPdfClass
+           select new HmmArc(state.Index, arc.To, arc.Probability, state.Item.Emits ? pdfClass : null),
+    ];
+
+    internal bool Contains(int phone) => (uint)phone < (uint)_hmms.Length && _hmms[phone] is not null;
 
     /// <exception cref="KlTreeException">Some phone has no name. The caller adds the files.</exception>
-    public void CheckNames(PhoneTable names)
+    internal void CheckNames(PhoneTable names)
     {
         if (Phones.Where(phone => !names.Contains(phone)).ToArray() is [_, ..] unnamed)
         {
@@ -65,5 +83,9 @@ internal sealed class Topology
     /// <summary>
     /// The number of pdf classes, indexed by phone id; 0 for ids that are not phones of the topology.
     /// </summary>
-    public int[] PdfClassCounts() => [.. _hmms.Select(hmm => hmm?.PdfClassCount ?? 0)];
+    internal int[] PdfClassCounts() => [.. _hmms.Select(hmm => hmm?.PdfClassCount ?? 0)];
+
+    private PhoneHmm HmmOfArgument(int phone) => Contains(phone)
+        ? this[phone]
+        : throw new ArgumentOutOfRangeException(nameof(phone), phone, "The topology lacks this phone.");
 }

@@ -6,9 +6,9 @@ namespace KaldiKlTree.Core.Hmm;
 /// Numbers the transitions of all context-dependent HMMs from 1, state by state. An alignment holds one such
 /// <em>transition id</em> for each frame. Immutable, so threads may share it.
 /// </summary>
-internal sealed class TransitionModel
+public sealed partial class TransitionModel
 {
-    public const int MaxTransitionIds = 1 << 26;
+    internal const int MaxTransitionIds = 1 << 26;
 
     private readonly TransitionState[] _states;
     private readonly int[] _firstIds;
@@ -19,7 +19,7 @@ internal sealed class TransitionModel
     /// <param name="states">In <see cref="TransitionState.Order"/>.</param>
     /// <param name="logProbabilities">By transition id, with an unused first element; null for the topology's.</param>
     /// <exception cref="KlTreeException">The three do not fit each other.</exception>
-    public TransitionModel(Topology topology, TransitionState[] states, float[]? logProbabilities = null)
+    internal TransitionModel(Topology topology, TransitionState[] states, float[]? logProbabilities = null)
     {
         Topology = topology;
         _states = states;
@@ -56,63 +56,48 @@ internal sealed class TransitionModel
         }
     }
 
+    /// <summary>The HMMs of the phones.</summary>
     public Topology Topology { get; }
 
-    public ReadOnlySpan<TransitionState> States => _states;
+    internal ReadOnlySpan<TransitionState> States => _states;
 
     /// <summary>All transitions in order of id.</summary>
-    public IEnumerable<TransitionInfo> Transitions => _transitions.Skip(1);
+    internal IEnumerable<TransitionInfo> Transitions => _transitions.Skip(1);
 
-    /// <summary>By transition id, with an unused first element.</summary>
+    /// <summary>The log-probability of each transition, indexed by its id. Element 0 is unused.</summary>
     public ReadOnlySpan<float> LogProbabilities => _logProbabilities;
 
-    /// <summary>Ids run from 1 to this.</summary>
+    /// <summary>The number of transition ids, which run from 1 to this.</summary>
     public int TransitionIdCount => _transitions.Length - 1;
 
     /// <summary>One more than the largest pdf id.</summary>
     public int PdfCount { get; }
 
     /// <summary>What an id stands for. Ids from a file go through <see cref="CheckIds"/> first.</summary>
-    public ref readonly TransitionInfo this[int transitionId] => ref _transitions[transitionId];
+    internal ref readonly TransitionInfo this[int transitionId] => ref _transitions[transitionId];
 
     /// <summary>
     /// The model that Kaldi starts from: every state that the tree allows, with the topology's probabilities.
     /// </summary>
+    /// <param name="tree">The tree.</param>
+    /// <param name="topology">The HMMs of its phones.</param>
+    /// <exception cref="ArgumentNullException">An argument is null.</exception>
     /// <exception cref="KlTreeException">The tree has no pdf for some state of the topology.</exception>
-    public static TransitionModel Create(DecisionTree tree, Topology topology) =>
-        new(topology, new TransitionStateSearch(tree, topology).FindAll());
+    public static TransitionModel Create(DecisionTree tree, Topology topology)
+    {
+        ArgumentNullException.ThrowIfNull(tree);
+        ArgumentNullException.ThrowIfNull(topology);
+        return new(topology, new TransitionStateSearch(tree, topology).FindAll());
+    }
 
     /// <summary>
     /// The id of a transition, given an index in <see cref="States"/> and one among that state's transitions.
     /// </summary>
-    public int TransitionId(int state, int transitionIndex) => _firstIds[state] + transitionIndex;
+    internal int TransitionId(int state, int transitionIndex) => _firstIds[state] + transitionIndex;
 
     /// <summary>For each pdf, the phones that can use it, ascending.</summary>
-    public ILookup<int, int> PhonesByPdf() =>
+    internal ILookup<int, int> PhonesByPdf() =>
         Transitions.Select(id => (id.Pdf, id.Phone)).Distinct().ToLookup(use => use.Pdf, use => use.Phone);
-
-    /// <exception cref="KlTreeException">An id is not of this model. The caller adds the file and the key.</exception>
-    public void CheckIds(ReadOnlySpan<int> alignment)
-    {
-        int frame = alignment.IndexOfAnyExceptInRange(1, TransitionIdCount);
-        if (frame >= 0)
-        {
-            throw new KlTreeException(
-                $"frame {frame} has transition id {alignment[frame]}, but the model's ids run from 1 to "
-                + $"{TransitionIdCount}; give the model that the alignments were made with");
-        }
-    }
-
-    /// <summary>The pdf of each frame.</summary>
-    /// <exception cref="KlTreeException">An id is not of this model. The caller adds the file and the key.</exception>
-    public int[] PdfsOf(ReadOnlySpan<int> alignment)
-    {
-        CheckIds(alignment);
-        int[] pdfs = new int[alignment.Length];
-        for (int frame = 0; frame < pdfs.Length; frame++)
-            pdfs[frame] = _transitions[alignment[frame]].Pdf;
-        return pdfs;
-    }
 
     private int[] NumberTransitions()
     {

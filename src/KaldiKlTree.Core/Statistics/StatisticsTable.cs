@@ -64,6 +64,10 @@ public sealed class StatisticsTable
     /// </summary>
     internal IStoredRows? StoredRows { get; }
 
+    /// <summary>Copies out each context with its sums, in the table's order.</summary>
+    public IEnumerable<ContextStatistics> EnumerateContexts() =>
+        Enumerable.Range(0, Count).Select(row => new ContextStatistics(this, row));
+
     internal ReadOnlySpan<int> ContextOf(int row) => _contexts.AsSpan(row * (ContextWidth + 1), ContextWidth + 1);
 
     internal double FramesOf(int row) => _frames?[row] ?? DenseRows?[row][^1] ?? SparseRows![row].Frames;

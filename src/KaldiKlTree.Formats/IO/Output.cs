@@ -77,6 +77,9 @@ internal sealed class Output : ForwardStream
         }
     }
 
+    /// <summary>Writes to a stream that is left open.</summary>
+    public static Output Into(Stream stream, string name) => new(name, stream, owner: null, gzip: false);
+
     /// <summary>Fails if binary data for this name would go to a terminal, so that no work is done in vain.</summary>
     /// <param name="name">An extended file name.</param>
     /// <param name="options">They may replace standard output.</param>

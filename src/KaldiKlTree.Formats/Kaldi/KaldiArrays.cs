@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using KaldiKlTree.Core;
+using KaldiKlTree.Formats.IO;
 
 namespace KaldiKlTree.Formats.Kaldi;
 
@@ -102,11 +103,12 @@ internal static class KaldiArrays
             reader.ReadInt32("a column count", 0, Limits.Dimension));
 
     /// <summary>Reads a matrix in text form into a list, which is cleared first.</summary>
-    public static (int Rows, int Columns) ReadTextMatrix<T>(this KaldiReader reader, List<T> values)
+    public static (int Rows, int Columns) ReadTextMatrix<T>(this KaldiReader reader, List<T> result)
         where T : unmanaged, INumber<T>
     {
-        values.Clear();
+        result.Clear();
         ExpectBracket(reader);
+        using var values = new SpillingList<T>(result, reader.Name);
         for (int rows = 0, columns = 0; ;)
         {
             int next = reader.SkipBlanks();
@@ -116,7 +118,7 @@ internal static class KaldiArrays
                 if (found == Limits.Dimension || rows == Limits.FramesInUtterance)
                     throw reader.Error($"the limit is {Limits.FramesInUtterance} rows of {Limits.Dimension} values");
                 if (values.Count == Limits.MatrixValues)
-                    throw reader.Error($"expected at most {Limits.MatrixValues} values in a matrix");
+                    throw reader.Error($"expected at most {Limits.MatrixValues} values in a matrix; cut it up");
                 values.Add(next < 0 ? throw reader.Unexpected("']'") : reader.ReadText<T>());
                 continue;
             }
@@ -130,7 +132,10 @@ internal static class KaldiArrays
             }
             reader.Advance(1);
             if (next == ']')
+            {
+                values.Finish();
                 return (rows, columns);
+            }
         }
     }
 
@@ -190,11 +195,18 @@ internal static class KaldiArrays
         where T : unmanaged, INumber<T>
     {
         ExpectBracket(reader);
-        List<T> values = [];
+        List<T> result = [];
+        using var values = new SpillingList<T>(result, reader.Name);
         while (reader.SkipSpace() is not ']' and int next)
+        {
+            if (values.Count == Limits.MatrixValues)
+                throw reader.Error($"expected at most {Limits.MatrixValues} values in a vector; is its ']' missing?");
             values.Add(next < 0 ? throw reader.Unexpected("']'") : reader.ReadText<T>());
+        }
+
         reader.Advance(1);
-        return [.. values];
+        values.Finish();
+        return [.. result];
     }
 
     private static void WriteBracketed<T>(KaldiWriter writer, ReadOnlySpan<T> values)

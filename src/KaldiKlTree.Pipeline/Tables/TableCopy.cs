@@ -1,4 +1,5 @@
 using KaldiKlTree.Core;
+using KaldiKlTree.Formats;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi.Tables;
 

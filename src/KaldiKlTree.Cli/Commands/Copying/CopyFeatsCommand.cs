@@ -1,3 +1,4 @@
+using KaldiKlTree.Formats;
 using KaldiKlTree.Formats.Htk;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;

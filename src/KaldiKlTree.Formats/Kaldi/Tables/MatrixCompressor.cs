@@ -5,19 +5,6 @@ using System.Runtime.InteropServices;
 
 namespace KaldiKlTree.Formats.Kaldi.Tables;
 
-/// <summary>The values of Kaldi's <c>--compression-method</c>.</summary>
-internal enum CompressionMethod
-{
-    /// <summary><see cref="SpeechFeature"/> for more than 8 rows, else <see cref="TwoByteAuto"/>.</summary>
-    Automatic = 1,
-    SpeechFeature,
-    TwoByteAuto,
-    TwoByteSignedInteger,
-    OneByteAuto,
-    OneByteUnsignedInteger,
-    OneByteZeroOne,
-}
-
 /// <summary>Compresses matrices to the bytes that Kaldi's CompressedMatrix writes.</summary>
 internal static class MatrixCompressor
 {

@@ -44,6 +44,14 @@ internal sealed class RandomAccessTable<T> : IDisposable
         FirstKey = _index?.Keys.FirstOrDefault();
     }
 
+    /// <summary>Takes over a table that is open, and is not an scp file.</summary>
+    public RandomAccessTable(TableSpecifier table, TableReader reader)
+    {
+        _table = table;
+        _reader = reader;
+        Once = table.Once;
+    }
+
     /// <summary>The name for messages.</summary>
     public string Name => _reader.Name;
 

@@ -45,10 +45,11 @@ internal sealed class TableWriter : IDisposable
         }
     }
 
-    /// <summary>Writes a binary archive to an output, such as a gzipped one, and takes the output over.</summary>
-    public static TableWriter Create(Output archive)
+    /// <summary>Writes an archive to an output, such as a gzipped one, and takes the output over.</summary>
+    public static TableWriter Create(Output archive, bool binary = true)
     {
-        var writer = new TableWriter(TableSpecifier.ForWriting("ark:"), IoOptions.Default, exactText: false);
+        var table = TableSpecifier.ForWriting(binary ? "ark:" : "ark,t:");
+        var writer = new TableWriter(table, IoOptions.Default, exactText: false);
         writer._archive = writer.AddOutput(archive);
         return writer;
     }
