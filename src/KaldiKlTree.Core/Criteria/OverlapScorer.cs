@@ -1,4 +1,4 @@
-using System.Runtime.InteropServices;
+using KaldiKlTree.Core.Numerics;
 using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core.Criteria;
@@ -7,7 +7,11 @@ namespace KaldiKlTree.Core.Criteria;
 /// gain = √(N₁N₂) / (λ₁ᵀ O λ₂), where λ is a child's largest mixture weights, scaled to sum to 1, and O holds the
 /// overlaps of the codebook's Gaussians (Duchateau, Demuynck and Van Compernolle 1997).
 /// </summary>
-internal sealed class OverlapScorer : ISplitScorer
+/// <remarks>
+/// No term of λ₁ᵀOλ₂ is negative, so any part of that sum bounds the gain. Most splits are ruled out by the diagonal,
+/// which needs no overlap, or else by the terms of the heaviest Gaussians, which are added first.
+/// </remarks>
+internal sealed class OverlapScorer(GaussianOverlaps overlaps, StatisticsLayout layout) : ISplitScorer, ISparseScorer
 {
     /// <summary>
     /// The most weights that a state may keep. The time to score a question grows with the square of this number.
@@ -18,28 +22,16 @@ internal sealed class OverlapScorer : ISplitScorer
     /// Keeps the gain finite when the children share no Gaussian, so that such splits are ranked by the children's
     /// sizes.
     /// </summary>
-    public const double MinOverlap = 1e-12;
+    private const double MinOverlap = 1e-12;
 
-    /// <summary>
-    /// A weight up to this, for each frame, is only the rounding error of a subtraction whose true result is zero.
-    /// </summary>
-    public const double MinWeight = 1e-14;
+    private readonly Mixture _yes = new(overlaps, WeightsKept(layout)), _no = new(overlaps, WeightsKept(layout));
+    private readonly int[] _allGaussians = [.. Enumerable.Range(0, overlaps.Count)];
 
-    private readonly StatisticsLayout _layout;
-    private readonly int _top;
-    private readonly int[] _allGaussians;
-    private readonly PriorityQueue<int, double> _largest = new();
-    private readonly List<Component> _yes = [], _no = [];
-
-    public OverlapScorer(GaussianOverlaps overlaps, StatisticsLayout layout)
-    {
-        _layout = layout;
-        _top = WeightsKept(layout);
-        _allGaussians = [.. Enumerable.Range(0, overlaps.Count)];
-        Cache = new OverlapCache(overlaps, 2 * _top);
-    }
-
-    public OverlapCache Cache { get; }
+    // The sparse parent.
+    private readonly int[] _gaussians = new int[overlaps.Count];
+    private readonly double[] _weights = new double[overlaps.Count], _noWeights = new double[overlaps.Count];
+    private int _count;
+    private double _frames;
 
     public static int WeightsKept(StatisticsLayout layout) =>
         layout.Top > 0 ? Math.Min(layout.Top, layout.Dimension) : layout.Dimension;
@@ -48,53 +40,67 @@ internal sealed class OverlapScorer : ISplitScorer
     {
     }
 
-    public Score Of(ReadOnlySpan<double> yes, ReadOnlySpan<double> no) =>
-        Of(_allGaussians, yes[_layout.SecondOffset..], yes[^1], no[_layout.SecondOffset..], no[^1]);
-
-    /// <summary>The score of children that have weights for only some Gaussians, which ascend.</summary>
-    public Score Of(
-        ReadOnlySpan<int> gaussians,
-        ReadOnlySpan<double> yes,
-        double yesFrames,
-        ReadOnlySpan<double> no,
-        double noFrames)
+    public Score Of(ReadOnlySpan<double> yes, ReadOnlySpan<double> no)
     {
-        Cache.MakeRoom();
-        double mass = KeepLargest(gaussians, yes, yesFrames, _yes) * KeepLargest(gaussians, no, noFrames, _no);
-        double product = 0;
-        foreach ((int slot, double weight) in _yes)
-            product += weight * Cache.OverlapWith(slot, CollectionsMarshal.AsSpan(_no));
-
-        double gain = mass > 0 ? Math.Sqrt(yesFrames * noFrames) / Math.Max(product / mass, MinOverlap) : 0;
-        return new(gain, gain);
+        _yes.Set(_allGaussians, yes[layout.SecondOffset..], yes[^1]);
+        _no.Set(_allGaussians, no[layout.SecondOffset..], no[^1]);
+        return ScoreMixtures(Math.Sqrt(yes[^1] * no[^1]), gainToBeat: 0).GetValueOrDefault();
     }
 
-    /// <summary>Lists the largest weights of a row, and returns their sum.</summary>
-    private double KeepLargest(
-        ReadOnlySpan<int> gaussians, ReadOnlySpan<double> weights, double frames, List<Component> kept)
+    public void SetParent(ReadOnlySpan<int> classes, ReadOnlySpan<double> weights, Amount amount)
     {
-        _largest.Clear();
-        double minWeight = MinWeight * frames;
-        for (int i = 0; i < gaussians.Length; i++)
+        _count = classes.Length;
+        _frames = amount.Frames;
+        classes.CopyTo(_gaussians);
+        weights[.._count].CopyTo(_weights);
+    }
+
+    public double MaxGain(Amount yes) => Math.Sqrt(yes.Frames * (_frames - yes.Frames)) / MinOverlap;
+
+    public Score? Of(ReadOnlySpan<double> yes, Amount amount, double gainToBeat)
+    {
+        double noFrames = _frames - amount.Frames;
+        Rows.Subtract(_weights, yes, _noWeights.AsSpan(0, _count));
+        _yes.Set(_gaussians.AsSpan(0, _count), yes, amount.Frames);
+        _no.Set(_gaussians.AsSpan(0, _count), _noWeights, noFrames);
+        return ScoreMixtures(Math.Sqrt(amount.Frames * noFrames), gainToBeat);
+    }
+
+    private Score? ScoreMixtures(double size, double gainToBeat)
+    {
+        double mass = _yes.Mass * _no.Mass;
+        double limit = gainToBeat > 0 ? size * mass / gainToBeat : double.PositiveInfinity;
+        if (_yes.Dot(_no) > limit)
+            return null;
+        double product = Product(limit);
+        if (product > limit)
+            return null;
+
+        double gain = mass > 0 ? size / Math.Max(product / mass, MinOverlap) : 0;
+        return new Score(gain, gain);
+    }
+
+    /// <summary>λ₁ᵀOλ₂ before scaling, or a part of it that exceeds a limit.</summary>
+    private double Product(double limit)
+    {
+        _yes.SortHeaviestFirst();
+        _no.SortHeaviestFirst();
+        ReadOnlySpan<int> gaussians = _yes.Gaussians;
+        ReadOnlySpan<double> weights = _yes.Weights;
+
+        // A square of terms doubles its side until it holds them all.
+        double sum = 0;
+        int longer = Math.Max(gaussians.Length, _no.Gaussians.Length);
+        for (int done = 0, side = Lanes.Count; done < longer; done = side, side *= 2)
         {
-            if (weights[i] <= minWeight)
-                continue;
-            if (_largest.Count < _top)
-                _largest.Enqueue(gaussians[i], weights[i]);
-            else
-                _largest.DequeueEnqueue(gaussians[i], weights[i]);
-            if (_largest.Count == _top)
-                _largest.TryPeek(out _, out minWeight);
+            for (int i = 0; i < Math.Min(side, gaussians.Length); i++)
+            {
+                sum += weights[i] * _no.OverlapWith(gaussians[i], i < done ? done : 0, side);
+                if (sum > limit)
+                    return sum;
+            }
         }
 
-        double mass = 0;
-        kept.Clear();
-        foreach ((int gaussian, double weight) in _largest.UnorderedItems)
-        {
-            kept.Add(new Component(Cache.SlotOf(gaussian), weight));
-            mass += weight;
-        }
-
-        return mass;
+        return sum;
     }
 }

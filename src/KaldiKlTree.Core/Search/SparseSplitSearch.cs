@@ -39,7 +39,7 @@ internal sealed class SparseSplitSearch : SplitSearch
         _criterion = criterion;
         _minFrames = minFrames;
         _scorer = criterion.Overlaps is { } overlaps
-            ? new SparseOverlapScorer(overlaps, criterion.Layout)
+            ? new OverlapScorer(overlaps, criterion.Layout)
             : new SparseEntropyScorer(criterion.Layout);
         _weights = new NodeWeights(statistics);
         _sums = new SparseValueSums(statistics, _weights, plans);
@@ -47,8 +47,9 @@ internal sealed class SparseSplitSearch : SplitSearch
     }
 
     /// <summary>Refinement can lift any key's best question above all others, so it leaves nothing to skip.</summary>
-    public static bool Suits(QuestionPlan[] plans, Criterion criterion) =>
-        criterion is { Layout.IsSparse: true, Formula: EntropyCriterion }
+    public static bool Suits(StatisticsTable statistics, QuestionPlan[] plans, Criterion criterion) =>
+        statistics.SparseRows is not null
+        && criterion.Formula is EntropyCriterion
         && !(criterion.HasCost && plans.Any(plan => plan.Questions.RefineIterations > 0));
 
     public override SplitProposal? FindBest(ReadOnlySpan<int> rows)

@@ -11,7 +11,7 @@ internal abstract class SplitSearch
     /// <summary>The quickest search for these statistics and this criterion. All find the same splits.</summary>
     public static SplitSearch For(
         StatisticsTable statistics, QuestionPlan[] plans, Criterion criterion, double minFrames) =>
-        SparseSplitSearch.Suits(plans, criterion)
+        SparseSplitSearch.Suits(statistics, plans, criterion)
             ? new SparseSplitSearch(statistics, plans, criterion, minFrames)
             : DenseSplitSearch.Create(statistics, plans, criterion, minFrames);
 

@@ -24,12 +24,12 @@ public class SparseSearchTests
     [Test]
     public void The_sparse_search_finds_the_splits_of_the_dense_search(
         [Values(CriterionKind.Entropy, CriterionKind.Overlap)] CriterionKind kind,
-        [Values(5, 61, 700)] int classes,
+        [Values(5, 61, 2100)] int classes,
         [Values] Weights weights,
         [Values(0, 6)] int minFrames)
     {
         var random = new Random(classes + minFrames);
-        StatisticsLayout layout = SparseLayout(classes) with { Top = 4 };
+        StatisticsLayout layout = SparseLayout(classes) with { Top = Math.Min(11, classes - 1) };
         var criterion = Criterion.Create(kind, layout, Frames.Codebook(random, classes, 6));
         StatisticsTable table = DrawTable(random, layout, weights);
         int[] DrawSet() => [.. Enumerable.Range(0, Phones).Where(_ => random.Next(3) == 0)];
