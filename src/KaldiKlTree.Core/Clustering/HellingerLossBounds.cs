@@ -26,6 +26,9 @@ internal sealed class HellingerLossBounds : LossBounds
     /// <summary>Twice the relative error of rounding to single precision.</summary>
     private const double Epsilon = 1.0 / (1 << 23);
 
+    /// <summary>A block holds roots in 16 bits, as whole numbers of this step, rounded up.</summary>
+    private const double Step = 1.0 / 65_000;
+
     private readonly CriterionKind _kind;
     private readonly StatisticsLayout _layout;
     private readonly Point[] _points;
@@ -33,7 +36,7 @@ internal sealed class HellingerLossBounds : LossBounds
     private readonly List<Root> _found = [];
 
     /// <summary>For each block, and in it for each class, the roots of the block's points.</summary>
-    private readonly ArraySegment<float>[] _blocks;
+    private readonly ArraySegment<ushort>[] _blocks;
 
     public HellingerLossBounds(CriterionKind kind, StatisticsLayout layout, int points)
     {
@@ -41,17 +44,17 @@ internal sealed class HellingerLossBounds : LossBounds
         _layout = layout;
         _points = new Point[points];
         _centroid = new double[layout.Dimension];
-        _blocks = new ArraySegment<float>[BlocksFor(points)];
-        foreach (ref ArraySegment<float> block in _blocks.AsSpan())
+        _blocks = new ArraySegment<ushort>[BlocksFor(points)];
+        foreach (ref ArraySegment<ushort> block in _blocks.AsSpan())
         {
-            block = Rows.AllocateAligned<float>(layout.Dimension * BlockSize);
+            block = Rows.AllocateAligned<ushort>(layout.Dimension * BlockSize);
             block.AsSpan().Clear();
         }
     }
 
     public override void Set(int point, ReadOnlySpan<double> sums)
     {
-        Span<float> column = _blocks[point / BlockSize].AsSpan(point % BlockSize);
+        Span<ushort> column = _blocks[point / BlockSize].AsSpan(PlaceOf(point));
         foreach (Root old in _points[point].Roots ?? [])
             column[old.Class * BlockSize] = 0;
 
@@ -62,9 +65,11 @@ internal sealed class HellingerLossBounds : LossBounds
         {
             if (_centroid[k] < MinRoot * MinRoot)
                 continue;
+            double root = Math.Sqrt(_centroid[k]), steps = Math.Ceiling(root / Step);
+            hasCentroid = steps <= ushort.MaxValue;
             mass += _centroid[k];
-            column[k * BlockSize] = (float)Math.Sqrt(_centroid[k]);
-            _found.Add(new Root(k, column[k * BlockSize]));
+            column[k * BlockSize] = (ushort)steps;
+            _found.Add(new Root(k, (float)root));
         }
 
         _points[point] = new Point(sums[^1], hasCentroid ? mass : double.NaN, [.. _found]);
@@ -76,34 +81,44 @@ internal sealed class HellingerLossBounds : LossBounds
         Span<float> products = stackalloc float[BlockSize];
         Multiply(own.Roots, _blocks[block], products);
 
-        double roundedUp = 1 + Epsilon * (own.Roots.Length + 4);
+        double scale = Step * (1 + Epsilon * (own.Roots.Length + 4));
         uint near = others;
         for (uint rest = others; rest != 0; rest &= rest - 1)
         {
             int bit = BitOperations.TrailingZeroCount(rest);
-            if (IsFar(own, _points[block * BlockSize + bit], products[bit] * roundedUp, limit))
+            if (IsFar(own, _points[block * BlockSize + bit], products[bit] * scale, limit))
                 near ^= 1u << bit;
         }
 
         return near;
     }
 
-    private static void Multiply(ReadOnlySpan<Root> roots, ReadOnlySpan<float> block, Span<float> products)
+    /// <summary>The inner product of some roots with those of each point of a block, in steps.</summary>
+    private static void Multiply(ReadOnlySpan<Root> roots, ReadOnlySpan<ushort> block, Span<float> products)
     {
-        ReadOnlySpan<Quarters> classes = MemoryMarshal.Cast<float, Quarters>(block);
-        Vector256<float> a = default, b = default, c = default, d = default;
+        // A lane holds the roots of two points: the even one's in its low half, and the odd one's in its high half.
+        ReadOnlySpan<Halves> classes = MemoryMarshal.Cast<ushort, Halves>(block);
+        Vector256<float> firstEven = default, firstOdd = default, secondEven = default, secondOdd = default;
+        var low = Vector256.Create((int)ushort.MaxValue);
         foreach (Root root in roots)
         {
-            ref readonly Quarters others = ref classes[root.Class];
+            (Vector256<int> first, Vector256<int> second) = classes[root.Class];
             var value = Vector256.Create(root.Value);
-            a += value * others.A;
-            b += value * others.B;
-            c += value * others.C;
-            d += value * others.D;
+            firstEven += value * Vector256.ConvertToSingle(first & low);
+            firstOdd += value * Vector256.ConvertToSingle(first >>> 16);
+            secondEven += value * Vector256.ConvertToSingle(second & low);
+            secondOdd += value * Vector256.ConvertToSingle(second >>> 16);
         }
 
-        MemoryMarshal.Cast<float, Quarters>(products)[0] = new Quarters(a, b, c, d);
+        Span<Vector256<float>> quarters = MemoryMarshal.Cast<float, Vector256<float>>(products);
+        quarters[0] = firstEven;
+        quarters[1] = firstOdd;
+        quarters[2] = secondEven;
+        quarters[3] = secondOdd;
     }
+
+    /// <summary>Where a point's roots stand in its block, so that <see cref="Multiply"/> restores the order.</summary>
+    private static int PlaceOf(int point) => (point & 16) | ((point & 7) << 1) | ((point & 8) >> 3);
 
     /// <summary>Fills <see cref="_centroid"/>, unless the sums are such that the bounds do not hold.</summary>
     private bool FindCentroid(ReadOnlySpan<double> sums)
@@ -147,7 +162,6 @@ internal sealed class HellingerLossBounds : LossBounds
     /// <summary>A state's frames, the sum of its centroid, and the roots that are not zero.</summary>
     private readonly record struct Point(double Frames, double Mass, Root[] Roots);
 
-    /// <summary>A value for each point of a block.</summary>
-    private readonly record struct Quarters(
-        Vector256<float> A, Vector256<float> B, Vector256<float> C, Vector256<float> D);
+    /// <summary>One class of a block, which fills a cache line.</summary>
+    private readonly record struct Halves(Vector256<int> First, Vector256<int> Second);
 }
