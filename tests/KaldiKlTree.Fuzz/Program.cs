@@ -5,11 +5,15 @@ using SharpFuzz;
 switch (args)
 {
     case [string name]:
-        Fuzzer.OutOfProcess.Run(input =>
+        Parser? parser = null;
+        Fuzzer.Run(input =>
         {
             using var bytes = new MemoryStream();
             input.CopyTo(bytes);
-            Parsers.Named(name).Check(bytes.ToArray());
+
+            // The instrumented code may run only from within this call.
+            parser ??= Parsers.Named(name);
+            parser.Check(bytes.ToArray());
         });
         return 0;
     case [string name, string file]:

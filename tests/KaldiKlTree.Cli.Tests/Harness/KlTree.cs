@@ -33,14 +33,19 @@ internal static class KlTree
     public static TestProcess Start(params string[] words) => new(new ProcessStartInfo(Executable, words));
 
     /// <summary>Runs a script with <c>sh -c</c> in a folder, with <c>kltree</c> on the path and LC_ALL=C.</summary>
-    public static RunResult Shell(string script, string folder, params (string Name, string? Value)[] environment)
+    public static RunResult Shell(string script, string folder, params (string Name, string? Value)[] environment) =>
+        Shell(script, folder, limit: null, environment);
+
+    /// <summary>The same with a longer limit on its time.</summary>
+    public static RunResult Shell(
+        string script, string folder, TimeSpan? limit, params (string Name, string? Value)[] environment)
     {
         var start = new ProcessStartInfo("/bin/sh", ["-c", script]) { WorkingDirectory = folder };
         start.Environment["PATH"] = $"{Path.GetDirectoryName(Executable)}:{start.Environment["PATH"]}";
         start.Environment["LC_ALL"] = "C";
         foreach ((string name, string? value) in environment)
             start.Environment[name] = value;
-        using var process = new TestProcess(start);
+        using var process = new TestProcess(start, limit);
         return process.Wait();
     }
 }

@@ -5,16 +5,19 @@ namespace KaldiKlTree.Cli.Tests;
 /// <summary>A child process whose output is captured, and which does not outlive its test.</summary>
 internal sealed class TestProcess : IDisposable
 {
-    /// <summary>Only a hang takes this long.</summary>
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(20);
+    private static readonly TimeSpan UsualLimit = TimeSpan.FromMinutes(2), LimitAfterSignal = TimeSpan.FromSeconds(30);
 
     private readonly Process _process;
     private readonly MemoryStream _output = new();
     private readonly Task _outputCopied;
     private readonly Task<string> _error;
+    private TimeSpan _limit;
 
-    public TestProcess(ProcessStartInfo start)
+    /// <param name="start">The program.</param>
+    /// <param name="limit">How long each wait may take, for a program that needs more than two minutes.</param>
+    public TestProcess(ProcessStartInfo start, TimeSpan? limit = null)
     {
+        _limit = limit ?? UsualLimit;
         start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
         _process = Process.Start(start)!;
         _outputCopied = _process.StandardOutput.BaseStream.CopyToAsync(_output);
@@ -32,7 +35,7 @@ internal sealed class TestProcess : IDisposable
         {
             if (_process.WaitForExit(TimeSpan.FromMilliseconds(20)))
                 Assert.Fail($"The process ended early: {Wait().Error}");
-            Assert.That(clock.Elapsed, Is.LessThan(Patience), "The process hangs.");
+            Assert.That(clock.Elapsed, Is.LessThan(_limit), "The process hangs.");
         }
     }
 
@@ -40,14 +43,16 @@ internal sealed class TestProcess : IDisposable
     public void Signal(string name)
     {
         using var kill = Process.Start("/bin/sh", ["-c", $"kill -s {name} {_process.Id}"]);
-        kill.WaitForExit();
+        _limit = LimitAfterSignal;
+        Assert.That(kill.WaitForExit(_limit), "The signal could not be sent.");
     }
 
     /// <summary>Closes standard input and waits for the end.</summary>
     public RunResult Wait()
     {
         _process.StandardInput.Close();
-        Assert.That(_process.WaitForExit(Patience) && Task.WaitAll([_outputCopied, _error], Patience), "A hang.");
+        Task ended = Task.WhenAll(_process.WaitForExitAsync(), _outputCopied, _error);
+        Assert.That(ended.Wait(_limit), $"The process or a child of it still runs after {_limit.TotalSeconds} s.");
         return new RunResult(_process.ExitCode, _output.ToArray(), _error.Result);
     }
 

@@ -162,7 +162,9 @@ internal sealed partial class KaldiRecipeTests
         Assert.That(_recipe!["exp/cut/posterior.stats"], Does.Not.Exist);
     }
 
-    private RunResult Shell(string script) => KlTree.Shell(script, _recipe!.Root, ("KALDI_ROOT", _kaldiRoot));
+    /// <summary>A script may train and decode a whole system.</summary>
+    private RunResult Shell(string script) =>
+        KlTree.Shell(script, _recipe!.Root, TimeSpan.FromMinutes(8), ("KALDI_ROOT", _kaldiRoot));
 
     /// <summary>Kaldi's scripts report on either stream, so a failure shows both.</summary>
     private string Run(string script)

@@ -6,7 +6,7 @@ namespace KaldiKlTree.Cli.Tests.Report;
 public abstract class BrowserFixture
 {
     /// <summary>Only a hang takes this many milliseconds.</summary>
-    private const int Patience = 300_000;
+    private const int Patience = 90_000;
 
     private readonly List<string> _faults = [];
     private IBrowser? _browser;

@@ -16,7 +16,7 @@ internal sealed class Stall
 
     public void AssertAllEnd() => Assert.That(
         () => File.ReadAllLines(_list).Select(line => line.Split(' ')[0]).Where(IsAlive).ToArray(),
-        Is.Empty.After(60_000, 50));
+        Is.Empty.After(30_000, 50));
 
     private static bool IsAlive(string process)
     {
