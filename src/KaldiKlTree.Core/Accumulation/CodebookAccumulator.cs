@@ -29,7 +29,13 @@ internal sealed class CodebookAccumulator(ContextRuns runs, StatisticsLayout lay
         base.Prepare(frames);
     }
 
-    protected override void AddFrame(in UtteranceFrames frames, int frame, ContextSums sums)
+    protected override void AddFrames(in UtteranceFrames frames, int start, int end, ContextSums sums)
+    {
+        for (int frame = start; frame < end; frame++)
+            AddFrame(frames, frame, sums);
+    }
+
+    private void AddFrame(in UtteranceFrames frames, int frame, ContextSums sums)
     {
         ReadOnlySpan<float> scores = ScoresOf(frames, frame);
         if (!Layout.IsSparse)

@@ -1,5 +1,5 @@
-using System.Runtime.Intrinsics;
-using KaldiKlTree.Core.Numerics;
+using System.Numerics;
+using System.Runtime.InteropServices;
 
 namespace KaldiKlTree.Core.Accumulation;
 
@@ -16,22 +16,30 @@ internal sealed class FeatureAccumulator(ContextRuns runs) : FrameAccumulator(ru
     public static void AddFrames(ReadOnlySpan<float> frames, Span<double> row)
     {
         int dimension = row.Length / 2;
-        Span<Vector512<double>> sums = Lanes.Writable(row[..dimension]), squares = Lanes.Writable(row[dimension..^1]);
-        for (int i = 0; i < sums.Length; i++)
+        int vectors = dimension / Vector<float>.Count;
+
+        // A vector of floats widens to two of doubles. Each column is summed by itself, so the width changes no bit.
+        Span<Vector<double>> sums = MemoryMarshal.Cast<double, Vector<double>>(row)[..(2 * vectors)];
+        Span<Vector<double>> squares = MemoryMarshal.Cast<double, Vector<double>>(row[dimension..])[..sums.Length];
+        for (int i = 0; i < sums.Length; i += 2)
         {
-            Vector512<double> sum = sums[i], square = squares[i];
-            for (int start = i * Lanes.Count; start < frames.Length; start += dimension)
+            (Vector<double> lowerSum, Vector<double> upperSum) = (sums[i], sums[i + 1]);
+            (Vector<double> lowerSquare, Vector<double> upperSquare) = (squares[i], squares[i + 1]);
+            for (int start = i * Vector<double>.Count; start < frames.Length; start += dimension)
             {
-                var x = Vector256.Create(frames.Slice(start, Lanes.Count));
-                sum += Vector512.WidenLower(x.ToVector512Unsafe());
-                square += Vector512.WidenLower((x * x).ToVector512Unsafe());
+                var x = new Vector<float>(frames.Slice(start, Vector<float>.Count));
+                Vector<float> square = x * x;
+                lowerSum += Vector.WidenLower(x);
+                upperSum += Vector.WidenUpper(x);
+                lowerSquare += Vector.WidenLower(square);
+                upperSquare += Vector.WidenUpper(square);
             }
 
-            sums[i] = sum;
-            squares[i] = square;
+            (sums[i], sums[i + 1]) = (lowerSum, upperSum);
+            (squares[i], squares[i + 1]) = (lowerSquare, upperSquare);
         }
 
-        AddFramesScalar(frames, row, firstColumn: sums.Length * Lanes.Count);
+        AddFramesScalar(frames, row, firstColumn: vectors * Vector<float>.Count);
     }
 
     /// <summary>The scalar equivalent of <see cref="AddFrames"/>.</summary>

@@ -6,7 +6,7 @@ namespace KaldiKlTree.Core.Accumulation;
 internal sealed class PosteriorAccumulator(ContextRuns runs, StatisticsLayout layout, InputKind kind)
     : RunAccumulator(runs, layout)
 {
-    private readonly PosteriorNormalizer _normalizer = new(kind);
+    private readonly PosteriorSummer _summer = new(kind);
 
     public override void Prepare(UtteranceFrames frames)
     {
@@ -16,9 +16,9 @@ internal sealed class PosteriorAccumulator(ContextRuns runs, StatisticsLayout la
         base.Prepare(frames);
     }
 
-    protected override void AddFrame(in UtteranceFrames frames, int frame, ContextSums sums)
+    protected override void AddFrames(in UtteranceFrames frames, int start, int end, ContextSums sums)
     {
-        _normalizer.Add(frames[frame], frame, sums.First, sums.Second);
-        sums.Frames++;
+        _summer.Add(frames.Between(start, end), frames.Dimension, start, sums.First, sums.Second);
+        sums.Frames += end - start;
     }
 }

@@ -18,7 +18,7 @@ internal sealed class PosteriorNormalizer(InputKind kind, double floor = Statist
     public const double MinPosterior = -1e-3;
 
     /// <summary>log 4. Values that sum to less than a quarter, or to more than 4, are not posteriors.</summary>
-    private const double MaxLogSum = 1.386;
+    public const double MaxLogSum = 1.386;
 
     private readonly bool _isLinear = kind is InputKind.Posteriors or InputKind.SparsePosteriors;
 

@@ -18,13 +18,13 @@ internal abstract class RunAccumulator(ContextRuns runs, StatisticsLayout layout
             if (run == _sums.Count)
                 _sums.Add(new ContextSums(Layout));
             _sums[run].Clear();
-            for ((int frame, int end) = Runs.FramesOf(run); frame < end; frame++)
-                AddFrame(frames, frame, _sums[run]);
+            (int start, int end) = Runs.FramesOf(run);
+            AddFrames(frames, start, end, _sums[run]);
         }
     }
 
-    /// <summary>Adds a frame and counts it. Frames come in ascending order.</summary>
-    protected abstract void AddFrame(in UtteranceFrames frames, int frame, ContextSums sums);
+    /// <summary>Adds the frames of a run and counts them. Runs come in ascending order.</summary>
+    protected abstract void AddFrames(in UtteranceFrames frames, int start, int end, ContextSums sums);
 
     protected sealed override bool HasFrames(int run) => _sums[run].Frames > 0;
 

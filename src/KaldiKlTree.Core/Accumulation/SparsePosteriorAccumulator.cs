@@ -33,7 +33,13 @@ internal sealed class SparsePosteriorAccumulator(ContextRuns runs, StatisticsLay
         base.Prepare(frames);
     }
 
-    protected override void AddFrame(in UtteranceFrames frames, int frame, ContextSums sums)
+    protected override void AddFrames(in UtteranceFrames frames, int start, int end, ContextSums sums)
+    {
+        for (int frame = start; frame < end; frame++)
+            AddFrame(frames, frame, sums);
+    }
+
+    private void AddFrame(in UtteranceFrames frames, int frame, ContextSums sums)
     {
         ISparseFrames sparse = frames.Sparse!;
         if (!sparse.WeightsOf(frame).ContainsAnyExcept(0))

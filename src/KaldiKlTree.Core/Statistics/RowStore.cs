@@ -90,6 +90,9 @@ internal sealed class RowStore
         return first;
     }
 
+    /// <summary>Removes all rows, and keeps their memory for the next ones.</summary>
+    public void Clear() => Count = 0;
+
     /// <summary>Moves row <c>order[i]</c> to place i, with one spare row, by following each cycle.</summary>
     public void Reorder(ReadOnlySpan<int> order)
     {

@@ -113,6 +113,7 @@ internal class ByteReader : IDisposable
     {
         T[] values = [];
         ReadInto(ref values, count);
+        Array.Resize(ref values, (int)count);
         return values;
     }
 
@@ -133,7 +134,14 @@ internal class ByteReader : IDisposable
         {
             long safeLength = Remaining is null ? Math.Min(count, (2L * done) + (FirstAllocation / size)) : count;
             if (values.Length < safeLength)
-                Array.Resize(ref values, (int)safeLength);
+            {
+                // An array that is used again grows by half at least, since fresh memory is slow to touch.
+                long length = Math.Max(safeLength, Math.Min(values.Length * 3L / 2, Array.MaxLength / size));
+                T[] longer = new T[length];
+                values.AsSpan(0, done).CopyTo(longer);
+                values = longer;
+            }
+
             int next = (int)Math.Min(count, values.Length);
             ReadRaw(values.AsSpan(done..next));
             done = next;

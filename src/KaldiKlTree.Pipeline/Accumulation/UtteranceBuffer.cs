@@ -51,8 +51,7 @@ internal sealed class UtteranceBuffer(AccumulationOptions options, NetworkRunner
 
     private UtteranceFrames DecodeRows()
     {
-        int length = _matrix.Decode(ref _values).Length;
-        var frames = new UtteranceFrames(_values.AsMemory(0, length), _matrix.Columns, IsSparse ? _sparse : null);
+        var frames = new UtteranceFrames(_matrix.View(ref _values), _matrix.Columns, IsSparse ? _sparse : null);
         return network is null
             ? frames
             : new(_evaluator!.Compute(frames, network.Speakers.Of(Key), ref _outputs), network.Classes);

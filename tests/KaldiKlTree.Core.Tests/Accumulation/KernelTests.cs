@@ -1,5 +1,7 @@
+using System.Runtime.Intrinsics;
 using CsCheck;
 using KaldiKlTree.Core.Accumulation;
+using KaldiKlTree.Core.Numerics;
 using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core.Tests.Accumulation;
@@ -40,6 +42,59 @@ internal sealed class KernelTests
         Assert.That(logs, Is.EqualTo(scalarLogs).Within(1e-13));
         Assert.That(posteriors, Is.EqualTo(scalarPosteriors).Within(1e-11).Percent);
     }
+
+    [Test]
+    public void Summed_frames_agree_with_their_scalar_twin(
+        [ValueSource(nameof(Lengths))] int length,
+        [Values(InputKind.Posteriors, InputKind.LogPosteriors, InputKind.Logits)] InputKind kind,
+        [Values(1, 8, 11)] int count)
+    {
+        float[][] frames = [.. Enumerable.Range(0, count).Select(seed => DrawOutput(kind, length, seed))];
+        double[] expectedLogs = new double[length], expected = new double[length];
+        foreach (float[] frame in frames)
+        {
+            double[] logs = new double[length], posteriors = new double[length];
+            new PosteriorNormalizer(kind).NormalizeScalar(frame, logs, posteriors);
+            Rows.Add(expectedLogs, logs, expectedLogs);
+            Rows.Add(expected, posteriors, expected);
+        }
+
+        float[] values = [.. frames.SelectMany(frame => frame)];
+        double[] logSums = new double[length], sums = new double[length], logSumsAlone = new double[length];
+        new PosteriorSummer(kind).Add(values, length, 0, logSums, sums);
+        new PosteriorSummer(kind).Add(values, length, 0, logSumsAlone, []);
+
+        Assert.That(logSums, Is.EqualTo(expectedLogs).Within(count * 3e-7));
+        Assert.That(sums, Is.EqualTo(expected).Within(100 * 5e-7).Percent);
+        Assert.That(logSumsAlone, Is.EqualTo(logSums));
+    }
+
+    [Test]
+    public void A_bad_value_is_found_wherever_it_stands_in_a_wide_frame(
+        [Values(InputKind.Posteriors, InputKind.LogPosteriors, InputKind.Logits)] InputKind kind,
+        [Values(float.NaN, float.PositiveInfinity)] float bad,
+        [Values(0, 7, 12, 18)] int column)
+    {
+        const int Length = 19, BadFrame = 9;
+        float[] frames = [.. Enumerable.Range(0, 10).SelectMany(seed => DrawOutput(kind, Length, seed))];
+        frames[(BadFrame * Length) + column] = bad;
+
+        Assert.That(
+            () => new PosteriorSummer(kind).Add(frames, Length, firstFrame: 100, new double[Length], []),
+            Throws.TypeOf<KlTreeException>().With.Message.Match($"frame 109 has (NaN|Infinity) in column {column};"));
+    }
+
+    [Test]
+    public void Single_precision_functions_keep_their_bound() => Property.Check(
+        Gen.Float[-SingleMath.MaxExponent, SingleMath.MaxExponent],
+        x =>
+        {
+            float power = SingleMath.Exp(Vector256.Create(x))[0];
+            double log = SingleMath.LogOfMantissa(Vector256.Create(power), out Vector256<float> n)[0];
+            return Math.Abs((power / Math.Exp(x)) - 1) < 3e-7
+                && Math.Abs(log + (n[0] * Math.Log(2)) - Math.Log(power)) < 3e-7;
+        },
+        draws: 10_000);
 
     [TestCase(InputKind.Posteriors, 0f, 0.3f, 0.9f)]
     [TestCase(InputKind.LogPosteriors, float.NegativeInfinity, -1.3862944f, -0.2876821f)]
@@ -95,6 +150,19 @@ internal sealed class KernelTests
         IEnumerable<double> expected = frames.Chunk(Dimension)
             .SelectMany(frame => Enumerable.Range(0, gaussians).Select(j => scorer.ScoreScalar(frame, j)));
         Assert.That(scores, Is.EqualTo(expected).Within(1e-4));
+    }
+
+    /// <summary>A frame in which some classes reach the floor. Logits lie far from 0 for some seeds.</summary>
+    private static float[] DrawOutput(InputKind kind, int length, int seed)
+    {
+        float[] logits = Draw(length, -40, 20, seed);
+        double logTotal = Math.Log(logits.Sum(logit => Math.Exp(logit)));
+        return kind switch
+        {
+            InputKind.Posteriors => [.. logits.Select(logit => logit < -35 ? 0 : (float)Math.Exp(logit - logTotal))],
+            InputKind.LogPosteriors => [.. logits.Select(logit => (float)(logit - logTotal))],
+            _ => [.. logits.Select(logit => logit + (500 * ((seed % 3) - 1)))],
+        };
     }
 
     private static float[] Draw(int count, float least, float most, int seed)

@@ -1,6 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
 
 namespace KaldiKlTree.Formats.Kaldi.Tables;
 
@@ -17,7 +17,8 @@ internal readonly ref struct ColumnBytes(MatrixLayout layout, ReadOnlySpan<byte>
     private readonly ReadOnlySpan<ushort> _scales = MemoryMarshal.Cast<byte, ushort>(body);
     private readonly ReadOnlySpan<byte> _codes = body[(layout.Columns * ColumnScale.Bytes)..];
 
-    private static int Lanes => Vector512<float>.Count;
+    // Every value is decoded by itself, so the bits do not depend on the width of a vector.
+    private static int Lanes => Vector<float>.Count;
 
     /// <summary>
     /// Fills <paramref name="rows"/> with rows of <paramref name="columns"/> values, starting at the given row and
@@ -28,7 +29,7 @@ internal readonly ref struct ColumnBytes(MatrixLayout layout, ReadOnlySpan<byte>
         // Storing a vector into a shorter row spills into the following rows, so the last few rows are decoded by the
         // scalar code.
         int spilledRows = (Lanes - 1) / columns;
-        int rowCount = Vector128.IsHardwareAccelerated ? Math.Max(0, (rows.Length / columns) - spilledRows) : 0;
+        int rowCount = Vector.IsHardwareAccelerated ? Math.Max(0, (rows.Length / columns) - spilledRows) : 0;
         Span<uint> words = stackalloc uint[TileRows / sizeof(uint) * Lanes];
         Span<float> scales = stackalloc float[4 * Lanes];
         for (int row = 0; row < rowCount; row += TileRows)
@@ -68,33 +69,31 @@ internal readonly ref struct ColumnBytes(MatrixLayout layout, ReadOnlySpan<byte>
     private static void DecodeTile(
         ReadOnlySpan<uint> words, ReadOnlySpan<float> scales, int height, Span<float> rows, int stride)
     {
-        ReadOnlySpan<Vector512<uint>> codes = MemoryMarshal.Cast<uint, Vector512<uint>>(words);
-        ReadOnlySpan<Vector512<float>> p = MemoryMarshal.Cast<float, Vector512<float>>(scales);
-        Vector512<float> p0 = p[0];
-        Vector512<float> p25 = p[1];
-        Vector512<float> p75 = p[2];
-        Vector512<float> lowWidth = p25 - p0;
-        Vector512<float> middleWidth = p75 - p25;
-        Vector512<float> highWidth = p[3] - p75;
-        (Vector512<double> p75Lower, Vector512<double> p75Upper) = Vector512.Widen(p75);
-        Vector512<uint> word = default;
+        ReadOnlySpan<Vector<uint>> codes = MemoryMarshal.Cast<uint, Vector<uint>>(words);
+        ReadOnlySpan<Vector<float>> p = MemoryMarshal.Cast<float, Vector<float>>(scales);
+        Vector<float> p0 = p[0];
+        Vector<float> p25 = p[1];
+        Vector<float> p75 = p[2];
+        Vector<float> lowWidth = p25 - p0;
+        Vector<float> middleWidth = p75 - p25;
+        Vector<float> highWidth = p[3] - p75;
+        Vector.Widen(p75, out Vector<double> p75Lower, out Vector<double> p75Upper);
+        Vector<uint> word = default;
         for (int row = 0; row < height; row++)
         {
             word = (row & 3) == 0 ? codes[row >> 2] : word >>> 8;
-            Vector512<float> code = Vector512.ConvertToSingle((word & Vector512.Create(0xFFu)).AsInt32());
-            Vector512<float> above64 = code - Vector512.Create(64f);
-            Vector512<float> above192 = code - Vector512.Create(192f);
+            Vector<float> code = Vector.ConvertToSingle(Vector.AsVectorInt32(word & Vector.Create(0xFFu)));
+            Vector<float> above64 = code - Vector.Create(64f);
+            Vector<float> above192 = code - Vector.Create(192f);
 
             // Kaldi scales and adds in double. With a power of two, one fused operation in float rounds the same way.
-            Vector512<float> low = Vector512.FusedMultiplyAdd(lowWidth * code, Vector512.Create(1 / 64f), p0);
-            Vector512<float> middle =
-                Vector512.FusedMultiplyAdd(middleWidth * above64, Vector512.Create(1 / 128f), p25);
-            (Vector512<double> lower, Vector512<double> upper) = Vector512.Widen(highWidth * above192);
-            Vector512<float> high = Vector512.Narrow(p75Lower + (lower * (1 / 63.0)), p75Upper + (upper * (1 / 63.0)));
+            Vector<float> low = Vector.FusedMultiplyAdd(lowWidth * code, Vector.Create(1 / 64f), p0);
+            Vector<float> middle = Vector.FusedMultiplyAdd(middleWidth * above64, Vector.Create(1 / 128f), p25);
+            Vector.Widen(highWidth * above192, out Vector<double> lower, out Vector<double> upper);
+            Vector<float> high = Vector.Narrow(p75Lower + (lower * (1 / 63.0)), p75Upper + (upper * (1 / 63.0)));
 
-            Vector512<float> value =
-                Vector512.ConditionalSelect(Vector512.GreaterThan(above64, Vector512<float>.Zero), middle, low);
-            Vector512.ConditionalSelect(Vector512.GreaterThan(above192, Vector512<float>.Zero), high, value)
+            Vector<float> value = Vector.ConditionalSelect(Vector.GreaterThan(above64, Vector<float>.Zero), middle, low);
+            Vector.ConditionalSelect(Vector.GreaterThan(above192, Vector<float>.Zero), high, value)
                 .CopyTo(rows[(row * stride)..]);
         }
     }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace KaldiKlTree.Formats.Kaldi.Tables;
 
 /// <summary>
@@ -9,12 +11,12 @@ internal readonly record struct ColumnScale(float P0, float P25, float P75, floa
     /// <summary>The size in a file, where each of the four is a 16-bit code over the matrix's range.</summary>
     public const int Bytes = 4 * sizeof(ushort);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ColumnScale FromCodes(ReadOnlySpan<ushort> codes, MatrixLayout layout)
     {
         float step = layout.Range * 1.52590218966964e-05f;
-        return new(ValueOf(codes[0]), ValueOf(codes[1]), ValueOf(codes[2]), ValueOf(codes[3]));
-
-        float ValueOf(ushort code) => layout.Minimum + (step * code);
+        float min = layout.Minimum;
+        return new(min + (step * codes[0]), min + (step * codes[1]), min + (step * codes[2]), min + (step * codes[3]));
     }
 
     public float Decode(byte code) => (float)(code switch

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Diagnostics;
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
@@ -143,6 +144,19 @@ internal class MatrixRecord : ITableRecord
         return buffer.AsSpan(0, Rows * Columns);
     }
 
+    /// <summary>
+    /// All values, row after row. Plain floats stay where they were read, and are valid until the next read; any others
+    /// are decoded into the buffer, which is replaced if it is too short.
+    /// </summary>
+    public ReadOnlyMemory<float> View(ref float[] buffer)
+    {
+        if (Encoding == MatrixEncoding.Single && Columns == _stored.Columns)
+            return new Floats(_bytes).Memory.Slice(_firstRow * Columns, Rows * Columns);
+
+        int length = Decode(ref buffer).Length;
+        return buffer.AsMemory(0, length);
+    }
+
     /// <summary>Writes some rows, one after another, with exactly the values that Kaldi reads.</summary>
     public void Decode(int firstRow, int rowCount, Span<float> destination)
     {
@@ -210,4 +224,22 @@ internal class MatrixRecord : ITableRecord
 
     private ReadOnlySpan<T> Stored<T>(int start, int count)
         where T : unmanaged => MemoryMarshal.Cast<byte, T>(_bytes.AsSpan()).Slice(start, count);
+
+    /// <summary>Presents bytes as floats.</summary>
+    private sealed class Floats(byte[] bytes) : MemoryManager<float>
+    {
+        public override Span<float> GetSpan() => MemoryMarshal.Cast<byte, float>(bytes.AsSpan());
+
+        public override MemoryHandle Pin(int elementIndex = 0) => bytes.AsMemory(elementIndex * sizeof(float)).Pin();
+
+        public override void Unpin()
+        {
+            // The handle that Pin returns unpins the array itself.
+        }
+
+        protected override void Dispose(bool disposing)
+        {
+            // The bytes belong to the record.
+        }
+    }
 }

@@ -60,6 +60,17 @@ internal sealed class MatrixTests
     }
 
     [Test]
+    public void A_view_holds_the_selected_values([Values("a[7:9]", "a[7:9,2:10]")] string range, [Values] bool packed)
+    {
+        MatrixRecord matrix = Copy(
+            [.. Enumerable.Range(0, 120).Select(n => n * 0.5f)], 12, true, packed ? CompressionMethod.Automatic : null);
+        matrix.Select(MatrixRange.SplitOff(range).Range!.Value);
+        float[] buffer = [];
+
+        Assert.That(matrix.View(ref buffer).ToArray(), Is.EqualTo(matrix.ToArray()));
+    }
+
+    [Test]
     public void An_empty_compressed_matrix_is_read_with_or_without_kaldis_stray_bytes([Values(16, 20)] int header)
     {
         byte[] entry = [.. "a \0BCM "u8, .. new byte[header]];
