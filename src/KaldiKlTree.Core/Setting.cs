@@ -49,6 +49,7 @@ internal enum Setting
     Utt2Spk,
     VarianceFloor,
     WordInternal,
+    WorkLimit,
     Frames,
     FrameShift,
     Realign,

@@ -27,6 +27,9 @@ internal sealed record AccumulationOptions
     /// </summary>
     public Action<StatisticsLayout>? OnLayout { get; init; }
 
+    /// <summary>If set, the sums go into the tables that it provides for a job, and they must stay there.</summary>
+    public RunningTotal? Total { get; init; }
+
     /// <summary>What the frames hold; null to detect the form of a network's output from its values.</summary>
     public InputKind? Input { get; init; } = InputKind.Features;
 

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using KaldiKlTree.Core.Numerics;
 using KaldiKlTree.Core.Statistics;
@@ -14,22 +15,22 @@ internal sealed class GrowingTable(StatisticsLayout layout, ContextWindow window
     // Each slot holds a row index plus 1, or 0 if it is free. At most half of the slots are in use.
     private int[] _slots = new int[1 << 10];
 
+    public StatisticsLayout Layout => layout;
+
+    public int Count => _contexts.Count;
+
     /// <summary>Finds the row of a context, adding a row of zeros if the context is new.</summary>
     public int RowOf(ReadOnlySpan<int> context)
     {
-        ref int slot = ref SlotOf(context);
-        if (slot > 0)
-            return slot - 1;
+        int count = Count, row = IndexOf(context);
+        if (row < count)
+            return row;
 
-        _contexts.Add(context);
-        slot = _contexts.Count;
         if (layout.IsSparse)
             _sparse.Add(new ContextSums(layout));
         else
             _dense.Add();
-        if (2 * _contexts.Count > _slots.Length)
-            Rehash();
-        return _contexts.Count - 1;
+        return row;
     }
 
     public Span<double> DenseRow(int row) => _dense[row];
@@ -55,6 +56,41 @@ internal sealed class GrowingTable(StatisticsLayout layout, ContextWindow window
         values[^1] += sums.Frames;
     }
 
+    /// <summary>Adds all rows of another dense table.</summary>
+    public void Add(GrowingTable other, ParallelOptions parallel)
+    {
+        const int RowsInTask = 64;
+        Debug.Assert(other.Layout == layout && !layout.IsSparse, "Both tables have the same dense rows.");
+
+        int oldCount = Count;
+        int[] targets = [.. Enumerable.Range(0, other.Count).Select(row => IndexOf(other._contexts[row]))];
+        _dense.AddUninitialized(Count - oldCount);
+        Workers.For((targets.Length + RowsInTask - 1) / RowsInTask, parallel, task =>
+        {
+            for (int row = task * RowsInTask; row < Math.Min(targets.Length, (task + 1) * RowsInTask); row++)
+            {
+                Span<double> sum = _dense[targets[row]];
+                if (targets[row] < oldCount)
+                    Rows.Add(sum, other._dense[row], sum);
+                else
+                    other._dense[row].CopyTo(sum);
+            }
+        });
+    }
+
+    /// <summary>Removes all contexts, and keeps the memory of dense rows for the next ones.</summary>
+    public void Clear()
+    {
+        _contexts.Clear();
+        _dense.Clear();
+        _sparse.Clear();
+        Array.Clear(_slots);
+    }
+
+    /// <summary>The dense rows in the order in which they came. The table is valid until this one changes.</summary>
+    public StatisticsTable View() =>
+        new(layout, window.Width, _contexts.ToArray(), _dense) { CentralPosition = window.CentralPosition };
+
     /// <summary>Moves the rows, without copying them, into a table sorted in Kaldi's order.</summary>
     /// <param name="dimension">The final dimension, which for sparse posteriors is known only now.</param>
     public StatisticsTable ToTable(int dimension)
@@ -76,6 +112,20 @@ internal sealed class GrowingTable(StatisticsLayout layout, ContextWindow window
         {
             CentralPosition = window.CentralPosition,
         };
+    }
+
+    /// <summary>The number of a context, which is listed if it is new. The caller then adds its row.</summary>
+    private int IndexOf(ReadOnlySpan<int> context)
+    {
+        ref int slot = ref SlotOf(context);
+        if (slot > 0)
+            return slot - 1;
+
+        _contexts.Add(context);
+        slot = _contexts.Count;
+        if (2 * _contexts.Count > _slots.Length)
+            Rehash();
+        return _contexts.Count - 1;
     }
 
     private ref int SlotOf(ReadOnlySpan<int> context)

@@ -16,9 +16,10 @@ internal sealed class PosteriorAccumulator(ContextRuns runs, StatisticsLayout la
         base.Prepare(frames);
     }
 
-    protected override void AddFrames(in UtteranceFrames frames, int start, int end, ContextSums sums)
+    protected override void SumFrames(in UtteranceFrames frames, int start, int end, ContextSums sums)
     {
-        _summer.Add(frames.Between(start, end), frames.Dimension, start, sums.First, sums.Second);
-        sums.Frames += end - start;
+        sums.Resize(Layout.Dimension);
+        _summer.Sum(frames.Between(start, end), frames.Dimension, start, sums.First, sums.Second);
+        sums.Frames = end - start;
     }
 }

@@ -31,17 +31,20 @@ internal static class PosteriorKernels
     public static double WeighLogarithmic(ReadOnlySpan<float> frame, float shift, Span<float> weights) =>
         Weigh(frame, weights, new Exponential(shift));
 
-    /// <summary>sums += max(x + offset, min).</summary>
-    public static void AddShifted(ReadOnlySpan<float> x, double offset, double min, Span<double> sums) =>
-        AddFloored(x, new Shifted(offset), min, sums);
+    /// <summary>sums = before + max(x + offset, min).</summary>
+    public static void AddShifted(
+        ReadOnlySpan<float> x, double offset, double min, ReadOnlySpan<double> before, Span<double> sums) =>
+        AddFloored(x, new Shifted(offset), min, before, sums);
 
-    /// <summary>sums += max(x · scale, min).</summary>
-    public static void AddScaled(ReadOnlySpan<float> x, double scale, double min, Span<double> sums) =>
-        AddFloored(x, new Scaled(scale), min, sums);
+    /// <summary>sums = before + max(x · scale, min).</summary>
+    public static void AddScaled(
+        ReadOnlySpan<float> x, double scale, double min, ReadOnlySpan<double> before, Span<double> sums) =>
+        AddFloored(x, new Scaled(scale), min, before, sums);
 
-    /// <summary>sums += max(log x + offset, min).</summary>
-    public static void AddLogarithms(ReadOnlySpan<float> x, double offset, double min, Span<double> sums) =>
-        AddFloored(x, new Logarithm(offset), min, sums);
+    /// <summary>sums = before + max(log x + offset, min).</summary>
+    public static void AddLogarithms(
+        ReadOnlySpan<float> x, double offset, double min, ReadOnlySpan<double> before, Span<double> sums) =>
+        AddFloored(x, new Logarithm(offset), min, before, sums);
 
     private static double Weigh<TWeight>(ReadOnlySpan<float> frame, Span<float> weights, TWeight weight)
         where TWeight : struct, IWeight
@@ -56,46 +59,57 @@ internal static class PosteriorKernels
         int overlap = Lanes.Count - (frame.Length % Lanes.Count);
         last &= Vector256.GreaterThanOrEqual(Vector256<int>.Indices, Vector256.Create(overlap)).AsSingle();
 
-        (Vector256<double> lower, Vector256<double> upper) = Vector256.Widen(last);
-        for (int i = 0; i < xs.Length; i++)
+        // Four weights are added as floats, which loses less than their own error. Longer sums are double.
+        Vector256<double> total = default;
+        int i = 0;
+        for (; i < xs.Length - 3; i += 4)
         {
-            Vector256<float> w = ws[i] = weight.Of(xs[i], ref valid);
-            lower += Vector256.WidenLower(w);
-            upper += Vector256.WidenUpper(w);
+            ReadOnlySpan<Vector256<float>> x = xs.Slice(i, 4);
+            Span<Vector256<float>> w = ws.Slice(i, 4);
+            Vector256<float> a = w[0] = weight.Of(x[0], ref valid);
+            Vector256<float> b = w[1] = weight.Of(x[1], ref valid);
+            Vector256<float> c = w[2] = weight.Of(x[2], ref valid);
+            Vector256<float> d = w[3] = weight.Of(x[3], ref valid);
+            Vector256<float> four = a + b + (c + d);
+            total += Vector256.WidenLower(four) + Vector256.WidenUpper(four);
         }
 
-        Vector256<double> four = lower + upper;
-        Vector128<double> two = four.GetLower() + four.GetUpper();
+        for (; i < xs.Length; i++)
+            last += ws[i] = weight.Of(xs[i], ref valid);
+        total += Vector256.WidenLower(last) + Vector256.WidenUpper(last);
+
+        Vector128<double> two = total.GetLower() + total.GetUpper();
         return Vector256.AllWhereAllBitsSet(valid) ? two[0] + two[1] : double.NaN;
     }
 
-    private static void AddFloored<TTerm>(ReadOnlySpan<float> values, TTerm term, double min, Span<double> sums)
+    private static void AddFloored<TTerm>(
+        ReadOnlySpan<float> values, TTerm term, double min, ReadOnlySpan<double> before, Span<double> sums)
         where TTerm : struct, ITerm
     {
         if (sums.IsEmpty)
             return;
 
-        values = values[..sums.Length];
+        // The sums may be in place. The last vector is worked out first and stored last, so its overlap is added once.
         var floor = Vector256.Create(min);
+        int last = sums.Length - Lanes.Count;
+        (Vector256<double> lower, Vector256<double> upper) = term.Of(Vector256.Create(values[last..]));
+        ref readonly Octet lastBefore = ref MemoryMarshal.Cast<double, Octet>(before[last..])[0];
+        Vector256<double> lastLower = lastBefore.Lower + Vector256.MaxNative(lower, floor);
+        Vector256<double> lastUpper = lastBefore.Upper + Vector256.MaxNative(upper, floor);
 
-        // The last vector is worked out from the old sums and stored last, so the overlap is added only once.
-        ref Octet lastSums = ref MemoryMarshal.Cast<double, Octet>(sums[^Lanes.Count..])[0];
-        (Vector256<double> lower, Vector256<double> upper) = term.Of(Vector256.Create(values[^Lanes.Count..]));
-        Vector256<double> lastLower = lastSums.Lower + Vector256.MaxNative(lower, floor);
-        Vector256<double> lastUpper = lastSums.Upper + Vector256.MaxNative(upper, floor);
-
-        ReadOnlySpan<Vector256<float>> xs = MemoryMarshal.Cast<float, Vector256<float>>(values);
-        Span<Octet> octets = MemoryMarshal.Cast<double, Octet>(sums)[..xs.Length];
-        for (int i = 0; i < xs.Length; i++)
+        Span<Octet> results = MemoryMarshal.Cast<double, Octet>(sums);
+        ReadOnlySpan<Octet> olds = MemoryMarshal.Cast<double, Octet>(before)[..results.Length];
+        ReadOnlySpan<Vector256<float>> xs = MemoryMarshal.Cast<float, Vector256<float>>(values)[..results.Length];
+        for (int i = 0; i < results.Length; i++)
         {
             (lower, upper) = term.Of(xs[i]);
-            ref Octet octet = ref octets[i];
-            octet.Lower += Vector256.MaxNative(lower, floor);
-            octet.Upper += Vector256.MaxNative(upper, floor);
+            results[i].Lower = olds[i].Lower + Vector256.MaxNative(lower, floor);
+            results[i].Upper = olds[i].Upper + Vector256.MaxNative(upper, floor);
         }
 
-        lastSums.Lower = lastLower;
-        lastSums.Upper = lastUpper;
+        ref Octet lastResult = ref MemoryMarshal.Cast<double, Octet>(sums[last..])[0];
+        lastResult.Lower = lastLower;
+        lastResult.Upper = lastUpper;
     }
 
     /// <summary>The sums of eight classes.</summary>

@@ -17,14 +17,13 @@ internal abstract class RunAccumulator(ContextRuns runs, StatisticsLayout layout
         {
             if (run == _sums.Count)
                 _sums.Add(new ContextSums(Layout));
-            _sums[run].Clear();
             (int start, int end) = Runs.FramesOf(run);
-            AddFrames(frames, start, end, _sums[run]);
+            SumFrames(frames, start, end, _sums[run]);
         }
     }
 
-    /// <summary>Adds the frames of a run and counts them. Runs come in ascending order.</summary>
-    protected abstract void AddFrames(in UtteranceFrames frames, int start, int end, ContextSums sums);
+    /// <summary>Sets the sums and the count of a run, which has frames. Runs come in ascending order.</summary>
+    protected abstract void SumFrames(in UtteranceFrames frames, int start, int end, ContextSums sums);
 
     protected sealed override bool HasFrames(int run) => _sums[run].Frames > 0;
 

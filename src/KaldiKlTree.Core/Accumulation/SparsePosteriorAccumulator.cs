@@ -33,8 +33,9 @@ internal sealed class SparsePosteriorAccumulator(ContextRuns runs, StatisticsLay
         base.Prepare(frames);
     }
 
-    protected override void AddFrames(in UtteranceFrames frames, int start, int end, ContextSums sums)
+    protected override void SumFrames(in UtteranceFrames frames, int start, int end, ContextSums sums)
     {
+        sums.Clear();
         for (int frame = start; frame < end; frame++)
             AddFrame(frames, frame, sums);
     }

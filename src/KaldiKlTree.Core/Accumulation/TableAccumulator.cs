@@ -35,12 +35,16 @@ internal sealed class TableAccumulator
         Dimension = dimension;
         options.OnLayout?.Invoke(_layout);
         _scorer = options.Codebook is null ? null : new CodebookScorer(options.Codebook);
-        _folds = [.. Enumerable.Range(0, options.Folds).Select(_ => new GrowingTable(_layout, options.Window))];
+        _folds = options.Total?.StartJob(_layout)
+            ?? [.. Enumerable.Range(0, options.Folds).Select(_ => new GrowingTable(_layout, options.Window))];
     }
 
     public InputKind Kind { get; }
 
     public int Dimension { get; }
+
+    /// <summary>The meaning of the sums. That of sparse posteriors has as many classes as were seen so far.</summary>
+    public StatisticsLayout Layout => _layout with { Dimension = Math.Max(_layout.Dimension, _classesSeen) };
 
     /// <summary>
     /// Takes the kind and dimension from the first utterance. If the options state a kind, the values must match it.
@@ -84,6 +88,5 @@ internal sealed class TableAccumulator
     }
 
     /// <summary>The table of each fold, in Kaldi's order of contexts. Nothing can be added afterwards.</summary>
-    public StatisticsTable[] Finish() =>
-        [.. _folds.Select(fold => fold.ToTable(Math.Max(_layout.Dimension, _classesSeen)))];
+    public StatisticsTable[] Finish() => [.. _folds.Select(fold => fold.ToTable(Layout.Dimension))];
 }

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 using KaldiKlTree.Core.Accumulation;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Network;
@@ -98,11 +99,15 @@ internal sealed class FitSampler
     private static int WinnerOf(UtteranceFrames frames, int frame)
     {
         if (frames.Sparse is not { } sparse)
-            return frames[frame].IndexOf(TensorPrimitives.Max(frames[frame]));
+            return IndexOfMax(frames[frame]);
 
         ReadOnlySpan<float> weights = sparse.WeightsOf(frame);
         return weights.IsEmpty ? -1 : sparse.ClassesOf(frame)[TensorPrimitives.IndexOfMax(weights)];
     }
+
+    /// <summary>The maximum is looked up by its bits, since the search for a float is not vectorised.</summary>
+    private static int IndexOfMax(ReadOnlySpan<float> row) =>
+        MemoryMarshal.Cast<float, int>(row).IndexOf(BitConverter.SingleToInt32Bits(TensorPrimitives.Max(row)));
 
     private void CountFloored(ReadOnlySpan<float> row, InputKind kind)
     {

@@ -9,12 +9,15 @@ namespace KaldiKlTree.Pipeline.Accumulation;
 /// <summary>
 /// The outcome of a pass. It is for the caller to judge the counts: see <see cref="UtteranceCounts.Check"/>.
 /// </summary>
-/// <param name="Folds">A table for each fold, in Kaldi's order of contexts.</param>
+/// <param name="Folds">
+/// A table for each fold, in Kaldi's order of contexts; none if the sums are in <see cref="AccumulationOptions.Total"/>.
+/// </param>
+/// <param name="Layout">The meaning of the sums.</param>
 /// <param name="Kind">What the frames hold; null if that was to be detected and no utterance was usable.</param>
 /// <param name="Counts">What became of the utterances.</param>
 /// <param name="Shape">What the values of the first utterances look like.</param>
 internal sealed record AccumulationResult(
-    StatisticsTable[] Folds, InputKind? Kind, UtteranceCounts Counts, ValueShape Shape);
+    StatisticsTable[] Folds, StatisticsLayout Layout, InputKind? Kind, UtteranceCounts Counts, ValueShape Shape);
 
 /// <summary>
 /// One pass over a table of frames and their alignments. While one thread reads, others decode and prepare, and
@@ -74,7 +77,8 @@ internal sealed class AccumulationPass
         TableAccumulator accumulator =
             pass._accumulator ?? new(options, options.Input ?? InputKind.Logits, dimension: 0);
         ValueShape shape = pass._profile?.Shape ?? ValueShape.Unclear;
-        return new(accumulator.Finish(), pass._accumulator?.Kind ?? options.Input, pass._counts, shape);
+        StatisticsTable[] folds = options.Total is null ? accumulator.Finish() : [];
+        return new(folds, accumulator.Layout, pass._accumulator?.Kind ?? options.Input, pass._counts, shape);
     }
 
     private bool ReadNextAligned(UtteranceBuffer utterance)

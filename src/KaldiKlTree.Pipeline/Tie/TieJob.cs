@@ -8,6 +8,7 @@ using KaldiKlTree.Pipeline.Network;
 using KaldiKlTree.Pipeline.Tie.Inputs;
 using KaldiKlTree.Pipeline.Tie.Jobs;
 using KaldiKlTree.Pipeline.Tie.Stages;
+using KaldiKlTree.Pipeline.Tie.Summing;
 using KaldiKlTree.Pipeline.Tie.Work;
 
 namespace KaldiKlTree.Pipeline.Tie;
@@ -29,6 +30,9 @@ internal enum Reuse
 /// <summary>The stages of <c>tie</c> in their order, the same on one machine as on a cluster.</summary>
 internal sealed class TieJob(TieSettings settings, RunContext context)
 {
+    public const int DefaultWorkGigabytes = 400;
+    public const long Gigabyte = 1_000_000_000;
+
     /// <summary>Null to run all jobs in this process.</summary>
     public Cluster? Cluster { get; init; }
 
@@ -37,8 +41,11 @@ internal sealed class TieJob(TieSettings settings, RunContext context)
 
     public Reuse Reuse { get; init; }
 
-    /// <summary>Whether each job's statistics are removed at the end. Their sums stay.</summary>
+    /// <summary>Whether work files are removed once they have served. Otherwise each job's statistics stay too.</summary>
     public bool CleansUp { get; init; } = true;
+
+    /// <summary>The bytes of statistics on the disk beyond which the jobs run in waves, if the run cleans up.</summary>
+    public long WorkLimit { get; init; } = DefaultWorkGigabytes * Gigabyte;
 
     /// <summary>Results that another build has made are not taken over.</summary>
     public string BuildId { get; init; } = Build.Id;
@@ -71,15 +78,25 @@ internal sealed class TieJob(TieSettings settings, RunContext context)
 
         runner.Complete(new SurveyStage(run, folds));
         NetworkReport? network = PrepareNetwork(run, runner);
-        var summary = new TieSummary(run, SumStatistics(run, runner), network);
+        var summation = new Summation(run, runner, AccumulationOf(run), CleansUp ? WorkLimit : null);
+        var summary = new TieSummary(run, summation.Complete(counts => Check(run, counts)), network);
         if (settings.StatisticsOutput is { } file)
+        {
+            summation.ProvideSums();
             SumStage.WriteTotal(run, file);
+        }
+
         if (!settings.StopsAtStatistics)
-            MakeTrees(run, runner, questionBuilder, summary, output);
+        {
+            MakeTrees(run, runner, summation, questionBuilder, summary);
+            context.Debug($"publish: copying the results to {settings.Output}");
+            OutputDirectory.Publish(run, output);
+        }
 
         if (CleansUp)
-            Files.RemoveFolders(run.Results.FolderOf(AccumulateStage.Id));
+            run.Results.Remove(PoolStage.Id);
         work.Finish();
+        ReportKept(work);
         Trees = settings.StopsAtStatistics ? [] : FinishStage.ResultOf(run);
         return [.. summary.Closing(Trees)];
     }
@@ -87,20 +104,21 @@ internal sealed class TieJob(TieSettings settings, RunContext context)
     /// <summary>Does one task of a launch, for the run that wrote the plan.</summary>
     /// <inheritdoc cref="TaskPlan.RunTask" path="/param"/>
     public void RunTask(string path, int task, Action<string> onWithdrawn) =>
-        TaskPlan.RunTask(path, task, onWithdrawn, LaunchedStages, new FileWait(FileWait, context), context);
+        TaskPlan.RunTask(path, task, onWithdrawn, LaunchedStage, new FileWait(FileWait, context), context);
 
     private static Stage AccumulationOf(TieRun run) =>
         run.Inputs.Frames.StatisticsFile is { } file ? new ImportStage(run, file) : new AccumulateStage(run);
 
-    private Stage[] LaunchedStages(ResultStore results)
+    private Stage LaunchedStage(ResultStore results, string name)
     {
         var run = new TieRun(settings, new TieInputs(settings, context.Io), results, context);
         Stage[] network = run.Inputs.Network is { } input ? [new NetworkStage(run, input)] : [];
-        return
+        Stage[] stages =
         [
-            .. network, AccumulationOf(run), new SumStage(run), new GrowStage(run), new PoolStage(run),
-            new ConvertStage(run),
+            .. network, AccumulationOf(run), new SumStage(run, Subtotals.WaveOf(run, name)), new GrowStage(run),
+            new PoolStage(run), new ConvertStage(run),
         ];
+        return stages.Single(stage => stage.Name == name);
     }
 
     private bool StartsAfresh(WorkDirectory work, TieInputs inputs) => Reuse switch
@@ -122,19 +140,8 @@ internal sealed class TieJob(TieSettings settings, RunContext context)
         return report;
     }
 
-    private InputCounts SumStatistics(TieRun run, StageRunner runner)
+    private void Check(TieRun run, InputCounts counts)
     {
-        Stage accumulate = AccumulationOf(run);
-        var count = new CountStage(run);
-        var sum = new SumStage(run);
-        runner.Expect(accumulate);
-        if (runner.IsComplete(count) && runner.IsComplete(sum))
-            context.Info("The statistics of an earlier run still hold.");
-        else
-            runner.Complete(accumulate);
-
-        runner.Complete(count);
-        InputCounts counts = CountStage.ResultOf(run);
         if (run.Inputs.Frames.StatisticsFile is null)
             counts.Check(settings.Frames, context.Warn);
         if (GaussianContent.IsTakenForLogits(counts.Layout.Kind, run.Inputs.Criterion))
@@ -142,22 +149,40 @@ internal sealed class TieJob(TieSettings settings, RunContext context)
         counts.CheckFit(settings.Frames, run.Inputs, context.Warn);
         if (run.Inputs.Accumulation.Input is null)
             context.Info($"Found {TieSummary.InputOf(counts)}.");
-        runner.Complete(sum);
-        return counts;
     }
 
-    private void MakeTrees(TieRun run, StageRunner runner, QuestionBuilder questions, TieSummary summary, string output)
+    private void MakeTrees(
+        TieRun run, StageRunner runner, Summation summation, QuestionBuilder questions, TieSummary summary)
     {
         var factory = new TreeFactory(run);
         MonophoneSums monophones = SumStage.MonophonesOf(run, factory.Layout);
         runner.Complete(new QuestionsStage(questions.Build(monophones, factory.Criterion)));
-        runner.Complete(new GrowStage(run));
+        CompleteFromSums(new GrowStage(run));
         TreeBuilder builder = factory.CreateBuilder();
         MergedGrowth.Of(run, builder).WarnIfUnsplit(builder, context.Warn);
-        runner.Complete(new PoolStage(run));
-        runner.Complete(new FinishStage(run, summary.Facts(), summary.Training));
+
+        // The sums of the leaves are not kept, and are needed only if the tree is to be finished again.
+        var pool = new PoolStage(run);
+        var finish = new FinishStage(run, summary.Facts(), summary.Training);
+        runner.Expect(pool);
+        if (!runner.IsComplete(finish))
+            CompleteFromSums(pool);
+        run.Tables = null;
+        runner.Complete(finish);
         runner.Complete(new ConvertStage(run));
-        context.Debug($"publish: copying the results to {settings.Output}");
-        OutputDirectory.Publish(run, output);
+
+        void CompleteFromSums(Stage stage)
+        {
+            if (!runner.IsComplete(stage))
+                summation.ProvideSums();
+            runner.Complete(stage);
+        }
+    }
+
+    private void ReportKept(WorkDirectory work)
+    {
+        const double Megabyte = 1e6;
+        string folder = Path.Join(settings.Output, WorkDirectory.Name);
+        context.Info($"{folder} keeps {work.MeasureBytes() / Megabyte:N1} MB for running again; it may be deleted.");
     }
 }

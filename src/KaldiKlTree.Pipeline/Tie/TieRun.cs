@@ -1,3 +1,4 @@
+using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Pipeline.Tie.Inputs;
 using KaldiKlTree.Pipeline.Tie.Work;
@@ -10,4 +11,7 @@ internal sealed record TieRun(TieSettings Settings, TieInputs Inputs, ResultStor
     public IoOptions Io => Context.Io;
 
     public int Threads => Context.Threads;
+
+    /// <summary>The summed statistics of each fold, if this process has made them and holds them in memory.</summary>
+    public StatisticsTable[]? Tables { get; set; }
 }

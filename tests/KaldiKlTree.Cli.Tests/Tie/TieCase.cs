@@ -46,7 +46,8 @@ internal sealed class TieCase : IDisposable
     public static Dictionary<string, int> JobsRun(RunResult result) => result.Error.Split('\n')
         .Select(line => line.Split(' '))
         .Where(words => words is ["VLOG[1]", _, _, _, "running", _, "of", _, "jobs"])
-        .ToDictionary(words => words[3].TrimEnd(':'), words => int.Parse(words[5], CultureInfo.InvariantCulture));
+        .GroupBy(words => words[3].TrimEnd(':'), words => int.Parse(words[5], CultureInfo.InvariantCulture))
+        .ToDictionary(stage => stage.Key, stage => stage.Sum());
 
     public static IEnumerable<(string Key, int[] Ids)> ReadAlignments(string rspecifier)
     {

@@ -60,9 +60,9 @@ internal sealed class KernelTests
         }
 
         float[] values = [.. frames.SelectMany(frame => frame)];
-        double[] logSums = new double[length], sums = new double[length], logSumsAlone = new double[length];
-        new PosteriorSummer(kind).Add(values, length, 0, logSums, sums);
-        new PosteriorSummer(kind).Add(values, length, 0, logSumsAlone, []);
+        double[] logSums = [.. Enumerable.Repeat(double.NaN, length)], sums = [.. logSums], logSumsAlone = [.. logSums];
+        new PosteriorSummer(kind).Sum(values, length, 0, logSums, sums);
+        new PosteriorSummer(kind).Sum(values, length, 0, logSumsAlone, []);
 
         Assert.That(logSums, Is.EqualTo(expectedLogs).Within(count * 3e-7));
         Assert.That(sums, Is.EqualTo(expected).Within(100 * 5e-7).Percent);
@@ -80,7 +80,7 @@ internal sealed class KernelTests
         frames[(BadFrame * Length) + column] = bad;
 
         Assert.That(
-            () => new PosteriorSummer(kind).Add(frames, Length, firstFrame: 100, new double[Length], []),
+            () => new PosteriorSummer(kind).Sum(frames, Length, firstFrame: 100, new double[Length], []),
             Throws.TypeOf<KlTreeException>().With.Message.Match($"frame 109 has (NaN|Infinity) in column {column};"));
     }
 

@@ -24,7 +24,11 @@ internal sealed class TieCommand : ToolCommand
         "Earlier results to take over. By default, a pipe of a finished run is read again; all trusts it.");
 
     private readonly Option<bool> _cleanup = Option.Flag(
-        "--cleanup", true, "Remove each job's statistics at the end. Their sums stay, for a run with other options.");
+        "--cleanup", true, "Remove work files once they have served. With false, each job's statistics stay.");
+
+    private readonly Option<int> _workLimit = Option.Integer(
+        "--work-limit", TieJob.DefaultWorkGigabytes,
+        "The gigabytes of statistics on the disk beyond which the jobs run, and are added up, in waves.", min: 0);
 
     private readonly Option<int> _fileWait = FileWaitOption();
 
@@ -38,7 +42,7 @@ internal sealed class TieCommand : ToolCommand
             + "posteriors, log-posteriors and logits are told apart by their values; --input=features gives "
             + "Kaldi's Gaussian tree. After a failure, the same command redoes only what is missing.";
         Declare([.. _settings.Arguments, .. _settings.Options]);
-        Declare(_launcher, _slurm, _maxTasks, _fileWait, _reuse, _cleanup);
+        Declare(_launcher, _slurm, _maxTasks, _fileWait, _reuse, _cleanup, _workLimit);
     }
 
     public static Option<int> FileWaitOption() => Option.Integer(
@@ -59,6 +63,7 @@ internal sealed class TieCommand : ToolCommand
             FileWait = TimeSpan.FromSeconds(context.Get(_fileWait)),
             Reuse = context.Get(_reuse),
             CleansUp = context.Get(_cleanup),
+            WorkLimit = context.Get(_workLimit) * TieJob.Gigabyte,
         };
         context.Log.Summary(job.Run());
     }

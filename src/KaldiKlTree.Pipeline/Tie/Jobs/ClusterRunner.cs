@@ -28,6 +28,8 @@ internal sealed class ClusterRunner(
 
     private static readonly TimeSpan PollInterval = TimeSpan.FromSeconds(1);
 
+    private readonly HashSet<string> _launched = [];
+
     private string OutputDirectory => Path.GetDirectoryName(work.Root)!;
 
     /// <exception cref="KlTreeException">Some job has left no result.</exception>
@@ -49,7 +51,10 @@ internal sealed class ClusterRunner(
         int count = Math.Min(jobs.Length, cluster.MaxTasks);
         int[][] tasks =
             [.. jobs.Index().GroupBy(job => job.Index % count, job => job.Item).Select(task => task.ToArray())];
-        var script = new TaskScript(work.RunFolder, stage);
+
+        // A later wave of a stage must not find the script, the statuses or the logs of an earlier one.
+        string name = _launched.Add(stage) ? stage : $"{stage}-from-{jobs[0]}";
+        var script = new TaskScript(work.RunFolder, name);
         OutputFolder.Create(results.FolderOf(stage));
         WorkFile.Write(script.PlanFile, new TaskPlan(Build.Id, stage, tasks, results.Fingerprints));
         script.Write(cluster, wait.Limit);
@@ -61,7 +66,7 @@ internal sealed class ClusterRunner(
             count,
             OutputDirectory,
             Path.GetRelativePath(OutputDirectory, script.FileName),
-            Path.Combine("log", tasksAreJobs ? stage : $"{stage}.task"));
+            Path.Combine("log", tasksAreJobs ? name : $"{name}.task"));
         OutputFolder.Create(Path.Combine(OutputDirectory, "log"));
         var launch = new Launch(stage, tasks, script, array);
         foreach (int job in jobs)

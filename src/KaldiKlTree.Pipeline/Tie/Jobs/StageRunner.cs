@@ -11,6 +11,8 @@ namespace KaldiKlTree.Pipeline.Tie.Jobs;
 /// <param name="context">The caller.</param>
 internal sealed class StageRunner(ResultStore results, ClusterRunner? cluster, string buildId, RunContext context)
 {
+    public bool HasCluster => cluster is not null;
+
     /// <summary>Works out the fingerprints that name a stage's results, once in a run.</summary>
     public void Expect(Stage stage)
     {
@@ -19,38 +21,46 @@ internal sealed class StageRunner(ResultStore results, ClusterRunner? cluster, s
             results.Expect(stage.Name, [.. stage.Fingerprints().Select(inputs => Fingerprint.Of(build, inputs))]);
     }
 
-    public bool IsComplete(Stage stage) => MissingOf(stage) is [];
-
-    public void Complete(Stage stage)
+    public bool IsComplete(Stage stage)
     {
-        int[] jobs = MissingOf(stage);
-        int all = results.JobsOf(stage.Name).Count();
-        if (jobs.Length < all && stage.JobSize != JobSize.InProcess)
-            context.Info($"{stage.Name}: {all - jobs.Length} of {all} jobs are done already");
+        Expect(stage);
+        return results.Missing(stage.Name) is [];
+    }
+
+    /// <summary>Runs the missing jobs of a stage, or those among some of its jobs.</summary>
+    public void Complete(Stage stage, IEnumerable<int>? among = null)
+    {
+        Expect(stage);
+        int[] all = [.. among ?? results.JobsOf(stage.Name)];
+        int[] jobs = results.Missing(stage.Name, all);
+        if (jobs.Length < all.Length && stage.JobSize != JobSize.InProcess)
+            context.Info($"{stage.Name}: {all.Length - jobs.Length} of {all.Length} jobs are done already");
         if (jobs is [])
             return;
 
-        context.Debug($"{stage.Name}: running {jobs.Length} of {all} jobs");
-        var clock = Stopwatch.StartNew();
-        TimeSpan cpu = Environment.CpuUsage.TotalTime;
-        if (cluster is not null && stage.JobSize != JobSize.InProcess)
+        Measure(stage.Name, jobs.Length, () =>
         {
-            using ProgressScope progress = context.StartProgress(stage.Activity, jobs.Length);
-            cluster.Run(stage.Name, jobs, progress);
-        }
-        else
-        {
-            RunHere(stage, jobs);
-        }
-
-        cpu = Environment.CpuUsage.TotalTime - cpu;
-        context.Debug($"{stage.Name} took {clock.Elapsed.TotalSeconds:F2} s, and {cpu.TotalSeconds:F2} s of CPU here");
+            if (cluster is not null && stage.JobSize != JobSize.InProcess)
+            {
+                using ProgressScope progress = context.StartProgress(stage.Activity, jobs.Length);
+                cluster.Run(stage.Name, jobs, progress);
+            }
+            else
+            {
+                RunHere(stage, jobs);
+            }
+        });
     }
 
-    private int[] MissingOf(Stage stage)
+    /// <summary>Logs the start and the duration of some jobs of a stage.</summary>
+    public void Measure(string stage, int jobs, Action run)
     {
-        Expect(stage);
-        return results.Missing(stage.Name);
+        context.Debug($"{stage}: running {jobs} of {results.JobsOf(stage).Count()} jobs");
+        var clock = Stopwatch.StartNew();
+        TimeSpan cpu = Environment.CpuUsage.TotalTime;
+        run();
+        cpu = Environment.CpuUsage.TotalTime - cpu;
+        context.Debug($"{stage} took {clock.Elapsed.TotalSeconds:F2} s, and {cpu.TotalSeconds:F2} s of CPU here");
     }
 
     private void RunHere(Stage stage, int[] jobs)

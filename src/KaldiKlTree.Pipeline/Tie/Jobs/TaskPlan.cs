@@ -24,14 +24,14 @@ internal sealed record TaskPlan(string Program, string Stage, int[][] Tasks, Dic
     /// <param name="path">The plan's file.</param>
     /// <param name="task">The task's number, from 1.</param>
     /// <param name="onWithdrawn">Called with the reason, on another thread, if the plan is removed meanwhile.</param>
-    /// <param name="stages">Makes the stages, for the results of the run.</param>
+    /// <param name="newStage">Makes the stage of some name, for the results of the run.</param>
     /// <param name="wait">How late the results of earlier stages may appear on this machine.</param>
     /// <param name="context">The caller.</param>
     public static void RunTask(
         string path,
         int task,
         Action<string> onWithdrawn,
-        Func<ResultStore, Stage[]> stages,
+        Func<ResultStore, string, Stage> newStage,
         FileWait wait,
         RunContext context)
     {
@@ -52,10 +52,10 @@ internal sealed record TaskPlan(string Program, string Stage, int[][] Tasks, Dic
 
         int misses = 0;
         using var watch = new Timer(CheckPlan, state: null, PollInterval, PollInterval);
-        var results = new ResultStore(Path.GetDirectoryName(path)!, plan.Fingerprints);
-        Stage stage = NewStage();
+        var results = new ResultStore(Path.GetDirectoryName(path)!, plan.Fingerprints) { MayBeLate = true };
+        Stage stage = newStage(results, plan.Stage);
         int jobCount = plan.Fingerprints[stage.Name].Length;
-        List<string> notAwaited = [.. plan.Fingerprints.Keys.Where(name => name != plan.Stage)];
+        HashSet<(string Stage, int Job)> awaited = [];
         foreach (int job in plan.Tasks[task - 1])
         {
             context.Info($"{stage.Name} job {job} of {jobCount}, on {Environment.MachineName}");
@@ -65,25 +65,23 @@ internal sealed record TaskPlan(string Program, string Stage, int[][] Tasks, Dic
                 RunJob(job);
         }
 
-        Stage NewStage() => stages(results).Single(stage => stage.Name == plan.Stage);
-
-        // A job that fails on a file of an earlier stage, which this machine may not see yet, waits for that stage and
-        // starts again. Checking beforehand would have every task look at every file of every stage.
+        // A job that asks for a file which this machine does not see yet waits for it, and starts again. Checking
+        // beforehand would have every task look at every file of every stage.
         void RunJob(int job)
         {
             try
             {
                 results.Make(plan.Stage, job, folder => stage.Run(job, folder));
             }
-            catch (KlTreeException error) when (notAwaited.Find(name => NamesResultOf(name, error)) is { } earlier)
+            catch (LateResultException late) when (awaited.Add((late.Stage, late.Job)))
             {
-                notAwaited.Remove(earlier);
-                string what = $"the results of the stage '{earlier}' to appear on this machine";
-                if (!wait.Until(() => results.Missing(earlier) is [], what, results.FolderOf(earlier)))
+                string what = $"the results of the stage '{late.Stage}' to appear on this machine";
+                bool HasAppeared() => results.Missing(late.Stage, [late.Job]) is [];
+                if (!wait.Until(HasAppeared, what, results.FolderOf(late.Stage)))
                     throw;
 
                 // A stage remembers what it has read, and its failure to do so.
-                stage = NewStage();
+                stage = newStage(results, plan.Stage);
                 RunJob(job);
             }
         }
@@ -95,7 +93,4 @@ internal sealed record TaskPlan(string Program, string Stage, int[][] Tasks, Dic
                 onWithdrawn(Withdrawn);
         }
     }
-
-    private static bool NamesResultOf(string stage, Exception error) =>
-        error.Message.Contains($"{WorkDirectory.Name}/{stage}/", StringComparison.Ordinal);
 }

@@ -9,14 +9,14 @@ namespace KaldiKlTree.Pipeline.Tie.Jobs;
 /// tells a failure from a result that is merely late, whatever the launcher reports.
 /// </summary>
 /// <param name="runFolder">Where the script, its plan and the statuses lie.</param>
-/// <param name="stage">The stage's name.</param>
-internal sealed class TaskScript(string runFolder, string stage)
+/// <param name="launch">The name of the launch, which starts with that of its stage.</param>
+internal sealed class TaskScript(string runFolder, string launch)
 {
     public string FileName => $"{Stem}.sh";
 
     public string PlanFile => $"{Stem}.json";
 
-    private string Stem => Path.Combine(runFolder, stage);
+    private string Stem => Path.Combine(runFolder, launch);
 
     /// <remarks>
     /// The script's own status is 0 or 1. After a task that ends with 137, as one does that is killed for its memory,

@@ -1,3 +1,4 @@
+using KaldiKlTree.Core;
 using KaldiKlTree.Core.Accumulation;
 using KaldiKlTree.Core.Fit;
 using KaldiKlTree.Core.Statistics;
@@ -13,9 +14,9 @@ using KaldiKlTree.Pipeline.Tie.Work;
 namespace KaldiKlTree.Pipeline.Tie.Stages;
 
 /// <summary>
-/// Sums the frames of each job by context, into a file for each shard and fold. A job whose contexts would take more
-/// room than a shard reads its table several times, for a few shards each time. Every context is still summed in one
-/// pass and in the order of its frames, so the sums are the same bits.
+/// Sums the frames of each job by context, into a file for each shard and fold, or into memory. A job whose contexts
+/// would take more room than a shard reads its table several times, for a few shards each time. Every context is still
+/// summed in one pass and in the order of its frames, so the sums are the same bits.
 /// </summary>
 internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", JobSize.WholeMachine)
 {
@@ -35,7 +36,8 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", Jo
 
     public override bool ShowsProgress => true;
 
-    private TableOrigin[] Origins =>
+    /// <summary>Where the table of each job comes from.</summary>
+    public TableOrigin[] Origins =>
         field ??= [.. Inputs.Frames.Jobs.Select(job => new TableOrigin(SurveyStage.FramesOf(run, job)))];
 
     private NetworkRunner? Network => Inputs.Network is null ? null : field ??= NetworkStage.RunnerOf(run);
@@ -69,20 +71,49 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", Jo
         Survey survey = SurveyStage.ResultOf(run);
         string scratch = Path.Combine(folder, "alignments.ark");
         string alignments = Inputs.Source.TableOf(Inputs.Frames.AlignmentJobs[job - 1], scratch, run.Io);
+        JobReport? first = null;
         for (int shard = 1; shard <= Inputs.Shards;)
         {
-            shard = 1 + Pass(job, survey, alignments, shard, folder);
+            (JobReport report, int last) = WriteShards(job, survey, alignments, shard, folder);
+            RequireSameFrames(first ??= report, report);
+            shard = last + 1;
 
             // Frees this pass's sums, so that the next pass reuses their memory.
             GC.Collect();
         }
 
+        first!.Write(folder);
         File.Delete(scratch);
+    }
+
+    /// <summary>Does a job for all shards, into the tables that a running total provides.</summary>
+    public JobReport RunInMemory(int job, RunningTotal total)
+    {
+        string scratch = run.Results.ScratchPath("alignments.ark");
+        string alignments = Inputs.Source.TableOf(Inputs.Frames.AlignmentJobs[job - 1], scratch, run.Io);
+        Sharding sharding = SurveyStage.ResultOf(run).Sharding;
+        AccumulationOptions options =
+            Inputs.Accumulation with { Total = total, KeepsPhone = phone => sharding.ShardOf(phone) > 0 };
+        JobReport report = Pass(job, alignments, options, takesSample: true).Report;
+        run.Context.Debug($"job {job}, in memory: {report.Counts[0].Counts}");
+        File.Delete(scratch);
+        return report;
+    }
+
+    private static void RequireSameFrames(JobReport first, JobReport again)
+    {
+        long before = first.Counts[0].Counts.Frames, now = again.Counts[0].Counts.Frames;
+        if (before != now)
+        {
+            throw new KlTreeException(
+                $"the table gave {before} frames, and {now} when it was read again for further shards; write it to a "
+                + "file first");
+        }
     }
 
     private static string PartFile(int shard, int fold) => $"shard{shard}.fold{fold}.stats";
 
-    private static long BytesInRow(StatisticsLayout layout) =>
+    public static long BytesInRow(StatisticsLayout layout) =>
         layout.IsSparse ? SparseRowBytes : layout.RowLength * sizeof(double);
 
     private static int LastThatFits(int job, Survey survey, int first, StatisticsLayout layout)
@@ -109,11 +140,9 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", Jo
         }
     }
 
-    /// <summary>Accumulates as many shards as fit, and returns the last of them.</summary>
-    private int Pass(int job, Survey survey, string alignments, int first, string folder)
+    /// <summary>Accumulates and writes as many shards as fit, and returns the last of them.</summary>
+    private (JobReport Report, int Last) WriteShards(int job, Survey survey, string alignments, int first, string folder)
     {
-        Dictionary<string, int> foldOf = ReadUtterances(job);
-        HashSet<string> unused = [.. foldOf.Keys];
         FrameTable frames = SurveyStage.FramesOf(run, job);
         int last = Inputs.Shards;
         AccumulationOptions options = Inputs.Accumulation with
@@ -126,6 +155,23 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", Jo
                     last = LastThatFits(job, survey, first, layout);
             },
             KeepsPhone = phone => survey.Sharding.ShardOf(phone) is int shard && shard >= first && shard <= last,
+        };
+
+        (JobReport report, StatisticsTable[] folds) = Pass(job, alignments, options, takesSample: first == 1);
+        run.Context.Debug($"job {job}, shards {first} to {last}: {report.Counts[0].Counts}");
+        for (int shard = first; shard <= last; shard++)
+            WriteParts(folds, survey.Sharding, shard, folder);
+        return (report, last);
+    }
+
+    /// <summary>Reads a job's table once.</summary>
+    private (JobReport Report, StatisticsTable[] Folds) Pass(
+        int job, string alignments, AccumulationOptions options, bool takesSample)
+    {
+        Dictionary<string, int> foldOf = ReadUtterances(job);
+        HashSet<string> unused = [.. foldOf.Keys];
+        options = options with
+        {
             FoldOf = key =>
             {
                 unused.Remove(key);
@@ -135,12 +181,12 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", Jo
 
         string label = $"{Activity} job {job} of {Inputs.Frames.AlignmentJobs.Length}, utterances";
         using ProgressScope progress = run.Context.StartProgress(label, foldOf.Count);
-        FitSampler? sampler = first == 1 ? CreateSampler(foldOf.Count) : null;
+        FrameTable frames = SurveyStage.FramesOf(run, job);
+        FitSampler? sampler = takesSample ? CreateSampler(foldOf.Count) : null;
         var input =
             new AccumulationInput(Inputs.Source.Model, frames, alignments) { Network = Network, Sampler = sampler };
         AccumulationResult result = AccumulationPass.Run(input, options, run.Io, run.Threads, progress.Advance);
         result.Counts.ConversionFailure = Inputs.Source.Failure;
-        run.Context.Debug($"job {job}, shards {first} to {last}: {result.Counts}");
 
         // As in Kaldi, a job that can use nothing fails: its table is wrong, or a command in a pipe has died unseen.
         // Only its share of a common table may rightly lack all its utterances.
@@ -149,13 +195,7 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", Jo
         if (result.Counts.Used == 0 && !mayBeEmpty)
             result.Counts.Check(Inputs.Frames.NameOf(job), run.Io.Warn);
         var counts = InputCounts.Of(result, foldOf.Keys.Where(unused.Contains));
-        CountStage.Report(folder, counts, isRepeated: first > 1);
-        if (sampler is not null)
-            CountStage.Report(folder, sampler.Sample);
-
-        for (int shard = first; shard <= last; shard++)
-            WriteParts(result.Folds, survey.Sharding, shard, folder);
-        return last;
+        return (new JobReport([counts], sampler?.Sample ?? JobReport.Empty.Sample), result.Folds);
     }
 
     private void AnnounceSize(Survey survey, StatisticsLayout layout)
@@ -165,7 +205,7 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", Jo
             run.Io.Warn,
             $"the work in {run.Settings.Output}",
             (double)rows * BytesInRow(layout),
-            $"for the jobs' {rows:N0} rows of sums, until the run ends");
+            $"for the jobs' {rows:N0} rows of sums; {Setting.WorkLimit.Name} bounds what lies there at one time");
     }
 
     /// <summary>Null unless the frames are a network's output.</summary>

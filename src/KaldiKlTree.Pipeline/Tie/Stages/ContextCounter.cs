@@ -9,14 +9,20 @@ using KaldiKlTree.Pipeline.Tie.Inputs;
 namespace KaldiKlTree.Pipeline.Tie.Stages;
 
 /// <summary>
-/// Counts the distinct contexts of each central phone, if there are shards to balance. A context is known by its hash:
-/// a collision would only tilt the balance.
+/// Counts the distinct contexts of each central phone, if there are shards to balance or jobs to divide into waves. A
+/// context is known by its hash: a collision would only tilt the balance.
 /// </summary>
 internal sealed class ContextCounter(TieInputs inputs, Folds folds)
 {
     private readonly Lock _lock = new();
     private readonly HashSet<ulong> _seen = [];
+    private readonly HashSet<(int Phone, ulong Context, int Fold)> _rows = [];
     private readonly Dictionary<int, int> _contextsOfPhone = [];
+
+    /// <summary>One for each context and fold, over all that has been counted.</summary>
+    public int TotalRows => _rows.Count;
+
+    private bool CountsContexts => inputs.Shards > 1 || inputs.Frames.AlignmentJobs.Length > 1;
 
     /// <summary>Over all that has been counted.</summary>
     public int ContextsOf(int phone) => _contextsOfPhone.GetValueOrDefault(phone);
@@ -35,7 +41,7 @@ internal sealed class ContextCounter(TieInputs inputs, Folds folds)
             inputs.Source.Read(job, io, (key, alignment) =>
             {
                 keys.Add(distinct.Add(key) ? key : throw new KlTreeException("it is aligned twice; remove one"));
-                if (inputs.Shards == 1 || !runs.TryFind(alignment))
+                if (!CountsContexts || !runs.TryFind(alignment))
                     return;
 
                 for (int run = 0, fold = folds.Of(key); run < runs.Count; run++)
@@ -51,6 +57,7 @@ internal sealed class ContextCounter(TieInputs inputs, Folds folds)
 
         lock (_lock)
         {
+            _rows.UnionWith(rows);
             foreach ((int phone, _, _) in rows.Where(row => _seen.Add(row.Context)))
                 _contextsOfPhone[phone] = ContextsOf(phone) + 1;
         }

@@ -1,76 +1,51 @@
-using KaldiKlTree.Core;
-using KaldiKlTree.Core.Accumulation;
 using KaldiKlTree.Core.Fit;
-using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Pipeline.Tie.Jobs;
+using KaldiKlTree.Pipeline.Tie.Summing;
 using KaldiKlTree.Pipeline.Tie.Work;
 
 namespace KaldiKlTree.Pipeline.Tie.Stages;
 
 /// <summary>
-/// Adds up what the accumulating jobs found, and measures the fit. Like the sums, it outlasts their results.
+/// Adds up what the accumulating jobs found, as far as a wave goes, and after the last wave measures the fit. Like the
+/// sums, it outlasts the jobs' results.
 /// </summary>
-internal sealed class CountStage(TieRun run) : Stage(Id, "Counting utterances", JobSize.InProcess)
+internal sealed class CountStage(TieRun run, Wave wave)
+    : Stage(wave.NameOf(Id), "Counting utterances", JobSize.InProcess)
 {
     public const string Id = "tally";
 
-    private const string CountsFile = "tally.json", SampleFile = "fit.sample";
+    private const string CountsFile = "tally.json";
 
-    public static InputCounts ResultOf(TieRun run) => WorkFile.Read<InputCounts>(run.Results.PathOf(Id, 1, CountsFile));
+    /// <summary>The report of all jobs up to the wave's last, if they have left no files.</summary>
+    public JobReport? Held { get; init; }
 
-    /// <summary>
-    /// Leaves a job's counts in its folder. A further pass over the same table must come to the same.
-    /// </summary>
-    public static void Report(string folder, InputCounts counts, bool isRepeated)
-    {
-        string path = Path.Combine(folder, CountsFile);
-        UtteranceCounts before = isRepeated ? WorkFile.Read<InputCounts>(path).Counts : counts.Counts;
-        if (before.Frames != counts.Counts.Frames)
-        {
-            throw new KlTreeException(
-                $"the table gave {before.Frames} frames, and {counts.Counts.Frames} when it was read again for further "
-                + "shards; write it to a file first");
-        }
+    /// <summary>The counts of all jobs.</summary>
+    public static InputCounts ResultOf(TieRun run) => CountsIn(run, Id);
 
-        WorkFile.Write(path, counts);
-    }
+    /// <summary>The counts of the jobs before a wave, which is not the first.</summary>
+    public static InputCounts Before(TieRun run, Wave wave) => CountsIn(run, wave.NameOfEarlier(Id));
 
-    /// <summary>Leaves a job's part of the sample for the check of fit in its folder.</summary>
-    public static void Report(string folder, FitSample sample) =>
-        FitSampleFile.Write(Path.Combine(folder, SampleFile), sample);
-
-    public override string[] Fingerprints() => [Fingerprint.Of(run.Results.Fingerprints[AccumulateStage.Id])];
+    public override string[] Fingerprints() =>
+        [Fingerprint.Of(run.Results.Fingerprints[AccumulateStage.Id][..wave.Last])];
 
     public override void Run(int job, string folder)
     {
-        InputCounts[] ofJobs =
-        [
-            .. run.Results.JobsOf(AccumulateStage.Id)
-                .Select(part => WorkFile.Read<InputCounts>(run.Results.PathOf(AccumulateStage.Id, part, CountsFile))),
-        ];
-        InputCounts total = ofJobs.Aggregate((a, b) => a + b);
-
-        // Sparse posteriors have as many classes as each job happened to see.
-        int odd = Array.FindIndex(
-            ofJobs, counts => counts.Kinds is not [] && counts.Layout.Dimension != total.Layout.Dimension);
-        if (odd >= 0 && total.Layout is not { IsSparse: true, Kind: StatisticsKind.Posterior })
-        {
-            int widest = Array.FindIndex(ofJobs, counts => counts.Layout.Dimension == total.Layout.Dimension);
-            throw new KlTreeException(
-                $"{run.Inputs.Frames.NameOf(odd + 1)} has frames of dimension {ofJobs[odd].Layout.Dimension}, but "
-                + $"{run.Inputs.Frames.NameOf(widest + 1)} has {total.Layout.Dimension}; compute all jobs alike");
-        }
-
-        var shapes = new ShapeAgreement(areNormalized: total.Layout.Kind == StatisticsKind.Posterior);
-        foreach ((int index, InputCounts ofJob) in ofJobs.Index())
-            shapes.Include(ofJob.Shape, run.Inputs.Frames.NameOf(index + 1));
-
-        WorkFile.Write(Path.Combine(folder, CountsFile), total with { Fit = MeasureFit() });
+        JobReport report = Held ?? ReadReports();
+        report.CheckAgreement(run.Inputs.Frames);
+        InputCounts total = report.Counts.Aggregate((a, b) => a + b);
+        if (wave.IsLast)
+            total = total with { Fit = FitMeasures.Of(report.Sample) };
+        else
+            report.Write(folder);
+        WorkFile.Write(Path.Combine(folder, CountsFile), total);
     }
 
-    private FitMeasures? MeasureFit()
-    {
-        IEnumerable<string> files = run.Results.PathsOf(AccumulateStage.Id, SampleFile).Where(File.Exists);
-        return FitMeasures.Of(FitSample.Join([.. files.Select(FitSampleFile.Read)]));
-    }
+    private static InputCounts CountsIn(TieRun run, string stage) =>
+        WorkFile.Read<InputCounts>(run.Results.PathOf(stage, 1, CountsFile));
+
+    private JobReport ReadReports() => JobReport.Join(
+    [
+        wave.Done > 0 ? JobReport.Read(run.Results, wave.NameOfEarlier(Id), 1) : JobReport.Empty,
+        .. wave.Jobs.Select(job => JobReport.Read(run.Results, AccumulateStage.Id, job)),
+    ]);
 }

@@ -30,22 +30,22 @@ internal sealed class GrowStage(TieRun run) : Stage(Id, "Growing", JobSize.Whole
     public override void Run(int job, string folder)
     {
         var factory = new TreeFactory(run);
-        string[] folds = SumStage.FoldsOf(run, job);
         FoldSplits[] validated = run.Settings.Sizes.IsAuto
-            ? [.. folds.Select(fold => Validate(factory, folds, fold))]
+            ? [.. factory.AllFolds.Select(fold => Validate(factory, job, fold))]
             : [];
 
         int? expectedLeaves = run.Settings.Sizes.Sizes is [.., > 0 and int largest] ? largest : null;
-        Growth growth = factory.CreateGrowth().Grow(factory.Load(folds), expectedLeaves);
+        Growth growth = factory.CreateGrowth().Grow(factory.Load(job, factory.AllFolds), expectedLeaves);
         WorkFile.Write(Path.Combine(folder, SplitsFile), new ShardSplits([.. growth.Splits], validated));
     }
 
-    private FoldSplits Validate(TreeFactory factory, string[] folds, string heldOut)
+    private FoldSplits Validate(TreeFactory factory, int shard, int heldOut)
     {
-        string activity = $"Growing leaves without fold {Array.IndexOf(folds, heldOut) + 1} of {folds.Length}";
+        string activity = $"Growing leaves without fold {heldOut + 1} of {run.Settings.Folds}";
         using ProgressScope progress = run.Context.StartProgress(activity);
         TreeBuilder builder = factory.CreateGrowth().CreateBuilder(progress);
-        FoldGrowth fold = FoldGrowth.Of(builder, factory.Load([.. folds.Except([heldOut])]), factory.Load(heldOut));
+        int[] others = [.. factory.AllFolds.Except([heldOut])];
+        FoldGrowth fold = FoldGrowth.Of(builder, factory.Load(shard, others), factory.Load(shard, heldOut));
 
         // Only the order of these splits is used, and their phone sets would be most of the file.
         Split[] splits = [.. fold.Growth.Splits.Select(split => split with { YesValues = [] })];

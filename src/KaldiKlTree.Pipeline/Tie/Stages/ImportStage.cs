@@ -46,7 +46,7 @@ internal sealed class ImportStage(TieRun run, string file)
         {
             Shape = table.Layout.Kind == StatisticsKind.Gaussian ? GaussianContent.ShapeOf(table) : ValueShape.Unclear,
         };
-        CountStage.Report(folder, counts, isRepeated: false);
+        (JobReport.Empty with { Counts = [counts] }).Write(folder);
 
         StatisticsTable[] folds = [table.WithWindow(Inputs.Window, table.Layout)];
         for (int shard = 1; shard <= Inputs.Shards; shard++)

@@ -35,7 +35,7 @@ internal sealed record InputCounts(StatisticsLayout Layout, InputKind[] Kinds, U
         SkippedUtterance[] examples = unnamed == 0 && others is [string key, ..] ? [new(key, 0, 0)] : [];
         var absent = new Skipped(Math.Max(0, others.Length - unnamed), examples);
         InputKind[] kinds = result is { Kind: { } kind, Counts.Used: > 0 } ? [kind] : [];
-        return new InputCounts(result.Folds[0].Layout, kinds, result.Counts, absent) { Shape = result.Shape };
+        return new InputCounts(result.Layout, kinds, result.Counts, absent) { Shape = result.Shape };
     }
 
     public static InputCounts operator +(InputCounts a, InputCounts b) => new(

@@ -24,7 +24,7 @@ internal sealed class PoolStage(TieRun run) : Stage(Id, "Pooling leaves", JobSiz
         var factory = new TreeFactory(run);
         TreeBuilder builder = factory.CreateBuilder();
         var merged = MergedGrowth.Of(run, builder);
-        StatisticsTable table = factory.Load(SumStage.FoldsOf(run, job));
+        StatisticsTable table = factory.Load(job, factory.AllFolds);
         foreach (int size in merged.Sizes)
         {
             Growth growth = builder.Select(merged.Growth, size);

@@ -12,7 +12,11 @@ namespace KaldiKlTree.Pipeline.Tie.Stages;
 /// <param name="Sharding">The division of the roots.</param>
 /// <param name="Rows">For each accumulating job and each shard, the rows of sums that it will make.</param>
 /// <param name="FoldsAreBySpeaker">Whether the folds follow speakers, and not utterances.</param>
-internal sealed record Survey(Sharding Sharding, long[][] Rows, bool FoldsAreBySpeaker);
+internal sealed record Survey(Sharding Sharding, long[][] Rows, bool FoldsAreBySpeaker)
+{
+    /// <summary>The rows that the sum of all jobs will have, in all shards and folds.</summary>
+    public long TotalRows { get; init; }
+}
 
 /// <summary>
 /// Reads all the alignments, which are small beside the frames. That checks them before the heavy work, balances the
@@ -67,7 +71,8 @@ internal sealed class SurveyStage(TieRun run, Folds folds) : Stage(Id, "Reading 
 
         var sharding = Sharding.Balance(Inputs.Roots, Inputs.Shards, counter.ContextsOf);
         long[][] rows = [.. rowsOfPhone.Select(counts => sharding.TotalByShard(counts, Inputs.Shards))];
-        WorkFile.Write(Path.Combine(folder, SurveyFile), new Survey(sharding, rows, folds.AreBySpeaker));
+        var survey = new Survey(sharding, rows, folds.AreBySpeaker) { TotalRows = counter.TotalRows };
+        WorkFile.Write(Path.Combine(folder, SurveyFile), survey);
     }
 
     private static string UtteranceFile(int job) => $"{job}.utterances";

@@ -1,3 +1,4 @@
+using KaldiKlTree.Core.Accumulation;
 using KaldiKlTree.Core.Criteria;
 using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Core.Trees;
@@ -17,9 +18,11 @@ internal sealed class TreeFactory(TieRun run)
     public Criterion Criterion =>
         field ??= Criterion.Create(run.Inputs.Criterion.Kind, Layout, run.Inputs.Accumulation.Codebook);
 
+    public int[] AllFolds => [.. Enumerable.Range(0, run.Settings.Folds)];
+
     /// <summary>All that growth depends on, once the statistics are summed and the questions made.</summary>
     public static string FingerprintOf(TieRun run) => Fingerprint.Of(
-        run.Results.ContentOf(SumStage.Id),
+        SumStage.FingerprintOf(run),
         run.Results.ContentOf(QuestionsStage.Id),
         Fingerprint.Of(run.Inputs.Accumulation),
         Fingerprint.Of(run.Inputs.Roots),
@@ -38,7 +41,12 @@ internal sealed class TreeFactory(TieRun run)
     public TreeBuilder CreateBuilder(int? size = null) => CreateGrowth(size).CreateBuilder();
 
     /// <summary>The sum of some folds of a shard.</summary>
-    public StatisticsTable Load(params IReadOnlyList<string> files)
+    public StatisticsTable Load(int shard, params int[] folds) => run.Tables is { } tables
+        ? TableSum.Of([.. folds.Select(fold => tables[fold])], Layout)
+        : Load([.. SumStage.FoldsOf(run, shard).Where((_, fold) => folds.Contains(fold))]);
+
+    /// <summary>The sum of some files of a shard.</summary>
+    public StatisticsTable Load(IReadOnlyList<string> files)
     {
         // Frees any table that was loaded before, since two may not fit into memory.
         GC.Collect();

@@ -24,11 +24,18 @@ internal sealed record Manifest(ManifestEntry[] Files)
     /// <summary>
     /// A fingerprint of a folder's content; null if the folder is missing or no longer as it was left.
     /// </summary>
-    public static string? Verify(string folder) =>
-        WorkFile.TryRead<Manifest>(Path.Combine(folder, FileName)) is { } manifest
-        && manifest.Files.All(entry => IsIntact(entry, new FileInfo(Path.Combine(folder, entry.Name))))
-            ? Fingerprint.Of(manifest.Files.SelectMany(entry => (string[])[entry.Name, entry.Checksum]))
+    /// <param name="folder">A result.</param>
+    /// <param name="isChosen">Picks the files that count, by name; by default, all.</param>
+    public static string? Verify(string folder, Func<string, bool>? isChosen = null)
+    {
+        if (WorkFile.TryRead<Manifest>(Path.Combine(folder, FileName)) is not { } manifest)
+            return null;
+
+        ManifestEntry[] files = Array.FindAll(manifest.Files, entry => isChosen?.Invoke(entry.Name) ?? true);
+        return files.All(entry => IsIntact(entry, new FileInfo(Path.Combine(folder, entry.Name))))
+            ? Fingerprint.Of(files.SelectMany(entry => (string[])[entry.Name, entry.Checksum]))
             : null;
+    }
 
     /// <summary>Statistics can fill terabytes, so a file is read again only if its time has changed.</summary>
     private static bool IsIntact(ManifestEntry entry, FileInfo file) =>

@@ -13,14 +13,45 @@ internal sealed class ResultStore(string runFolder, Dictionary<string, string[]>
 {
     public Dictionary<string, string[]> Fingerprints => fingerprints;
 
+    /// <summary>Whether results come from other machines, so that a file must be seen before its path is given.</summary>
+    public bool MayBeLate { get; init; }
+
+    private string Root => Path.GetDirectoryName(runFolder)!;
+
     public IEnumerable<int> JobsOf(string stage) => Enumerable.Range(1, fingerprints[stage].Length);
 
-    public string FolderOf(string stage) => Path.Combine(Path.GetDirectoryName(runFolder)!, stage);
+    public string FolderOf(string stage) => Path.Combine(Root, stage);
 
     public string FolderOf(string stage, int job) =>
         Path.Combine(FolderOf(stage), $"{job}-{fingerprints[stage][job - 1]}");
 
-    public string PathOf(string stage, int job, string file) => Path.Combine(FolderOf(stage, job), file);
+    /// <exception cref="LateResultException">Results <see cref="MayBeLate"/>, and this file is.</exception>
+    public string PathOf(string stage, int job, string file)
+    {
+        string folder = FolderOf(stage, job), path = Path.Combine(folder, file);
+        bool isLate = MayBeLate && Manifest.Verify(folder, name => name == file) is null;
+        return isLate ? throw new LateResultException(stage, job, path) : path;
+    }
+
+    /// <summary>A place for a file that is no result, and goes at the end of the run.</summary>
+    public string ScratchPath(string file) => Path.Combine(runFolder, file);
+
+    /// <summary>The names of the folders in the work directory, whichever run has made them.</summary>
+    public IEnumerable<string> StagesOnDisk() => new DirectoryInfo(Root).GetDirectories().Select(folder => folder.Name);
+
+    /// <summary>Removes all results of a stage.</summary>
+    public void Remove(string stage) => Files.RemoveFolders(FolderOf(stage));
+
+    /// <summary>Removes the results of some jobs.</summary>
+    public void Remove(string stage, IEnumerable<int> jobs) =>
+        Files.RemoveFolders(jobs.Select(job => FolderOf(stage, job)).Where(Directory.Exists));
+
+    /// <summary>Removes a stage's results, and the stage from those that the run has reached.</summary>
+    public void Forget(string stage)
+    {
+        fingerprints.Remove(stage);
+        Remove(stage);
+    }
 
     /// <summary>The file of that name in the result of each job.</summary>
     public IEnumerable<string> PathsOf(string stage, string file) =>
@@ -51,10 +82,10 @@ internal sealed class ResultStore(string runFolder, Dictionary<string, string[]>
         return jobs.Count(job => listed.Contains(FolderOf(stage, job)));
     }
 
-    /// <summary>A fingerprint of all that a finished stage has made.</summary>
-    public string ContentOf(string stage) => Fingerprint.Of(JobsOf(stage).Select(job =>
-        Manifest.Verify(FolderOf(stage, job))
-        ?? throw new KlTreeException($"{FolderOf(stage, job)} was changed during the run; run the command again")));
+    /// <summary>A fingerprint of all that a finished stage has made, or of the files with some names.</summary>
+    public string ContentOf(string stage, Func<string, bool>? isChosen = null) => Fingerprint.Of(
+        JobsOf(stage).Select(job => FolderOf(stage, job)).Select(folder => Manifest.Verify(folder, isChosen)
+            ?? throw new KlTreeException($"{folder} was changed during the run; run the command again")));
 
     /// <summary>Has a job fill a new folder, which becomes its result if the job returns.</summary>
     public void Make(string stage, int job, Action<string> fill)

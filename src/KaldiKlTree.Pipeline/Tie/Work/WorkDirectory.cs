@@ -10,6 +10,7 @@ namespace KaldiKlTree.Pipeline.Tie.Work;
 /// finished                   there if the last run came to its end
 /// run-ID/                    this run's plans and scripts, and results in the making
 /// STAGE/JOB-FINGERPRINT/     a result
+/// sum-to-N/, tally-to-N/     until all jobs are added up, the results for the first N
 /// </code>
 /// Jobs of a killed run may live on. They cannot reach the output directory, their results are named for the inputs
 /// that they were given, and they stop when the next run removes their <c>run-ID</c>.
@@ -65,6 +66,12 @@ internal sealed class WorkDirectory : IDisposable
             Files.RemoveFolders(Directory.GetDirectories(Root).Where(folder => folder != RunFolder));
         File.Delete(FinishedFile);
     }
+
+    /// <summary>The size of all results.</summary>
+    public long MeasureBytes() => new DirectoryInfo(Root).EnumerateDirectories()
+        .Where(folder => !folder.Name.StartsWith(RunPrefix, StringComparison.Ordinal))
+        .SelectMany(folder => folder.EnumerateFiles("*", SearchOption.AllDirectories))
+        .Sum(file => file.Length);
 
     public void Finish() => Files.Write(FinishedFile, _ => { });
 

@@ -94,6 +94,7 @@ internal static partial class WorkFile
     [JsonSerializable(typeof(Survey))]
     [JsonSerializable(typeof(NetworkReport))]
     [JsonSerializable(typeof(InputCounts))]
+    [JsonSerializable(typeof(InputCounts[]))]
     [JsonSerializable(typeof(ShardSplits))]
     [JsonSerializable(typeof(TreeSummary[]))]
     private sealed partial class Shapes : JsonSerializerContext;
