@@ -3,8 +3,8 @@ using KaldiKlTree.Core.Statistics;
 namespace KaldiKlTree.Core.Accumulation;
 
 /// <summary>
-/// The dense sums of jobs that run one after another, by fold. Each job is summed by itself and then added, so the total
-/// has the bits that adding the jobs' files would give. All jobs share one set of tables for that.
+/// The dense sums of jobs that run one after another, by fold. Each job is summed by itself and then added, so the
+/// total has the bits that adding the jobs' files would give. All jobs share one set of tables for that.
 /// </summary>
 internal sealed class RunningTotal(ContextWindow window, int folds)
 {
@@ -25,7 +25,7 @@ internal sealed class RunningTotal(ContextWindow window, int folds)
         return _job;
     }
 
-    /// <summary>Adds the tables of <see cref="StartJob"/>. Unless empty, they have the layout of earlier ones.</summary>
+    /// <summary>Adds the tables of <see cref="StartJob"/>. Unless empty, they have the earlier layout.</summary>
     public void AddJob(ParallelOptions parallel)
     {
         if (Rows == 0)

@@ -10,7 +10,7 @@ namespace KaldiKlTree.Pipeline.Accumulation;
 /// The outcome of a pass. It is for the caller to judge the counts: see <see cref="UtteranceCounts.Check"/>.
 /// </summary>
 /// <param name="Folds">
-/// A table for each fold, in Kaldi's order of contexts; none if the sums are in <see cref="AccumulationOptions.Total"/>.
+/// A table for each fold, in Kaldi's order of contexts; none if the options have a <see cref="RunningTotal"/>.
 /// </param>
 /// <param name="Layout">The meaning of the sums.</param>
 /// <param name="Kind">What the frames hold; null if that was to be detected and no utterance was usable.</param>

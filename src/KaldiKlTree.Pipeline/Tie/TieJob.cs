@@ -41,7 +41,7 @@ internal sealed class TieJob(TieSettings settings, RunContext context)
 
     public Reuse Reuse { get; init; }
 
-    /// <summary>Whether work files are removed once they have served. Otherwise each job's statistics stay too.</summary>
+    /// <summary>Whether work files are removed once they have served. If not, each job's statistics stay.</summary>
     public bool CleansUp { get; init; } = true;
 
     /// <summary>The bytes of statistics on the disk beyond which the jobs run in waves, if the run cleans up.</summary>

@@ -9,7 +9,7 @@ namespace KaldiKlTree.Cli.Tests.Tie;
 [Parallelizable(ParallelScope.All)]
 internal sealed class SummingTests
 {
-    private const int Jobs = 6;
+    private const int Jobs = 6, Stride = 16;
     private const string InWaves = "--work-limit=0", AllAtOnce = "--cleanup=false";
 
     [Test]
@@ -93,7 +93,7 @@ internal sealed class SummingTests
     }
 
     [Test]
-    public void A_job_of_another_dimension_is_refused_before_it_is_added([Values("--shards=1", "--shards=2")] string way)
+    public void A_job_of_another_dimension_is_not_added([Values("--shards=1", "--shards=2")] string way)
     {
         using TieCase tie = WithManyJobs("feats");
         tie.ChangeFrames(4, (_, rows) => [.. rows.Select(row => row[1..])]);
@@ -119,11 +119,10 @@ internal sealed class SummingTests
     public void Large_sums_of_few_frames_are_not_kept_and_are_made_again_when_needed()
     {
         // With both moments, the corpus's contexts then take more than the 128 MB that are always kept.
-        const int Copies = 24;
         using var tie = new TieCase();
-        for (int job = 1; job <= 2; job++)
-            tie.ChangeFrames(job, (_, rows) => [.. rows.Select(row => Repeat(row, Copies))]);
-        string[] options = ["--criterion=symmetric-kl", "--input=logits", "--context-width=5", "--central-position=2"];
+        Widen(tie, jobs: 2, times: 24);
+        string[] options =
+            ["--criterion=symmetric-kl", $"--stride={Stride}", "--context-width=5", "--central-position=2"];
 
         tie.Tie([.. options, "--max-leaves=60"]).Succeeded();
         Assert.That(SumsIn(tie.Out), Is.Empty);
@@ -133,17 +132,37 @@ internal sealed class SummingTests
         tie.Out = tie["fresh"];
         tie.Tie([.. options, "--max-leaves=80", AllAtOnce]).Succeeded();
         AssertSame(tie["out"], tie.Out);
+    }
 
-        static float[] Repeat(float[] row, int times) => [.. Enumerable.Repeat(row, times).SelectMany(copy => copy)];
+    [Test]
+    public void Sums_that_outgrow_the_memory_go_on_through_files()
+    {
+        using TieCase tie = WithManyJobs();
+        Widen(tie, Jobs, times: 30);
+
+        string command = tie.Command("--max-leaves=200", "--num-threads=1", $"--stride={Stride}");
+        RunResult result = KlTree.Shell($"DOTNET_GCHeapHardLimit=0xC000000 {command}", tie.Root).Succeeded();
+
+        Assert.That(result.Error, Does.Contain("job 1, in memory").And.Contain($"job {Jobs}, shards 1 to 1"));
+        AssertEqualsPlainRun(tie, $"--stride={Stride}");
+    }
+
+    /// <summary>Repeats the classes, which gives logits. Keeps one row in <see cref="Stride"/>, to save disk.</summary>
+    private static void Widen(TieCase tie, int jobs, int times)
+    {
+        for (int job = 1; job <= jobs; job++)
+            tie.ChangeFrames(job, (_, rows) => [.. rows.Where((_, row) => row % Stride == 0).Select(Repeat)]);
+
+        float[] Repeat(float[] row) => [.. Enumerable.Repeat(row, times).SelectMany(copy => copy)];
     }
 
     private static string[] SumsIn(string output) =>
         [.. Directory.GetFiles(Path.Join(output, "kltree-work/sum"), "*.stats", SearchOption.AllDirectories).Order()];
 
-    private static void AssertEqualsPlainRun(TieCase tie)
+    private static void AssertEqualsPlainRun(TieCase tie, params string[] options)
     {
         tie.Out = tie["plain"];
-        tie.Tie("--max-leaves=200", AllAtOnce).Succeeded();
+        tie.Tie(["--max-leaves=200", AllAtOnce, .. options]).Succeeded();
         AssertSame(tie["out"], tie.Out);
     }
 

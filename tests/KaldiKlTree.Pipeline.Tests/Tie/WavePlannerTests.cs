@@ -5,7 +5,7 @@ namespace KaldiKlTree.Pipeline.Tests.Tie;
 
 internal sealed class WavePlannerTests
 {
-    /// <summary>The plan of docs/cluster.md: 1,000 jobs of 10 hours over 5,000 classes, at a fixed size and for auto.</summary>
+    /// <summary>As in docs/cluster.md: 1,000 jobs of 10 hours over 5,000 classes, in one fold and in four.</summary>
     [TestCase(100_000, 1_000_000, 79)]
     [TestCase(200_000, 2_500_000, 24)]
     public void Ten_thousand_hours_stay_within_the_default_limit(long rowsOfJob, long totalRows, int jobsInWave)

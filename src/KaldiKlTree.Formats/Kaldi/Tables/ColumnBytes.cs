@@ -92,7 +92,8 @@ internal readonly ref struct ColumnBytes(MatrixLayout layout, ReadOnlySpan<byte>
             Vector.Widen(highWidth * above192, out Vector<double> lower, out Vector<double> upper);
             Vector<float> high = Vector.Narrow(p75Lower + (lower * (1 / 63.0)), p75Upper + (upper * (1 / 63.0)));
 
-            Vector<float> value = Vector.ConditionalSelect(Vector.GreaterThan(above64, Vector<float>.Zero), middle, low);
+            Vector<float> value =
+                Vector.ConditionalSelect(Vector.GreaterThan(above64, Vector<float>.Zero), middle, low);
             Vector.ConditionalSelect(Vector.GreaterThan(above192, Vector<float>.Zero), high, value)
                 .CopyTo(rows[(row * stride)..]);
         }

@@ -141,7 +141,8 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", Jo
     }
 
     /// <summary>Accumulates and writes as many shards as fit, and returns the last of them.</summary>
-    private (JobReport Report, int Last) WriteShards(int job, Survey survey, string alignments, int first, string folder)
+    private (JobReport Report, int Last) WriteShards(
+        int job, Survey survey, string alignments, int first, string folder)
     {
         FrameTable frames = SurveyStage.FramesOf(run, job);
         int last = Inputs.Shards;

@@ -79,7 +79,8 @@ internal sealed class SumStage(TieRun run, Wave wave) : Stage(wave.NameOf(Id), "
 
     private static string FoldFile(int fold) => $"fold{fold}.stats";
 
-    private static IEnumerable<string> FoldFiles(TieRun run) => Enumerable.Range(0, run.Settings.Folds).Select(FoldFile);
+    private static IEnumerable<string> FoldFiles(TieRun run) =>
+        Enumerable.Range(0, run.Settings.Folds).Select(FoldFile);
 
     private void AddParts(int shard, int fold, string path)
     {

@@ -12,7 +12,7 @@ namespace KaldiKlTree.Pipeline.Tie.Summing;
 /// </summary>
 internal sealed class HeldSums(TieRun run, AccumulateStage accumulate)
 {
-    /// <summary>With so many frames for each row, the sums take a sixteenth of the bytes that plain floats do.</summary>
+    /// <summary>With so many frames for each row, the sums take a sixteenth of the bytes of plain floats.</summary>
     private const int MinFramesInSavedRow = 32;
 
     /// <summary>Sums up to this size are written in about a tenth of a second.</summary>

@@ -14,7 +14,7 @@ internal sealed class Subtotals(TieRun run, StageRunner runner)
 
     private int JobCount => run.Inputs.Frames.AlignmentJobs.Length;
 
-    /// <summary>The wave that a launched task of the sum is to add, to judge by the stages that its run knows.</summary>
+    /// <summary>The wave that a launched task is to add, to judge by the stages that its run knows.</summary>
     public static Wave WaveOf(TieRun run, string stage)
     {
         int jobs = run.Inputs.Frames.AlignmentJobs.Length;

@@ -88,7 +88,7 @@ internal sealed class Summation(TieRun run, StageRunner runner, Stage accumulate
             && run.Results.Missing(accumulate.Name).Length == JobCount;
     }
 
-    /// <summary>Returns the sums of all jobs; or, if they outgrow the memory, null and the jobs of a subtotal.</summary>
+    /// <summary>The sums of all jobs; or, if they outgrow the memory, null and the jobs of a subtotal.</summary>
     private (HeldSums? Sums, int Saved) AccumulateInMemory(AccumulateStage stage)
     {
         var held = new HeldSums(run, stage);
@@ -148,7 +148,7 @@ internal sealed class Summation(TieRun run, StageRunner runner, Stage accumulate
         }
     }
 
-    /// <summary>Accumulates the jobs that follow a subtotal, and adds up all waves but the last, which it returns.</summary>
+    /// <summary>Accumulates the jobs after a subtotal. Returns the last wave, which is not added yet.</summary>
     private Wave AccumulateInWaves(int done)
     {
         Survey survey = SurveyStage.ResultOf(run);

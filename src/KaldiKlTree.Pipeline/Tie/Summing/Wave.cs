@@ -24,7 +24,7 @@ internal sealed record Wave(int Done, int Last, int JobCount)
             ? last
             : null;
 
-    /// <summary>The name of a stage's results for this wave: its own for the total, else as in <c>sum-to-80</c>.</summary>
+    /// <summary>A stage's name in this wave: its own for the total, and otherwise as in <c>sum-to-80</c>.</summary>
     public string NameOf(string stage) => IsLast ? stage : $"{stage}{Infix}{Last}";
 
     /// <summary>The name of a stage's results for the jobs before this wave.</summary>

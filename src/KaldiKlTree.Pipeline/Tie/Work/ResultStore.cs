@@ -13,7 +13,7 @@ internal sealed class ResultStore(string runFolder, Dictionary<string, string[]>
 {
     public Dictionary<string, string[]> Fingerprints => fingerprints;
 
-    /// <summary>Whether results come from other machines, so that a file must be seen before its path is given.</summary>
+    /// <summary>Whether results come from other machines, so that each file is looked for before its use.</summary>
     public bool MayBeLate { get; init; }
 
     private string Root => Path.GetDirectoryName(runFolder)!;
