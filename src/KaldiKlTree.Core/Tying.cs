@@ -29,6 +29,8 @@ public static class Tying
         CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(statistics);
+        ArgumentNullException.ThrowIfNull(roots);
+        ArgumentNullException.ThrowIfNull(questions);
         window.ThrowIfInvalid();
         options ??= new TreeOptions();
         warn ??= _ => { };
@@ -66,6 +68,7 @@ public static class Tying
         CriterionKind? criterion = null)
     {
         ArgumentNullException.ThrowIfNull(statistics);
+        ArgumentNullException.ThrowIfNull(phoneSets);
         window.ThrowIfInvalid();
         int[][] sets = [.. phoneSets];
         if (sets.Any(set => set.ContainsAnyExceptInRange(1, Limits.PhoneId)))
