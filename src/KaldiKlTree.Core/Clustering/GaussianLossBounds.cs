@@ -7,17 +7,19 @@ using KaldiKlTree.Core.Statistics;
 namespace KaldiKlTree.Core.Clustering;
 
 /// <summary>
-/// Adds up the loss of merging two diagonal Gaussians in single precision, for eight pairs at once. No dimension's term
-/// is negative, so the sum stops as soon as it is past the limit, which for most pairs is after a few dimensions.
+/// Bounds the loss of merging two diagonal Gaussians in single precision, for eight pairs at once. The distance of the
+/// means rules out most pairs. For the others the loss itself is added up, until it is past the limit.
 /// </summary>
 /// <remarks>
 /// In units of the variance floor, a dimension of variance v costs h(v) = log max(v, 1) + min(v, 1) for every two
 /// frames, up to a constant. Points a and b with shares w of their N frames merge into the variance
-/// v = wₐvₐ + w_b v_b + wₐw_b (μₐ − μ_b)², and lose N/2 · Σ [h(v) − wₐh(vₐ) − w_b h(v_b)].
+/// v = wₐvₐ + w_b v_b + wₐw_b (μₐ − μ_b)², and lose N/2 · Σ [h(v) − wₐh(vₐ) − w_b h(v_b)]. No dimension's term
+/// is negative. As h is concave, the sum is at least log(1 + wₐw_b d² / (wₐsₐ + w_b s_b)). There d is the distance of
+/// the means in typical standard deviations, and a point's <em>spread</em> s is its largest variance in those units.
 /// </remarks>
 internal sealed class GaussianLossBounds : LossBounds
 {
-    private const int Width = 8, DimensionsInSlice = 4;
+    private const int Width = 8, DimensionsInSlice = 4, SampledPoints = 256;
 
     /// <summary>Beyond these, single precision says too little, and a point counts as near to all others.</summary>
     private const double MaxMean = 1e6, MaxVariance = 1e15, MaxFrames = 1e15;
@@ -34,21 +36,31 @@ internal sealed class GaussianLossBounds : LossBounds
     /// <summary>For each eight points in turn, all their slices.</summary>
     private readonly Slice[] _slices;
 
-    private readonly float[] _frames, _errors;
+    private readonly float[] _frames, _errors, _spreads;
+    private readonly double[] _typicalVariances;
+    private readonly BlockedPositions _means;
 
-    public GaussianLossBounds(StatisticsLayout layout, int points)
+    public GaussianLossBounds(StatisticsLayout layout, IReadOnlyList<double[]?> points)
     {
         _dimension = layout.Dimension;
         _floor = (float)layout.VarianceFloor;
         _slicesInPoint = (_dimension + DimensionsInSlice - 1) / DimensionsInSlice;
-        _frames = new float[BlocksFor(points) * BlockSize];
+        _frames = new float[BlocksFor(points.Count) * BlockSize];
         _errors = new float[_frames.Length];
         _slices = new Slice[_frames.Length / Width * _slicesInPoint];
+        _spreads = new float[_frames.Length];
+        _means = new BlockedPositions(_dimension, BlocksFor(points.Count));
+
+        // Any positive values would give valid bounds; the geometric mean over some points gives tight ones.
+        double[][] sample = [.. points.OfType<double[]>().Where(sums => sums[^1] > 0).Take(SampledPoints)];
+        double LogVariance(double[] sums, int k) => Math.Log(Math.Clamp(VarianceOf(sums, k), 1, MaxVariance));
+        double Typical(int k) => Math.Exp(sample.Select(sums => LogVariance(sums, k)).DefaultIfEmpty().Average());
+        _typicalVariances = [.. Enumerable.Range(0, _dimension).Select(Typical)];
     }
 
     public override void Set(int point, ReadOnlySpan<double> sums)
     {
-        double frames = sums[^1], error = 0;
+        double frames = sums[^1], error = 0, spread = 0;
         bool isInRange = frames is > 1 / MaxFrames and < MaxFrames;
         Span<Slice> slices = SlicesOf(point);
         int lane = point % Width;
@@ -56,11 +68,11 @@ internal sealed class GaussianLossBounds : LossBounds
             Lane(ref slice.Cost, lane) = 0;
         for (int k = 0; k < _dimension; k++)
         {
-            double rawMean = sums[k] / frames;
-            double mean = rawMean / Math.Sqrt(_floor);
-            double variance = (sums[_dimension + k] / frames - rawMean * rawMean) / _floor;
+            double mean = sums[k] / frames / Math.Sqrt(_floor), variance = VarianceOf(sums, k);
             isInRange &= Math.Abs(mean) < MaxMean && variance is > -1 and < MaxVariance;
             error += ErrorOfTerm + Epsilon * Math.Abs(mean);
+            spread = Math.Max(spread, Math.Max(variance, 1) / _typicalVariances[k]);
+            _means.Set(point, k, (float)(mean / Math.Sqrt(_typicalVariances[k])));
 
             ref Slice slice = ref slices[k / DimensionsInSlice];
             Lane(ref slice.Means[k % DimensionsInSlice], lane) = (float)mean;
@@ -69,32 +81,40 @@ internal sealed class GaussianLossBounds : LossBounds
         }
 
         _frames[point] = (float)frames;
-        _errors[point] = isInRange ? (float)error : float.PositiveInfinity;
+        _spreads[point] = (float)spread;
+        _errors[point] = isInRange && double.IsFinite(spread) ? (float)error : float.PositiveInfinity;
     }
 
     public override uint Near(int point, int block, uint others, double limit)
     {
         // The sum of the slices is rounded once for each of them.
         float doubledLimit = (float)(2 * Math.Max(limit, 0)) * (1 + Epsilon * (_slicesInPoint + 2));
-        uint far = 0;
-        for (int shift = 0; shift < BlockSize; shift += Width)
+        Span<Vector256<float>> distances = stackalloc Vector256<float>[BlockSize / Width];
+        _means.SquaredDistances(point, block, distances);
+        float ownFrames = _frames[point], ownSpread = _spreads[point], ownError = _errors[point];
+        for (int i = 0; i < distances.Length; i++)
         {
+            int shift = i * Width, first = block * BlockSize + shift;
+            Vector256<float> one = Vector256<float>.One, frames = Vector256.Create(_frames, first);
+            Vector256<float> perFrame = one / (frames + Vector256.Create(ownFrames));
+            Vector256<float> ownShare = perFrame * ownFrames, share = perFrame * frames;
+            Vector256<float> spread = ownShare * ownSpread + share * Vector256.Create(_spreads, first);
+            Vector256<float> errors = Vector256.Create(_errors, first) + Vector256.Create(ownError);
+            Vector256<float> allowed = perFrame * doubledLimit + errors;
+            Vector256<float> bound = RoughLog.Of(one + ownShare * share * distances[i] / spread);
+            others &= ~(Vector256.GreaterThan(bound, allowed).ExtractMostSignificantBits() << shift);
             if ((byte)(others >> shift) is not 0 and byte wanted)
-                far |= Far(point, block * BlockSize + shift, wanted, doubledLimit) << shift;
+                others &= ~(Far(point, first, wanted, ownShare, share, allowed) << shift);
         }
 
-        return others & ~far;
+        return others;
     }
 
-    /// <summary>A bit for each of eight points that is surely too far from a point.</summary>
-    private uint Far(int point, int first, uint wanted, float doubledLimit)
+    /// <summary>A bit for each of eight points whose sum of terms with a point exceeds what is allowed.</summary>
+    private uint Far(
+        int point, int first, uint wanted, Vector256<float> ownShare, Vector256<float> share, Vector256<float> allowed)
     {
-        Vector256<float> one = Vector256<float>.One, frames = Vector256.Create(_frames, first);
-        Vector256<float> perFrame = one / (frames + Vector256.Create(_frames[point]));
-        Vector256<float> ownShare = perFrame * _frames[point], share = perFrame * frames, shares = ownShare * share;
-        Vector256<float> allowed =
-            perFrame * doubledLimit + Vector256.Create(_errors, first) + Vector256.Create(_errors[point]);
-
+        Vector256<float> one = Vector256<float>.One, shares = ownShare * share;
         ReadOnlySpan<Slice> slices = SlicesOf(first);
         Span<Slice> ownSlices = SlicesOf(point);
         int lane = point % Width;
@@ -124,6 +144,12 @@ internal sealed class GaussianLossBounds : LossBounds
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ref float Lane(ref Vector256<float> vector, int lane) =>
         ref MemoryMarshal.Cast<Vector256<float>, float>(new Span<Vector256<float>>(ref vector))[lane];
+
+    private double VarianceOf(ReadOnlySpan<double> sums, int k)
+    {
+        double mean = sums[k] / sums[^1];
+        return (sums[_dimension + k] / sums[^1] - mean * mean) / _floor;
+    }
 
     private Span<Slice> SlicesOf(int point) => _slices.AsSpan(point / Width * _slicesInPoint, _slicesInPoint);
 

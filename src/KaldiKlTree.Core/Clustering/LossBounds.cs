@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using KaldiKlTree.Core.Criteria;
 
 namespace KaldiKlTree.Core.Clustering;
@@ -12,22 +13,35 @@ internal abstract class LossBounds
     /// <summary>The points that are compared with another at once: one for each bit of a mask.</summary>
     public const int BlockSize = 32;
 
-    /// <summary>Whether <see cref="For"/> has bounds for a criterion.</summary>
-    public static bool ExistFor(Criterion criterion) => For(criterion, points: 0) is not null;
-
-    /// <summary>Bounds with room for so many points, or null if none are known for the criterion.</summary>
-    public static LossBounds? For(Criterion criterion, int points) => criterion.Formula switch
+    public static bool ExistFor(Criterion criterion) => criterion.Formula switch
     {
-        GaussianCriterion when (float)criterion.Layout.VarianceFloor > 0 =>
-            new GaussianLossBounds(criterion.Layout, points),
-        EntropyCriterion => new HellingerLossBounds(CriterionKind.ReverseKl, criterion.Layout, points),
-        KlCriterion or SymmetricKlCriterion => new HellingerLossBounds(criterion.Kind, criterion.Layout, points),
-        _ => null,
+        GaussianCriterion => (float)criterion.Layout.VarianceFloor > 0,
+        EntropyCriterion or KlCriterion or SymmetricKlCriterion => true,
+        _ => false,
     };
+
+    /// <summary>Bounds for the points that are not null, under a criterion for which there are any.</summary>
+    public static LossBounds For(Criterion criterion, IReadOnlyList<double[]?> points)
+    {
+        Debug.Assert(ExistFor(criterion), "The criterion has bounds.");
+        LossBounds bounds = criterion.Formula switch
+        {
+            GaussianCriterion => new GaussianLossBounds(criterion.Layout, points),
+            EntropyCriterion => new HellingerLossBounds(CriterionKind.ReverseKl, criterion.Layout, points.Count),
+            _ => new HellingerLossBounds(criterion.Kind, criterion.Layout, points.Count),
+        };
+        for (int point = 0; point < points.Count; point++)
+        {
+            if (points[point] is { } sums)
+                bounds.Set(point, sums);
+        }
+
+        return bounds;
+    }
 
     public static int BlocksFor(int points) => (points + BlockSize - 1) / BlockSize;
 
-    /// <summary>Gives a point its sums, or new ones.</summary>
+    /// <summary>Gives a point new sums.</summary>
     public abstract void Set(int point, ReadOnlySpan<double> sums);
 
     /// <summary>Of some points of a block, those whose merge with a point may lose no more than a limit.</summary>

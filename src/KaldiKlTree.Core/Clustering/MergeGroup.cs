@@ -168,14 +168,8 @@ internal sealed class MergeGroup
     private static uint BitOf(int point) => 1u << (point % BlockSize);
 
     /// <summary>The pairs of less than a block are scored sooner than their bounds are made.</summary>
-    private LossBounds? MakeBounds()
-    {
-        if (Clusters < BlockSize || LossBounds.For(_criterion, Count) is not { } bounds)
-            return null;
-        foreach (int point in Representatives)
-            bounds.Set(point, _sums[point]);
-        return bounds;
-    }
+    private LossBounds? MakeBounds() =>
+        Clusters >= BlockSize && LossBounds.ExistFor(_criterion) ? LossBounds.For(_criterion, _sums) : null;
 
     private uint Near(int point, int block, uint others, double limit)
     {

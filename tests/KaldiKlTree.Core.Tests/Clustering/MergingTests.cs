@@ -95,6 +95,7 @@ public class MergingTests
         Assert.That(missed, Is.Empty);
     }
 
+    /// <summary>With one dimension and one variance, the bounds are tight but for rounding.</summary>
     [Test]
     public void Bounds_allow_for_means_far_from_zero([Values(1e3, 9e4, 1e7)] double offset)
     {
@@ -148,13 +149,9 @@ public class MergingTests
     /// <summary>Each point is first given other sums, as one that has been merged was.</summary>
     private static LossBounds BoundsOf(Criterion criterion, double[][] points)
     {
-        LossBounds bounds = LossBounds.For(criterion, points.Length)!;
+        var bounds = LossBounds.For(criterion, [.. Enumerable.Reverse(points)]);
         foreach ((int point, double[] sums) in points.Index())
-        {
-            bounds.Set(point, points[^(point + 1)]);
             bounds.Set(point, sums);
-        }
-
         return bounds;
     }
 
