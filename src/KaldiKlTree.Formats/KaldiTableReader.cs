@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Runtime.InteropServices;
 using KaldiKlTree.Core;
 using KaldiKlTree.Formats.Kaldi.Tables;
 using Microsoft.Extensions.Logging;
@@ -66,8 +67,9 @@ public sealed class KaldiTableReader : IDisposable
         if (!TryRead(_matrix, out key))
             return false;
 
-        int length = _matrix.Decode(ref _decoded).Length;
-        matrix = new FloatMatrix(_decoded.AsMemory(0, length), _matrix.Rows, _matrix.Columns);
+        // The caller may change the values, since the record is not decoded again.
+        Memory<float> values = MemoryMarshal.AsMemory(_matrix.View(ref _decoded));
+        matrix = new FloatMatrix(values, _matrix.Rows, _matrix.Columns);
         return true;
     }
 

@@ -30,6 +30,12 @@ internal sealed class RunContext
     /// <summary>Rewrites each <see cref="Setting"/> in a warning as the caller's users know it.</summary>
     public Func<string, string> RespellSettings { get; init; } = message => message;
 
+    /// <summary>
+    /// Called when a large table is no longer needed, and another may follow. A collection stops every thread of the
+    /// process, so it is for the owner of the process to ask for one.
+    /// </summary>
+    public Action ReclaimMemory { get; init; } = () => { };
+
     /// <summary>The warnings so far, in order, for a report.</summary>
     public IReadOnlyList<string> Warnings => [.. _warnings.Select(RespellSettings)];
 

@@ -34,9 +34,9 @@ public sealed class TieFrames
     /// matrix is copied before the next call, so its memory may be reused.
     /// </param>
     /// <remarks>
-    /// The function is called on any thread, one call at a time. It is asked for each key once, in the order of the
-    /// alignments. Only with <see cref="TieOptions.Shards"/>, or with a network of this library's, may it be asked
-    /// again, and it must then give the same values. An exception that it throws ends the run, and reaches the caller.
+    /// The function is called on any thread, one call at a time. As a rule it is asked for each key once, in the order
+    /// of the alignments. If it is asked again, as with <see cref="TieOptions.Shards"/> or a network of this library's,
+    /// it must give the same values. An exception that it throws ends the run, and reaches the caller.
     /// </remarks>
     /// <exception cref="ArgumentNullException">The function is null.</exception>
     public static TieFrames FromFunction(Func<string, FloatMatrix?> framesOf)

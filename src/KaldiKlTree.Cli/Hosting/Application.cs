@@ -84,6 +84,7 @@ internal sealed class Application
                 Progress = _log,
                 Threads = threads,
                 RespellSettings = SettingOptions.Respell,
+                ReclaimMemory = GC.Collect,
             },
             Output = output,
         }));

@@ -79,7 +79,7 @@ internal sealed class AccumulateStage(TieRun run) : Stage(Id, "Accumulating", Jo
             shard = last + 1;
 
             // Frees this pass's sums, so that the next pass reuses their memory.
-            GC.Collect();
+            run.Context.ReclaimMemory();
         }
 
         first!.Write(folder);

@@ -49,7 +49,7 @@ internal sealed class TreeFactory(TieRun run)
     public StatisticsTable Load(IReadOnlyList<string> files)
     {
         // Frees any table that was loaded before, since two may not fit into memory.
-        GC.Collect();
+        run.Context.ReclaimMemory();
         StatisticsTable table = files is [string only]
             ? StatisticsFile.Load(only, run.Io, run.Threads, _ => Layout.Moments)
             : StatisticsSum.Load(files, run.Io, _ => Layout.Moments);

@@ -65,7 +65,7 @@ internal sealed class HeldSums(TieRun run, AccumulateStage accumulate)
     public void Release()
     {
         _total.Clear();
-        GC.Collect();
+        run.Context.ReclaimMemory();
     }
 
     public void Write(int fold, Stream stream)
