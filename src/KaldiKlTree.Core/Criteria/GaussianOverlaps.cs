@@ -15,7 +15,7 @@ namespace KaldiKlTree.Core.Criteria;
 /// </remarks>
 internal sealed class GaussianOverlaps
 {
-    /// <summary>So many dimensions share one division. A product of so many variances is far from overflowing.</summary>
+    /// <summary>So many dimensions share one division. Their variances have a product far from overflow.</summary>
     private const int DimensionsInSlice = 4;
 
     private const int ValuesInSlice = 2 * DimensionsInSlice + 1;

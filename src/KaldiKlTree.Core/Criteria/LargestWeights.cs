@@ -18,7 +18,7 @@ internal sealed class LargestWeights(int top, int maxLength)
     /// <summary>The weights that are compared with a threshold before any branch is taken.</summary>
     private const int Word = 64;
 
-    /// <summary>The weights are dealt into groups, two or more for each that is kept. Each one's largest is here.</summary>
+    /// <summary>The largest weight of each group. There are two or more groups for each weight kept.</summary>
     private readonly double[] _maxima = new double[(2 * top + Word - 1) / Word * Word];
 
     private readonly int[] _indices = new int[maxLength], _chosen = new int[top];
