@@ -10,9 +10,10 @@ internal sealed record KMeansResult(int[] ClusterOf, double Gain);
 
 /// <summary>
 /// Divides points into a given number of clusters: the best of several refinements from random starts. Starts are drawn
-/// as in Kaldi's <c>ClusterKMeans</c>, from one sequence that runs through all calls.
+/// as in Kaldi's <c>ClusterKMeans</c>, from one sequence that runs through all calls. The tries may run on several
+/// threads, which changes no result.
 /// </summary>
-internal sealed class KMeans(Criterion criterion, int tries)
+internal sealed class KMeans(Criterion criterion, int tries, ParallelOptions? parallel = null)
 {
     private const int MaxRefinements = 20, MaxPasses = 100;
 
@@ -20,10 +21,12 @@ internal sealed class KMeans(Criterion criterion, int tries)
 
     public KMeansResult Divide(IReadOnlyList<double[]> points, int clusters)
     {
-        KMeansResult? best = null;
-        for (int attempt = 0; attempt < tries; attempt++)
+        IEnumerable<(int Point, int Cluster)>[] starts =
+            [.. Enumerable.Range(0, tries).Select(_ => RandomStart(points.Count, clusters))];
+        var attempts = new (KMeansResult Result, double Noise)[tries];
+        Workers.For(tries, parallel ?? new() { MaxDegreeOfParallelism = 1 }, attempt =>
         {
-            var refiner = new ClusterRefiner(criterion, points, clusters, RandomStart(points.Count, clusters));
+            var refiner = new ClusterRefiner(criterion, points, clusters, starts[attempt]);
             double gain = refiner.Gain(), improvement = 1;
             for (int round = 0; round < MaxRefinements && improvement != 0; round++)
             {
@@ -31,13 +34,19 @@ internal sealed class KMeans(Criterion criterion, int tries)
                 gain = criterion.Round(gain + improvement);
             }
 
-            if (best is null || gain > best.Gain + refiner.Noise)
-                best = new KMeansResult(refiner.ClusterOf, gain);
+            attempts[attempt] = (new KMeansResult(refiner.ClusterOf, gain), refiner.Noise);
+        });
+
+        KMeansResult best = attempts[0].Result;
+        foreach ((KMeansResult result, double noise) in attempts.Skip(1))
+        {
+            if (result.Gain > best.Gain + noise)
+                best = result;
         }
 
         if (criterion.Overlaps is { } overlaps && clusters == 2)
-            return RefineByOverlap(points, best!.ClusterOf, overlaps);
-        return best!;
+            return RefineByOverlap(points, best.ClusterOf, overlaps);
+        return best;
     }
 
     /// <summary>

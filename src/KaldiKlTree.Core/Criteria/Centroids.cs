@@ -1,3 +1,6 @@
+using System.Runtime.Intrinsics;
+using KaldiKlTree.Core.Numerics;
+
 namespace KaldiKlTree.Core.Criteria;
 
 /// <summary>
@@ -32,8 +35,17 @@ internal static class Centroids
     /// <summary>softmax(L/N).</summary>
     public static void Kl(ReadOnlySpan<double> logSums, double frames, Span<double> y)
     {
-        double logNorm = KlCriterion.LogSumExp(logSums, 1 / frames);
-        for (int k = 0; k < y.Length; k++)
-            y[k] = Math.Max(Math.Exp(logSums[k] / frames - logNorm), MinValue);
+        var logNorm = Vector512.Create(KlCriterion.LogSumExp(logSums, 1 / frames));
+        var values = new PaddedVectors(logSums[..y.Length], double.NegativeInfinity);
+        Span<Vector512<double>> whole = Lanes.Writable(y);
+        for (int i = 0; i < values.Count; i++)
+        {
+            Vector512<double> centroid =
+                Vector512.MaxNative(VectorMath.Exp((values[i] / frames) - logNorm), Vector512.Create(MinValue));
+            if (i < whole.Length)
+                whole[i] = centroid;
+            else
+                PaddedVectors.Store(centroid, y, i);
+        }
     }
 }

@@ -21,11 +21,23 @@ internal readonly struct KlCriterion(StatisticsLayout layout) : ICriterion
     /// <summary>The logsumexp(L/N) of frames that have this cost.</summary>
     public double LogSumExpOf(double cost, double frames) => (-cost / frames) - _logShift;
 
+    /// <remarks>It equals <see cref="CostUnder"/> the centroid, for which log y = L/N − logsumexp(L/N).</remarks>
     public double HeldOutCost(ReadOnlySpan<double> trained, ReadOnlySpan<double> heldOut)
     {
-        double[] y = new double[_dimension];
-        Centroids.Kl(trained[.._dimension], trained[^1], y);
-        return CostUnder(y, heldOut);
+        double scale = 1 / trained[^1], frames = heldOut[^1];
+        var logNorm = Vector512.Create(LogSumExp(trained[.._dimension], scale));
+
+        // The padding gets the least weight that Exp gives, and a finite term.
+        var logSums = new PaddedVectors(trained[.._dimension], (logNorm[0] + VectorMath.MinExponent) / scale);
+        var heldOutSums = new PaddedVectors(heldOut[.._dimension], 0);
+        Vector512<double> cost = default;
+        for (int i = 0; i < logSums.Count; i++)
+        {
+            Vector512<double> logY = (logSums[i] * scale) - logNorm;
+            cost += VectorMath.Exp(logY) * ((logY * frames) - heldOutSums[i]);
+        }
+
+        return Lanes.Sum(cost) - (frames * _logShift);
     }
 
     /// <summary>Σ KL(y‖z) for any distribution y.</summary>

@@ -22,13 +22,16 @@ internal sealed record MonophoneSums(GroupSums States, int PdfClassCount)
     /// <param name="statistics">The table, or one shard of it.</param>
     /// <param name="centralPosition">The place of the central phone in a context.</param>
     /// <param name="topology">It sets the number of groups, so that all shards have the same.</param>
-    public static MonophoneSums Of(StatisticsTable statistics, int centralPosition, Topology topology)
+    /// <param name="parallel">How to share the work.</param>
+    public static MonophoneSums Of(
+        StatisticsTable statistics, int centralPosition, Topology topology, ParallelOptions parallel)
     {
         int classes = topology.MaxPdfClassCount;
         GroupSums states = GroupSums.Of(
             statistics,
             (topology.Phones[^1] + 1) * classes,
-            context => (Context.ValueOf(context, centralPosition) * classes) + context[0]);
+            context => (Context.ValueOf(context, centralPosition) * classes) + context[0],
+            parallel);
         return new MonophoneSums(states, classes);
     }
 

@@ -94,9 +94,10 @@ internal sealed class PhoneClusterer
     /// Divides the sets in two, and each half again, best gain first. Every part is a question: the inner ones in the
     /// order of their division, then the undivided ones from last to first, then each set alone.
     /// </summary>
-    public List<int[]> Questions()
+    /// <param name="parallel">How to share the work; by default it stays on this thread.</param>
+    public List<int[]> Questions(ParallelOptions? parallel = null)
     {
-        var kMeans = new KMeans(_criterion, TriesForQuestions);
+        var kMeans = new KMeans(_criterion, TriesForQuestions, parallel);
         List<int[]> leaves = [[.. Enumerable.Range(0, _sets.Length)]], divided = [];
 
         // Kaldi breaks ties by the addresses of its nodes, which mostly rise with time.

@@ -65,12 +65,14 @@ internal sealed class QuestionBuilder
 
     /// <param name="monophones">The sums of the whole corpus.</param>
     /// <param name="criterion">The measure by which phones are alike.</param>
-    public QuestionSet Build(MonophoneSums monophones, Criterion criterion)
+    /// <param name="parallel">How to share the work.</param>
+    public QuestionSet Build(MonophoneSums monophones, Criterion criterion, ParallelOptions parallel)
     {
         HashSet<int> seen = [.. monophones.Seen.Select(state => state.Phone)];
         _inputs.SetupWith(new QuestionSet([])).WarnOfUnseen(seen, _warn);
 
-        QuestionSet questions = _given ?? Cluster(monophones.ByPhone(ChoosePdfClasses(monophones)), criterion);
+        QuestionSet questions =
+            _given ?? Cluster(monophones.ByPhone(ChoosePdfClasses(monophones)), criterion, parallel);
         if (_wordInternal is not null)
             questions = WordInternalQuestions.Restrict(questions, _wordInternal, _inputs.Window);
         return _settings.RefineIterations > 0
@@ -78,14 +80,14 @@ internal sealed class QuestionBuilder
             : questions;
     }
 
-    private QuestionSet Cluster(GroupSums phones, Criterion criterion)
+    private QuestionSet Cluster(GroupSums phones, Criterion criterion, ParallelOptions parallel)
     {
         // The clusterer would warn again of phones without data, and the compiler of sets that the extra ones repeat.
         LangDirectory lang = _inputs.Lang;
         PhoneClusterer clusterer = ErrorContext.At(
             lang.PathOf(LangDirectory.SetsFile),
             () => new PhoneClusterer(phones, _sets, criterion, lang.Phones, warn: _ => { }));
-        IEnumerable<int[]> sets = clusterer.Questions().Concat(_extra).Distinct(SequenceComparer.Instance);
+        IEnumerable<int[]> sets = clusterer.Questions(parallel).Concat(_extra).Distinct(SequenceComparer.Instance);
         return QuestionCompiler.Compile(sets, lang.Topology, _inputs.Window.Width, _warn, names: lang.Phones);
     }
 

@@ -156,7 +156,7 @@ internal sealed class TieJob(TieSettings settings, RunContext context)
     {
         var factory = new TreeFactory(run);
         MonophoneSums monophones = SumStage.MonophonesOf(run, factory.Layout);
-        runner.Complete(new QuestionsStage(questions.Build(monophones, factory.Criterion)));
+        runner.Complete(new QuestionsStage(questions.Build(monophones, factory.Criterion, context.Parallel)));
         CompleteFromSums(new GrowStage(run));
         TreeBuilder builder = factory.CreateBuilder();
         MergedGrowth.Of(run, builder).WarnIfUnsplit(builder, context.Warn);

@@ -72,7 +72,8 @@ internal sealed class SumStage(TieRun run, Wave wave) : Stage(wave.NameOf(Id), "
         var factory = new TreeFactory(run);
         run.Tables = Held?.Finish();
         StatisticsTable table = run.Tables is null ? factory.Load(folds) : factory.Load(job, factory.AllFolds);
-        var monophones = MonophoneSums.Of(table, run.Inputs.Window.CentralPosition, run.Inputs.Lang.Topology);
+        var monophones = MonophoneSums.Of(
+            table, run.Inputs.Window.CentralPosition, run.Inputs.Lang.Topology, run.Context.Parallel);
         GroupSumsFile.Write(Path.Combine(folder, StatesFile), monophones.States);
         ContextFramesFile.Write(Path.Combine(folder, ContextsFile), table);
     }
