@@ -42,8 +42,8 @@ internal static class Parsers
         KaldiObject("model", TransitionModelReader.Read, TransitionModelWriter.Write),
         KaldiObject("gmm-model", GmmModelReader.Read, GmmModelWriter.Write),
         new("htk-gmms", CopyHtkGmms),
-        new("kaldi-stats", CopyStatistics),
-        new("posterior-stats", CopyStatistics),
+        new("kaldi-stats", FileParsers.CopyStatistics),
+        new("posterior-stats", FileParsers.CopyStatistics),
         new("klhmm", (input, output) => KlHmmFile.Write(output, KlHmmFile.Read(ObjectReader(input)))),
         new("network", (input, output) => NetworkFile.Write(output, NetworkFile.Read(ObjectReader(input)))),
         Archive<MatrixRecord>("matrices", WriteMatrix),
@@ -60,7 +60,14 @@ internal static class Parsers
         Lines("phones", (lines, output) => PhoneTableFile.Write(output, PhoneTableFile.Read(lines))),
         Lines("colon-list", (lines, output) => PhoneSetsFile.Write(output, [ColonList.Read(lines)])),
         Lines("scp", CopyScript),
-        Lines("specifier", CopySpecifiers),
+        EachLine("specifier", LineParsers.WriteSpecifier),
+        EachLine("rspecifier", LineParsers.ReadSpecifier),
+        EachLine("shell-words", LineParsers.Words),
+        EachLine("call", LineParsers.Call),
+        EachLine("htk-names", LineParsers.HtkName),
+        new("work-contexts", FileParsers.ReadContextFrames),
+        new("work-fit", FileParsers.ReadFitSample),
+        new("work-sums", FileParsers.ReadGroupSums),
         Values("utt2spk", lines => Utt2SpkFile.Read(lines).Select(entry => $"{entry.Key} {entry.Value}")),
         Values("config", lines => ConfigFile.Read(lines).Select(line => line.Option)),
         new("any-questions", CopyAnyQuestions),
@@ -116,6 +123,12 @@ internal static class Parsers
         writer.Flush();
     });
 
+    private static Parser EachLine(string name, Func<string, string> parse) => Lines(name, (lines, output) =>
+    {
+        while (lines.TryReadLine(out string? line))
+            output.WriteLine(parse(line));
+    });
+
     private static Parser Values<T>(string name, Func<LineReader, T> read) =>
         new(name, (input, output) => Describe(read(new LineReader(input, FileName)), output));
 
@@ -150,30 +163,11 @@ internal static class Parsers
         writer.Flush();
     }
 
-    // Through a file, since only a file is loaded in bulk.
     private static void WriteCodebook(KaldiWriter writer, Codebook codebook)
     {
         writer.WriteVector<float>(codebook.Weights);
         writer.WriteMatrix<float>(codebook.MeansOverVariances, codebook.Count, codebook.Dimension);
         writer.WriteMatrix<float>(codebook.InverseVariances, codebook.Count, codebook.Dimension);
-    }
-
-    private static void CopyStatistics(Stream input, Stream output)
-    {
-        string path = Path.GetTempFileName();
-        try
-        {
-            bool binary = input.ReadByte() == 0;
-            input.Position = 0;
-            using (FileStream file = File.OpenWrite(path))
-                input.CopyTo(file);
-            StatisticsTable table = StatisticsFile.Load(path, IoOptions.Default);
-            StatisticsFile.Write(output, table, binary);
-        }
-        finally
-        {
-            File.Delete(path);
-        }
     }
 
     private static void CopyScript(LineReader lines, TextWriter output)
@@ -185,15 +179,6 @@ internal static class Parsers
             matrix.Set(new float[8 * 8], 8, 8);
             matrix.Select(range.GetValueOrDefault());
             output.WriteLine($"{entry.Key} {location} {range} {matrix.ToArray().Length}");
-        }
-    }
-
-    private static void CopySpecifiers(LineReader lines, TextWriter output)
-    {
-        while (lines.TryReadLine(out string? line))
-        {
-            TableSpecifier table = TableSpecifier.ForWriting(line);
-            output.WriteLine($"{table} {ExtendedName.ForWriting(table.Archive ?? table.Script!)}");
         }
     }
 }

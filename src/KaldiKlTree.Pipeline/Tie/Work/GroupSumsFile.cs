@@ -30,6 +30,9 @@ internal static class GroupSumsFile
         {
             using KaldiReader reader = WorkFile.OpenBinary(path, Token);
             int groups = reader.ReadInt32("a number of groups", sums?.Count ?? 0, sums?.Count ?? Limits.PdfId);
+            if (groups > reader.Remaining)
+                throw reader.CutOff();
+
             sums ??= new GroupSums(layout, groups);
             for (int group = 0; group < groups; group++)
             {
