@@ -35,7 +35,8 @@ internal sealed record ClusterPhonesJob(
         GroupSums sums = PhoneClusterer.SumByPhone(table, CentralPosition, PdfClasses, context.Parallel);
         PhoneClusterer clusterer =
             ErrorContext.At(setsFile, () => new PhoneClusterer(sums, sets, criterion, Names, context.Warn));
-        List<int[]> clusters = ClassCount is int count ? clusterer.Classes(count) : clusterer.Questions(context.Parallel);
+        List<int[]> clusters =
+            ClassCount is int count ? clusterer.Classes(count) : clusterer.Questions(context.Parallel);
         PhoneSetsFile.Write(output, context.Io, clusters);
         context.Info($"Wrote {clusters.Count} sets of phones, clustered by {criterion.Name}.");
     }

@@ -47,6 +47,9 @@ internal sealed class GrowStage(TieRun run) : Stage(Id, "Growing", JobSize.Whole
         int[] others = [.. factory.AllFolds.Except([heldOut])];
         FoldGrowth fold = FoldGrowth.Of(builder, factory.Load(shard, others), factory.Load(shard, heldOut));
 
+        // The sums of this fold's leaves are done with, and the next fold can use their memory.
+        run.Context.ReclaimMemory();
+
         // Only the order of these splits is used, and their phone sets would be most of the file.
         Split[] splits = [.. fold.Growth.Splits.Select(split => split with { YesValues = [] })];
         return new FoldSplits(splits, fold.HeldOutGains, fold.RootCosts, fold.RootFrames);
