@@ -11,8 +11,14 @@ namespace KaldiKlTree.Core.Statistics;
 /// </summary>
 internal sealed class RowStore
 {
-    private const int GrowingBlockValues = 1 << 22;
     private const int FixedBlockValues = 1 << 28;
+
+    /// <summary>
+    /// Large blocks get huge pages, but the unused end of each store's last block counts against the heap's limit. So a
+    /// block takes at most 32 MB, and at most a sixty-fourth of the heap.
+    /// </summary>
+    private static readonly int GrowingBlockValues =
+        (int)Math.Min(1 << 22, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 64 / sizeof(double));
 
     private readonly int _shift;
     private readonly int _capacity;
