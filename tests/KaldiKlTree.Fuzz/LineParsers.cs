@@ -43,8 +43,17 @@ internal static class LineParsers
             return "no command";
 
         var call = new KaldiCall(Commands, command, words.AsSpan(wordsUsed));
-        if (!call.AsksForHelp)
-            call.Parse();
+        try
+        {
+            if (!call.AsksForHelp)
+                call.Parse();
+        }
+        catch (UsageException error) when (error.Message.Split("\nUsage: ") is [string problem, _])
+        {
+            // This one message has a second line, which shows how to call the command.
+            throw new UsageException(problem);
+        }
+
         return string.Join(' ', call.Values.Select(option => $"{option.Key.Name}={option.Value}"));
     }
 
