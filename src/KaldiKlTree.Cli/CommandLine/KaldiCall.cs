@@ -1,4 +1,5 @@
 using KaldiKlTree.Cli.Commands;
+using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Pipeline.Launchers;
 
 namespace KaldiKlTree.Cli.CommandLine;
@@ -65,8 +66,11 @@ internal sealed class KaldiCall
                 .. _positionals,
             ],
             Literal);
-        return result.Errors is [var error, ..] ? throw new UsageException(error.Message) : result;
+        return result.Errors is [var error, ..] ? throw new UsageException(Shown(error.Message)) : result;
     }
+
+    /// <summary>The user's words for a message, with control characters made visible.</summary>
+    private static string Shown(string words) => ByteText.Printable(words, maxLength: 700);
 
     private static string NameIn(string word) => OptionValues.Canonical(word.Split('=', 2)[0].TrimEnd());
 
@@ -132,7 +136,7 @@ internal sealed class KaldiCall
     private void Set(string word, string place)
     {
         Option option = OptionIn(word) ?? throw new UsageException(
-            $"{place}unknown option {word.Split('=', 2)[0]}; "
+            $"{place}unknown option {Shown(word.Split('=', 2)[0])}; "
             + Spelling.Hint(NameIn(word), _tree.OptionsOf(_command), _command));
         Set(option, ValueIn(word), source: place + option.Name);
     }
@@ -145,7 +149,7 @@ internal sealed class KaldiCall
         }
         catch (FormatException expected)
         {
-            string found = string.IsNullOrEmpty(value) ? "none" : $"'{value}'";
+            string found = string.IsNullOrEmpty(value) ? "none" : $"'{Shown(value)}'";
             throw new UsageException($"{source}: expected {expected.Message}, found {found}");
         }
     }
@@ -160,7 +164,7 @@ internal sealed class KaldiCall
         (string bound, int count) = min == max ? ("", min)
             : _positionals.Count < min ? ("at least ", min)
             : ("at most ", max);
-        string found = _positionals is [] ? "none" : $"{_positionals.Count}: {ShellWords.Join(_positionals)}";
+        string found = _positionals is [] ? "none" : $"{_positionals.Count}: {Shown(ShellWords.Join(_positionals))}";
         throw new UsageException(
             $"expected {bound}{count} argument{(count == 1 ? "" : "s")}, found {found}\n{Help.Usage(_command)}");
     }

@@ -99,10 +99,12 @@ internal sealed class Application
             case ["--help" or "-h", ..]:
                 return Print(output => new Help(_tree, output).Write(_command));
             case [var word, ..] when word.StartsWith('-'):
-                throw new UsageException($"expected a command, found {word}; options go after the command");
+                throw new UsageException(
+                    $"expected a command, found {ByteText.Printable(word)}; options go after the command");
             case [var word, ..]:
                 throw new UsageException(
-                    $"unknown command '{word}'; {Spelling.Hint(word, _command.Subcommands, _command)}");
+                    $"unknown command '{ByteText.Printable(word)}'; "
+                    + Spelling.Hint(word, _command.Subcommands, _command));
             default:
                 new Help(_tree, _streams.Error).Write(_command);
                 _streams.Error.Flush();
