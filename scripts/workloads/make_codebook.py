@@ -5,9 +5,7 @@ usage: make_codebook.py OUT_DIR [SCALE]
 The files are stats, codebook.dubm, roots.int (one root for all phones), questions.qst and topo. The kltree that KLTREE
 names sums the frames and clusters the phones. SCALE multiplies the frames and the vocabulary, and so the contexts.
 """
-import os
 import struct
-import subprocess
 import sys
 from pathlib import Path
 
@@ -17,6 +15,7 @@ from numpy.typing import NDArray
 from lang import BASES, PHONES, STATES, VARIANTS
 from make_frames import SILENCE, monophone_model
 from make_stats import INFLUENCE, TRAITS, write_lang
+from questions import cluster_and_compile, kltree
 
 UTTERANCES, WORDS, GAUSSIANS, DIMENSION, TOP = 950, 60, 10_000, 39, 100
 WORDS_IN_UTTERANCE, MEAN_STAY = 6, 4.3
@@ -70,9 +69,6 @@ def write_codebook(path: Path, rng: np.random.Generator, frames: Floats) -> None
 
 
 def main(out: Path, scale: float) -> None:
-    def kltree(command: str, *arguments: str) -> None:
-        subprocess.run([os.environ.get("KLTREE", "kltree"), command, *WINDOW, *arguments], cwd=out, check=True)
-
     rng = np.random.default_rng(1)
     out.mkdir(parents=True, exist_ok=True)
     write_lang(out)
@@ -81,13 +77,10 @@ def main(out: Path, scale: float) -> None:
     (out / "mono.mdl").write_text(monophone_model())
     write_codebook(out / "codebook.dubm", rng, write_speech(out, rng, scale))
 
-    kltree("acc-tree-stats", "--codebook=codebook.dubm", f"--top={TOP}", "mono.mdl", "ark:frames.ark", "ark:ali.ark",
-           "stats")
+    kltree(out, "acc-tree-stats", *WINDOW, "--codebook=codebook.dubm", f"--top={TOP}",
+           "mono.mdl", "ark:frames.ark", "ark:ali.ark", "stats")
     (out / "frames.ark").unlink()
-    kltree("cluster-phones", "stats", "sets.int", "questions.int")
-    with open(out / "questions.int", "a") as questions:
-        questions.write((out / "extra_questions.int").read_text())
-    kltree("compile-questions", "topo", "questions.int", "questions.qst")
+    cluster_and_compile(out, *WINDOW)
 
 
 if __name__ == "__main__":

@@ -5,27 +5,20 @@ usage: make_leaves.py OUT_DIR [SCALE]
 The files are stats, roots.int (one root for all phones), questions.qst and topo. The kltree that KLTREE names clusters
 the phones. SCALE multiplies the contexts; grow that many times the leaves.
 """
-import os
-import subprocess
 import sys
 from pathlib import Path
 
 import make_stats
 from lang import PHONES
+from questions import cluster_and_compile
 
 TRIPHONES = 10_000
 
 
 def main(out: Path, scale: float) -> None:
-    def kltree(*arguments: str) -> None:
-        subprocess.run([os.environ.get("KLTREE", "kltree"), *arguments], cwd=out, check=True)
-
     make_stats.main(out, "gaussian", round(TRIPHONES * scale))
     (out / "roots.int").write_text("shared split " + " ".join(map(str, range(1, PHONES + 1))) + "\n")
-    kltree("cluster-phones", "stats", "sets.int", "questions.int")
-    with open(out / "questions.int", "a") as questions:
-        questions.write((out / "extra_questions.int").read_text())
-    kltree("compile-questions", "topo", "questions.int", "questions.qst")
+    cluster_and_compile(out)
 
 
 if __name__ == "__main__":
