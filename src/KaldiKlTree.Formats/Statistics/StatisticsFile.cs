@@ -16,20 +16,14 @@ internal static class StatisticsFile
         string name, IoOptions options, int threads = 1, Func<StatisticsLayout, Moments>? moments = null)
     {
         using var reader = StatisticsReader.Open(name, options);
-        return Load(reader, name, options, threads, moments);
-    }
-
-    /// <summary>The same for a reader of that name, which has read only the header.</summary>
-    public static StatisticsTable Load(
-        StatisticsReader reader, string name, IoOptions options, int threads, Func<StatisticsLayout, Moments>? moments)
-    {
         StatisticsLayout layout = Narrow(reader.Header.Layout, moments, reader.Name);
         var loader = new BulkLoader(reader, () => Input.Open(name, options), layout, threads);
         return loader.TryLoad() ?? Collect(reader, layout);
     }
 
     /// <summary>
-    /// The same, but the sums of a plain binary file stay in it: see <see cref="StatisticsTable.StoredRows"/>.
+    /// The same for a reader of that name, which has read only the header. The sums of a plain binary file stay in it:
+    /// see <see cref="StatisticsTable.StoredRows"/>.
     /// </summary>
     public static StatisticsTable Index(
         StatisticsReader reader, string name, IoOptions options, int threads, Moments moments)
