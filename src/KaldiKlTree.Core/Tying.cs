@@ -74,7 +74,7 @@ public static class Tying
         if (sets.Any(set => set.ContainsAnyExceptInRange(1, Limits.PhoneId)))
             throw new ArgumentOutOfRangeException(nameof(phoneSets), "Phones are numbered from 1.");
         statistics.RequireWindow(window, "the statistics");
-        GroupSums sums = PhoneClusterer.SumByPhone(statistics, window.CentralPosition, [pdfClass]);
+        GroupSums sums = new PhoneSums(statistics, window.CentralPosition, [pdfClass]).Sums;
         Criterion likeness = CriterionFor(statistics, criterion, warn: _ => { });
         return new PhoneClusterer(sums, sets, likeness, PhoneTable.Unnamed, warn: _ => { }).Questions();
     }

@@ -17,7 +17,11 @@ internal static class FileParsers
         StatisticsTable table =
             StatisticsFile.Index(reader, path, IoOptions.Default, threads: 1, reader.Header.Layout.Moments);
         input.Position = 0;
-        StatisticsFile.Write(output, table.InMemory(OneThread), binary: input.ReadByte() == 0);
+        bool binary = input.ReadByte() == 0;
+
+        // Either way of reading is taken by about half of all inputs.
+        table = input.Length % 2 == 0 ? table.InMemory(OneThread) : StatisticsFile.Load(path, IoOptions.Default);
+        StatisticsFile.Write(output, table, binary);
     });
 
     public static void ReadContextFrames(Stream input, Stream output) =>

@@ -11,7 +11,7 @@ namespace KaldiKlTree.Core.Numerics;
 /// </summary>
 internal static class Rows
 {
-    private const int CacheLineBytes = 64;
+    public const int CacheLineBytes = 64;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Add(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> result) =>
@@ -20,6 +20,23 @@ internal static class Rows
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Subtract(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> result) =>
         Apply<Subtraction>(x, y, result);
+
+    /// <summary>Adds four rows to a sum, one after another.</summary>
+    public static void AddInTurn(
+        Span<double> sum,
+        ReadOnlySpan<double> a,
+        ReadOnlySpan<double> b,
+        ReadOnlySpan<double> c,
+        ReadOnlySpan<double> d)
+    {
+        Span<Vector512<double>> sums = Lanes.Writable(sum);
+        ReadOnlySpan<Vector512<double>> first = Lanes.Of(a)[..sums.Length], second = Lanes.Of(b)[..sums.Length];
+        ReadOnlySpan<Vector512<double>> third = Lanes.Of(c)[..sums.Length], fourth = Lanes.Of(d)[..sums.Length];
+        for (int i = 0; i < sums.Length; i++)
+            sums[i] = sums[i] + first[i] + second[i] + third[i] + fourth[i];
+        for (int i = sums.Length * Lanes.Count; i < sum.Length; i++)
+            sum[i] = sum[i] + a[i] + b[i] + c[i] + d[i];
+    }
 
     /// <summary>Adds one row to two sums.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -66,14 +83,15 @@ internal static class Rows
 
     /// <summary>Starts to fetch a row from memory. A hint only, so the row need not be pinned.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static unsafe void Prefetch(ReadOnlySpan<double> row)
+    public static unsafe void Prefetch<T>(ReadOnlySpan<T> row)
+        where T : unmanaged
     {
         // The processor's own prefetcher takes over on rows longer than this.
         const int MaxBytes = 2048;
         if (!Sse.IsSupported)
             return;
         byte* start = (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(row));
-        int bytes = Math.Min(row.Length * sizeof(double), MaxBytes);
+        int bytes = Math.Min(row.Length * sizeof(T), MaxBytes);
         for (int offset = 0; offset < bytes; offset += CacheLineBytes)
             Sse.Prefetch0(start + offset);
     }
@@ -86,8 +104,15 @@ internal static class Rows
         where T : unmanaged
     {
         T[] memory = GC.AllocateUninitializedArray<T>(checked(length + (CacheLineBytes / sizeof(T))), pinned: true);
+        return new(memory, memory.Length - Align<T>(memory).Length, length);
+    }
+
+    /// <summary>The part of some memory that starts on a cache line. The memory must not move.</summary>
+    public static unsafe Span<T> Align<T>(Span<T> memory)
+        where T : unmanaged
+    {
         long misalignment = (long)Unsafe.AsPointer(ref memory[0]) % CacheLineBytes;
-        return new(memory, (int)(CacheLineBytes - misalignment) % CacheLineBytes / sizeof(T), length);
+        return memory[((int)(CacheLineBytes - misalignment) % CacheLineBytes / sizeof(T))..];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -17,7 +17,7 @@ internal sealed class PhoneClusterer
     private readonly int[][] _sets;
     private readonly double[][] _sums;
 
-    /// <param name="phoneSums">The statistics of each phone, from <see cref="SumByPhone"/>.</param>
+    /// <param name="phoneSums">The statistics of each phone, from <see cref="PhoneSums"/>.</param>
     /// <param name="sets">Sets of phones that always stay together.</param>
     /// <param name="criterion">The measure of likeness.</param>
     /// <param name="names">For messages.</param>
@@ -55,22 +55,6 @@ internal sealed class PhoneClusterer
         int[] unseen = [.. _sets.Where((_, set) => _sums[set][^1] <= 0).SelectMany(set => set)];
         Warn("the statistics have phones that are in no phone set, and that no question will name", unlisted);
         Warn("some phone sets have no statistics, so their place in the clustering is arbitrary", unseen);
-    }
-
-    /// <summary>Pools the chosen states of each central phone. A group's number is its phone's id.</summary>
-    /// <remarks>The contexts of all those states are added in one run, which is Kaldi's order of summation.</remarks>
-    public static GroupSums SumByPhone(
-        StatisticsTable statistics,
-        int centralPosition,
-        IReadOnlyCollection<int> pdfClasses,
-        ParallelOptions? parallel = null)
-    {
-        int[] chosen = [.. pdfClasses];
-        int phones = Context.ValueOf(statistics.Summarize(centralPosition).ValueCounts, centralPosition);
-        return GroupSums.Of(statistics, Math.Max(phones, 1), PhoneOf, parallel);
-
-        int PhoneOf(ReadOnlySpan<int> context) =>
-            chosen.AsSpan().Contains(context[0]) ? Context.ValueOf(context, centralPosition) : -1;
     }
 
     /// <summary>Fails if the chosen pdf classes hold no data, and warns if they hold little.</summary>

@@ -9,8 +9,8 @@ internal sealed class GroupSums
     /// <summary>Stored rows are read in blocks of about so many sums, which fit into the cache.</summary>
     private const int BlockValues = 1 << 14;
 
-    private readonly double[]?[] _rows;
-    private readonly int[] _contexts;
+    private double[]?[] _rows;
+    private int[] _contexts;
 
     public GroupSums(StatisticsLayout layout, int groups)
     {
@@ -82,6 +82,19 @@ internal sealed class GroupSums
             }
         }
     }
+
+    /// <summary>Adds empty groups until there are at least so many.</summary>
+    public void EnsureCount(int groups)
+    {
+        if (groups <= Count)
+            return;
+
+        Array.Resize(ref _rows, Math.Max(groups, 2 * Count));
+        Array.Resize(ref _contexts, Count);
+    }
+
+    /// <summary>Gives an empty group a row that is already summed. The row is shared, and not copied.</summary>
+    public void Set(int group, PooledRow sums) => (_rows[group], _contexts[group]) = sums;
 
     /// <summary>Counts more contexts into a group, and returns the row to add their sums to.</summary>
     public Span<double> Extend(int group, int contexts)

@@ -90,10 +90,16 @@ public sealed class StatisticsTable
     }
 
     /// <summary>What the contexts hold, given where their central phone stands.</summary>
-    internal ContextSummary Summarize(int centralPosition) =>
-        _summary is { } known && known.CentralPosition == centralPosition
-            ? known
-            : _summary = new ContextSummary(this, centralPosition);
+    internal ContextSummary Summarize(int centralPosition)
+    {
+        if (_summary is { } known && known.CentralPosition == centralPosition)
+            return known;
+
+        var summary = new ContextSummary(ContextWidth, CentralPosition, centralPosition);
+        for (int row = 0; row < Count; row++)
+            summary.Add(ContextOf(row));
+        return _summary = summary;
+    }
 
     /// <exception cref="KlTreeException">The contexts are of another window.</exception>
     internal void RequireWindow(ContextWindow window, string source) =>
@@ -145,14 +151,11 @@ public sealed class StatisticsTable
     /// <summary>Adds the sums of several contexts, in order.</summary>
     internal void AddTo(ReadOnlySpan<int> rows, Span<double> sum)
     {
-        // The rows may lie anywhere in the table, so each is fetched from memory ahead of its use.
-        const int Ahead = 6;
-        for (int i = 0; i < rows.Length; i++)
-        {
-            if (i + Ahead < rows.Length && DenseRows is { } dense)
-                Rows.Prefetch(dense[rows[i + Ahead]]);
-            AddTo(rows[i], sum);
-        }
+        // Four rows are added in each pass while there are so many, which saves storing the sums in between.
+        for (; DenseRows is { } dense && rows.Length >= 4; rows = rows[4..])
+            Rows.AddInTurn(sum, dense[rows[0]], dense[rows[1]], dense[rows[2]], dense[rows[3]]);
+        foreach (int row in rows)
+            AddTo(row, sum);
     }
 
     private static void Scatter(int[] classes, double[] values, Span<double> sum)

@@ -45,6 +45,15 @@ internal readonly ref struct SumsView(
         row[^1] = Frames;
     }
 
+    /// <summary>Adds to a dense row the moments that its layout holds.</summary>
+    public void AddTo(StatisticsLayout layout, Span<double> row)
+    {
+        Span<double> first = layout.FirstOf(row), second = layout.SecondOf(row);
+        Rows.Add(first, First, first);
+        Rows.Add(second, Second, second);
+        row[^1] += Frames;
+    }
+
     public SparseRow ToSparseRow(Moments moments) => new(
         Frames,
         [.. Classes],

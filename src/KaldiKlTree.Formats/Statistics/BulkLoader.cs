@@ -23,9 +23,14 @@ internal sealed class BulkLoader(StatisticsReader reader, Func<Input> reopen, St
             return null;
 
         var rows = RowStore.Uninitialized(layout.RowLength, Header.Count, threads);
-        var scan = new RecordScan(reader, (row, _, sums) => sums.CopyTo(layout, rows[row]));
+        int[] contexts = AllocateContexts();
+        var scan = new RecordScan(reader, (row, _, context, sums) =>
+        {
+            context.CopyTo(contexts.AsSpan(row * context.Length));
+            sums.CopyTo(layout, rows[row]);
+        });
         return scan.TryRun(reopen, threads)
-            ? new(layout, Header.ContextWidth, scan.Contexts, rows) { CentralPosition = Header.CentralPosition }
+            ? new(layout, Header.ContextWidth, contexts, rows) { CentralPosition = Header.CentralPosition }
             : null;
     }
 
@@ -41,8 +46,10 @@ internal sealed class BulkLoader(StatisticsReader reader, Func<Input> reopen, St
 
         long[] offsets = HugePages.AllocateUninitialized<long>(Header.Count + 1);
         double[] frames = HugePages.AllocateUninitialized<double>(Header.Count);
-        var scan = new RecordScan(reader, (row, offset, sums) =>
+        int[] contexts = AllocateContexts();
+        var scan = new RecordScan(reader, (row, offset, context, sums) =>
         {
+            context.CopyTo(contexts.AsSpan(row * context.Length));
             offsets[row] = offset;
             frames[row] = sums.Frames;
         });
@@ -51,9 +58,8 @@ internal sealed class BulkLoader(StatisticsReader reader, Func<Input> reopen, St
 
         offsets[^1] = scan.End;
         var rows = new FileRows(reopen, stamp, reader.Records!, layout, (offsets, frames));
-        return new(layout, Header.ContextWidth, scan.Contexts, frames, rows)
-        {
-            CentralPosition = Header.CentralPosition,
-        };
+        return new(layout, Header.ContextWidth, contexts, frames, rows) { CentralPosition = Header.CentralPosition };
     }
+
+    private int[] AllocateContexts() => HugePages.AllocateUninitialized<int>(Header.Count * (Header.ContextWidth + 1));
 }

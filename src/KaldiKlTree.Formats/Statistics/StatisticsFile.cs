@@ -33,6 +33,21 @@ internal static class StatisticsFile
         return loader.TryIndex() ?? Collect(reader, layout);
     }
 
+    /// <summary>
+    /// Passes the records of a plain binary file to a handler, in order, while all threads read and check them. If the
+    /// file is of another form or is damaged, the result is false and the reader stays as it was. The handler may then
+    /// have seen some of the records.
+    /// </summary>
+    /// <param name="reader">A reader of that name, which has read only the header.</param>
+    /// <param name="name">An extended file name.</param>
+    /// <param name="options">How to open it.</param>
+    /// <param name="threads">The most threads to use.</param>
+    /// <param name="handle">Called on any thread, but for one record at a time.</param>
+    public static bool TryScan(
+        StatisticsReader reader, string name, IoOptions options, int threads, RecordHandler handle) =>
+        RecordScan.CanRead(reader)
+        && new RecordScan(reader, handle) { InOrder = true }.TryRun(() => Input.Open(name, options), threads);
+
     /// <summary>Writes a table under an extended file name.</summary>
     public static void Save(string name, IoOptions options, StatisticsTable table, bool binary = true)
     {

@@ -1,6 +1,7 @@
 using KaldiKlTree.Core;
 using KaldiKlTree.Core.Criteria;
 using KaldiKlTree.Core.Hmm;
+using KaldiKlTree.Core.Questions;
 using KaldiKlTree.Core.Statistics;
 using KaldiKlTree.Formats.Kaldi;
 using KaldiKlTree.Formats.Statistics;
@@ -25,9 +26,31 @@ internal sealed record StatisticsSource(string File)
 
     public ScoredStatistics Load(int centralPosition, PhoneTable names, RunContext context)
     {
-        var scored = ScoredStatistics.Load(
-            Name, Criterion, () => Codebook is null ? null : CodebookReader.Read(Codebook, context.Io), context);
-        if (scored.Table.Count == 0)
+        using ScoredFile file = Open(context);
+        return new ScoredStatistics(ReadTable(file, centralPosition, names, context), file.Criterion);
+    }
+
+    /// <summary>Pools the chosen states of each central phone.</summary>
+    public (PhoneSums Sums, Criterion Criterion) SumByPhone(
+        int centralPosition, int[] pdfClasses, PhoneTable names, RunContext context)
+    {
+        using ScoredFile file = Open(context);
+
+        // A substitute is checked context by context, which takes a table.
+        if (Substitute is null && file.TrySumByPhone(centralPosition, pdfClasses) is { } sums)
+            return (sums, file.Criterion);
+
+        StatisticsTable table = ReadTable(file, centralPosition, names, context);
+        return (new PhoneSums(table, centralPosition, pdfClasses, context.Parallel), file.Criterion);
+    }
+
+    private ScoredFile Open(RunContext context) =>
+        new(Name, Criterion, () => Codebook is null ? null : CodebookReader.Read(Codebook, context.Io), context);
+
+    private StatisticsTable ReadTable(ScoredFile file, int centralPosition, PhoneTable names, RunContext context)
+    {
+        StatisticsTable table = file.ReadTable();
+        if (table.Count == 0)
         {
             throw new KlTreeException(
                 $"{Name}: holds no contexts; see the log of acc-tree-stats for why it used no utterance");
@@ -35,11 +58,11 @@ internal sealed record StatisticsSource(string File)
 
         if (Substitute is not null)
         {
-            context.Info($"Scoring {Name} by {scored.Criterion.Name}, in place of {File}.");
-            CheckSubstitute(scored.Table, centralPosition, names, context);
+            context.Info($"Scoring {Name} by {file.Criterion.Name}, in place of {File}.");
+            CheckSubstitute(table, centralPosition, names, context);
         }
 
-        return scored;
+        return table;
     }
 
     private void CheckSubstitute(StatisticsTable table, int centralPosition, PhoneTable names, RunContext context)

@@ -25,16 +25,15 @@ internal sealed record ClusterPhonesJob(
     /// <param name="context">The caller.</param>
     public void Run(IReadOnlyList<int[]> sets, string setsFile, string output, RunContext context)
     {
-        (StatisticsTable table, Criterion criterion) = Statistics.Load(CentralPosition, Names, context);
-        ContextSummary contexts = table.Summarize(CentralPosition);
-        contexts.RequireWidth(table.ContextWidth, Statistics.Name);
+        (PhoneSums phones, Criterion criterion) = Statistics.SumByPhone(CentralPosition, PdfClasses, Names, context);
+        ContextSummary contexts = phones.Contexts;
+        contexts.RequireWidth(contexts.ContextWidth, Statistics.Name);
         ErrorContext.At(
             Statistics.Name,
-            () => PhoneClusterer.CheckPdfClasses(contexts.ContextsInPdfClass, PdfClasses, context.Warn));
+            () => PhoneClusterer.CheckPdfClasses(contexts.CountByPdfClass(), PdfClasses, context.Warn));
 
-        GroupSums sums = PhoneClusterer.SumByPhone(table, CentralPosition, PdfClasses, context.Parallel);
         PhoneClusterer clusterer =
-            ErrorContext.At(setsFile, () => new PhoneClusterer(sums, sets, criterion, Names, context.Warn));
+            ErrorContext.At(setsFile, () => new PhoneClusterer(phones.Sums, sets, criterion, Names, context.Warn));
         List<int[]> clusters =
             ClassCount is int count ? clusterer.Classes(count) : clusterer.Questions(context.Parallel);
         PhoneSetsFile.Write(output, context.Io, clusters);

@@ -111,6 +111,18 @@ public sealed class TreeCommandTests : IDisposable
     }
 
     [Test]
+    public void Phones_cluster_alike_from_a_file_and_from_a_pipe(
+        [Values("1", "0:2")] string pdfClasses, [Values("kl", "reverse-kl")] string criterion)
+    {
+        string Cluster(string statistics) => KlTree
+            .Run("cluster-phones", $"--pdf-class-list={pdfClasses}", $"--criterion={criterion}", statistics, Sets, "-")
+            .Succeeded()
+            .Output;
+
+        Assert.That(Cluster(Posteriors), Is.Not.Empty.And.EqualTo(Cluster($"cat '{Posteriors}' |")));
+    }
+
+    [Test]
     public void Cluster_states_gives_every_seen_context_one_of_so_many_states()
     {
         string table = KlTree.Run("cluster-states", "--num-clusters=500", Posteriors, "-").Succeeded().Output;

@@ -123,6 +123,39 @@ internal sealed class StatisticsFileTests
     }
 
     [Test]
+    public void A_scan_on_many_threads_hands_over_the_records_in_order([Values(1, 2, 7)] int threads)
+    {
+        StatisticsTable table = Draw(Gaussian, 30_000, seed: 1);
+        string path = _folder.Write("stats", table.ToBytes());
+        using var reader = StatisticsReader.Open(path, IoOptions.Default);
+        List<(string, double)> seen = [];
+
+        bool scanned = StatisticsFile.TryScan(
+            reader,
+            path,
+            IoOptions.Default,
+            threads,
+            (_, _, context, sums) => seen.Add((string.Join(' ', context.ToArray()), sums.Frames)));
+
+        Assert.That(scanned);
+        Assert.That(seen.SequenceEqual(table.Records().Select(record => (record.Context, record.Row[^1]))));
+    }
+
+    [Test]
+    public void A_scan_that_meets_a_bad_sum_leaves_the_reader_to_name_it([Values(0, 15_000, 29_999)] int row)
+    {
+        StatisticsTable table = Draw(Posterior, 30_000, seed: 1);
+        table.DenseRows![row][3] = double.NaN;
+        string path = _folder.Write("stats", table.ToBytes());
+        using var reader = StatisticsReader.Open(path, IoOptions.Default);
+
+        Assert.That(StatisticsFile.TryScan(reader, path, IoOptions.Default, threads: 4, (_, _, _, _) => { }), Is.False);
+        Assert.That(
+            () => StatisticsFile.Collect(reader, Posterior),
+            Throws.InstanceOf<KlTreeException>().With.Message.Contains("a sum of NaN in column 3"));
+    }
+
+    [Test]
     public void Records_longer_than_a_chunk_are_loaded_in_bulk()
     {
         byte[] bytes = Draw(Posterior with { Dimension = 40_000 }, 5, seed: 1).ToBytes();
