@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using KaldiKlTree.Core.Numerics;
 using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core.Criteria;
@@ -22,6 +23,8 @@ internal struct GaussianScreen(StatisticsLayout layout) : ISplitScreen
     private readonly int _dimension = layout.Dimension;
     private readonly double _floor = (float)layout.VarianceFloor;
     private readonly double _constant = layout.Dimension * (1 + Math.Log(Math.Tau));
+    private readonly double _inverseFloor = 1.0 / (float)layout.VarianceFloor;
+    private readonly double _errorPerFrame = RoughLog.MaxError * ((layout.Dimension / Factors) + 1);
     private double _parentCost;
 
     public void SetParent(ReadOnlySpan<double> parent) => _parentCost = _criterion.Cost(parent);
@@ -32,19 +35,24 @@ internal struct GaussianScreen(StatisticsLayout layout) : ISplitScreen
         if (yesFrames <= 0 || noFrames <= 0 || _floor < MinFloor)
             return Estimate.Unknown;
 
-        double yesTerms = _constant, noTerms = _constant, inverseFloor = 1 / _floor;
+        double yesTerms = _constant, noTerms = _constant;
         for (int start = 0; start < _dimension; start += Factors)
         {
             (Side yesSide, Side noSide) = Multiply(parent, yes, start, Math.Min(Factors, _dimension - start));
-            yesTerms += Math.Log(yesSide.Product) + yesSide.Shortfall * inverseFloor;
-            noTerms += Math.Log(noSide.Product) + noSide.Shortfall * inverseFloor;
+            if (!double.IsFinite(yesSide.Product + noSide.Product))
+                return Estimate.Unknown;
+            yesTerms += RoughLog.Of(yesSide.Product) + yesSide.Shortfall * _inverseFloor;
+            noTerms += RoughLog.Of(noSide.Product) + noSide.Shortfall * _inverseFloor;
         }
 
         double yesCost = 0.5 * yesFrames * yesTerms, noCost = 0.5 * noFrames * noTerms;
         double magnitude = Math.Abs(_parentCost) + Math.Abs(yesCost) + Math.Abs(noCost);
-        return double.IsFinite(magnitude) ? new(_parentCost - yesCost - noCost, magnitude, 0) : Estimate.Unknown;
+        return double.IsFinite(magnitude)
+            ? new(_parentCost - yesCost - noCost, magnitude, _errorPerFrame * parent[^1])
+            : Estimate.Unknown;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly (Side Yes, Side No) Multiply(
         ReadOnlySpan<double> parent, ReadOnlySpan<double> yes, int start, int count)
     {

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using KaldiKlTree.Core.Numerics;
 using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Core.Criteria;
@@ -26,9 +27,9 @@ internal struct KlScreen(StatisticsLayout layout) : ISplitScreen
 
     /// <summary>
     /// A bound on the relative error of a sum: 4e-6 from the series, 3e-6 from rounding the powers, and 6e-8 from each
-    /// addition in a lane, of which there are at least four.
+    /// addition in a lane, of which there are at least four. The logarithm adds its own.
     /// </summary>
-    private readonly double _errorPerFrame = 1e-5 + (2e-8 * layout.Dimension);
+    private readonly double _errorPerFrame = 1e-5 + (2e-8 * layout.Dimension) + RoughLog.MaxError;
 
     private double _parentCost, _shift;
 
@@ -48,7 +49,7 @@ internal struct KlScreen(StatisticsLayout layout) : ISplitScreen
         if (yesSum is not (> MinSum and < MaxSum) || noSum is not (> MinSum and < MaxSum))
             return Estimate.Unknown;
 
-        double yesGain = yesFrames * Math.Log(yesSum), noGain = noFrames * Math.Log(noSum);
+        double yesGain = yesFrames * RoughLog.Of(yesSum), noGain = noFrames * RoughLog.Of(noSum);
         double magnitude = (2 * Math.Abs(_parentCost)) + Math.Abs(yesGain) + Math.Abs(noGain);
         return new(yesGain + noGain, magnitude, _errorPerFrame * frames);
     }

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Runtime.InteropServices;
 using KaldiKlTree.Core.Criteria;
 using KaldiKlTree.Core.Numerics;
 using KaldiKlTree.Core.Statistics;
@@ -62,7 +61,10 @@ internal abstract class DenseSplitSearch : SplitSearch
         SetParent(_node.Total);
         double lowerBound = 0;
         for (int i = 0; i < keys.Length; i++)
-            lowerBound = Math.Max(lowerBound, FindCandidates(keys[i], _node.Total, _candidates[i]));
+        {
+            double toBeat = _exactScorer.Refines(keys[i]) ? 0 : lowerBound;
+            lowerBound = Math.Max(lowerBound, FindCandidates(keys[i], _node.Total, toBeat, _candidates[i]));
+        }
 
         SplitProposal? best = null;
         for (int i = 0; i < keys.Length; i++)
@@ -72,16 +74,9 @@ internal abstract class DenseSplitSearch : SplitSearch
 
     private protected abstract void SetParent(ReadOnlySpan<double> total);
 
-    /// <summary>Lists the candidates of a key, and returns a lower bound on the best of their gains.</summary>
+    /// <summary>Lists the questions of a key that may reach a lower bound on the best gain, and raises it.</summary>
     private protected abstract double FindCandidates(
-        ValueSums key, ReadOnlySpan<double> total, List<Candidate> candidates);
-
-    /// <summary>One way to divide a key's values.</summary>
-    /// <param name="Step">The first step of the plan that divides them so.</param>
-    /// <param name="Question">The first question that does.</param>
-    /// <param name="YesFrames">The frames on that question's yes side.</param>
-    /// <param name="Ceiling">A bound on the gain, and on its error too.</param>
-    private readonly record struct Division(int Step, int Question, double YesFrames, double Ceiling);
+        ValueSums key, ReadOnlySpan<double> total, double lowerBound, List<Candidate> candidates);
 
     private sealed class Specialized<TScorer, TScreen>(
         TScorer scorer,
@@ -93,13 +88,10 @@ internal abstract class DenseSplitSearch : SplitSearch
         where TScorer : ISplitScorer
         where TScreen : ISplitScreen
     {
-        private readonly List<Division> _divisions = [];
+        private readonly DivisionList _divisions = new(plans);
 
-        /// <summary>
-        /// The index of each division seen so far. The key is the smaller of the fingerprints of the two sides, so
-        /// swapping yes and no gives the same key.
-        /// </summary>
-        private readonly Dictionary<ulong, int> _divisionOf = [];
+        /// <summary>For each division, a bound on its gain, and on the error of that too.</summary>
+        private readonly double[] _ceilings = new double[plans.Select(plan => plan.Steps.Length).Append(0).Max()];
 
         private readonly ArraySegment<double> _no = Rows.AllocateAligned(statistics.Layout.RowLength);
         private (double Relative, double Absolute) _error;
@@ -112,23 +104,25 @@ internal abstract class DenseSplitSearch : SplitSearch
         }
 
         private protected override double FindCandidates(
-            ValueSums key, ReadOnlySpan<double> total, List<Candidate> candidates)
+            ValueSums key, ReadOnlySpan<double> total, double lowerBound, List<Candidate> candidates)
         {
             candidates.Clear();
-            double estimatedBound = FindDivisions(key, total), lowerBound = 0;
-            foreach (Division division in _divisions)
+            key.SumQuestions(_divisions);
+            ReadOnlySpan<Division> divisions = _divisions.Divisions;
+            double estimatedBound = Math.Max(lowerBound, Screen(key, total, divisions));
+            for (int i = 0; i < divisions.Length; i++)
             {
-                if (division.Ceiling < estimatedBound)
+                if (_ceilings[i] < estimatedBound)
                     continue;
 
-                ReadOnlySpan<double> yes = key.SumsOfStep(division.Step);
+                ReadOnlySpan<double> yes = key.SumsIn(divisions[i].Side);
                 Rows.Subtract(total, yes, _no);
                 (double gain, double magnitude) = scorer.Of(yes, _no);
                 double error = ErrorOf(magnitude);
                 if (gain + error < lowerBound)
                     continue;
 
-                candidates.Add(new Candidate(division.Question, gain, error, division.YesFrames));
+                candidates.Add(new Candidate(divisions[i].Question, gain, error, key.SumsIn(divisions[i].Yes)[^1]));
                 if (gain - error > lowerBound)
                     lowerBound = gain - error;
             }
@@ -136,35 +130,23 @@ internal abstract class DenseSplitSearch : SplitSearch
             return lowerBound;
         }
 
-        /// <summary>Lists the distinct divisions, and returns the screen's lower bound on the best gain.</summary>
-        private double FindDivisions(ValueSums key, ReadOnlySpan<double> total)
+        /// <summary>Sets the ceilings, and returns the screen's lower bound on the best gain.</summary>
+        private double Screen(ValueSums key, ReadOnlySpan<double> total, ReadOnlySpan<Division> divisions)
         {
-            _divisions.Clear();
-            _divisionOf.Clear();
             double lowerBound = 0;
-            QuestionPlan.Step[] steps = key.Plan.Steps;
-            for (int step = 0; step < steps.Length; step++)
+            for (int i = 0; i < divisions.Length; i++)
             {
-                ReadOnlySpan<double> yes = key.SumStep(step, out ulong side);
-                ulong partition = Math.Min(side, side ^ key.Fingerprint);
-                if (partition == 0 || !_exactScorer.HasEnoughFrames(yes[^1], total[^1] - yes[^1]))
-                    continue;
-
-                int question = steps[step].Question;
-                ref int index =
-                    ref CollectionsMarshal.GetValueRefOrAddDefault(_divisionOf, partition, out bool isRepeat);
-                if (isRepeat)
+                ReadOnlySpan<double> yes = key.SumsIn(divisions[i].Side);
+                if (!_exactScorer.HasEnoughFrames(yes[^1], total[^1] - yes[^1]))
                 {
-                    if (question < _divisions[index].Question)
-                        _divisions[index] = _divisions[index] with { Question = question, YesFrames = yes[^1] };
+                    _ceilings[i] = double.NegativeInfinity;
                     continue;
                 }
 
                 // The estimate and the score are each rounded, and the score's own error is allowed on top.
                 Estimate estimate = screen.Of(total, yes);
                 double margin = estimate.Error + (3 * ErrorOf(estimate.Magnitude));
-                index = _divisions.Count;
-                _divisions.Add(new Division(step, question, yes[^1], estimate.Gain + margin));
+                _ceilings[i] = estimate.Gain + margin;
                 if (estimate.Gain - margin > lowerBound)
                     lowerBound = estimate.Gain - margin;
             }

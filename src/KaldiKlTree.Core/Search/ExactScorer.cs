@@ -33,6 +33,9 @@ internal sealed class ExactScorer(Criterion criterion, double minFrames)
 
     public bool HasEnoughFrames(double yes, double no) => minFrames <= 0 || (yes >= minFrames && no >= minFrames);
 
+    /// <summary>Whether the key's best question is refined, which can lift it above those of all other keys.</summary>
+    public bool Refines(ValueSums key) => key.Plan.Questions.RefineIterations > 0 && criterion.HasCost;
+
     /// <summary>
     /// Returns the best proposal of a key if it beats <paramref name="best"/>, and otherwise <paramref name="best"/>.
     /// </summary>
@@ -42,9 +45,8 @@ internal sealed class ExactScorer(Criterion criterion, double minFrames)
     /// <param name="lowerBound">A lower bound on the best gain over all keys.</param>
     public SplitProposal? SelectBest(SplitProposal? best, ValueSums key, List<Candidate> candidates, double lowerBound)
     {
-        // Refinement can lift any key's best question above all others.
         KeyQuestions questions = key.Plan.Questions;
-        bool refine = questions.RefineIterations > 0 && criterion.HasCost;
+        bool refine = Refines(key);
         double cutoff = refine ? 0 : lowerBound;
         candidates.RemoveAll(candidate => candidate.Gain + candidate.Error < cutoff);
         if (candidates.Count == 0 && !refine)
@@ -53,7 +55,7 @@ internal sealed class ExactScorer(Criterion criterion, double minFrames)
         key.Total(_total);
         Debug.Assert(best is null || best.Key < questions.Key, "Keys come in ascending order, which breaks ties.");
         Candidate winner = Choose(key, candidates);
-        int[] yesValues = winner.Question < 0 ? [] : [.. questions.Sets[winner.Question].Distinct()];
+        int[] yesValues = winner.Question < 0 ? [] : key.Plan.YesValuesOf(winner.Question);
         double yesFrames = winner.YesFrames, noFrames = _total[^1] - yesFrames;
         var proposal = new SplitProposal(questions.Key, winner.Question, yesValues, winner.Gain, yesFrames, noFrames);
         if (refine)

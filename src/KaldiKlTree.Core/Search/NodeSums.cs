@@ -113,7 +113,7 @@ internal sealed class NodeSums
     private static ReadOnlySpan<double> Fetch(RowStore source, ReadOnlySpan<int> rows, int i, bool prefetch)
     {
         if (prefetch && i + PrefetchDistance < rows.Length)
-            Rows.Prefetch(source[rows[i + PrefetchDistance]]);
+            Rows.Prefetch<double>(source[rows[i + PrefetchDistance]]);
         return source[rows[i]];
     }
 

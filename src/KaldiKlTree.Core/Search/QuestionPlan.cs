@@ -19,18 +19,22 @@ internal sealed class QuestionPlan
     /// </summary>
     private const int StepsTried = 32;
 
+    private readonly int[]?[] _yesValues;
+
     /// <param name="questions">The questions of the key.</param>
     /// <param name="values">One more than the largest value that the key has in the statistics.</param>
     public QuestionPlan(KeyQuestions questions, int values)
     {
         // The steps follow from the questions alone, so that a shard adds in the same order as the whole table.
         static bool CanOccur(int value) => value is >= 0 and <= Limits.PhoneId;
-        int[][] sets = [.. questions.Sets.Select(set => set.Where(CanOccur).Distinct().ToArray())];
+        int[][] sets = [.. questions.Sets.Select(set => set.Where(CanOccur).Distinct().Order().ToArray())];
         values = Math.Max(values, sets.SelectMany(set => set).DefaultIfEmpty().Max() + 1);
+        _yesValues = new int[sets.Length][];
         Questions = questions;
         Values = values;
         int[] order = [.. Enumerable.Range(0, sets.Length).Where(q => sets[q].Length > 0).OrderBy(q => sets[q].Length)];
         Steps = Plan([.. order.Select(question => (question, sets[question]))], values);
+        (Users, FirstUser) = ListUsers(Steps, values + Steps.Length);
     }
 
     public KeyQuestions Questions { get; }
@@ -41,6 +45,33 @@ internal sealed class QuestionPlan
 
     /// <summary>Every question but the empty ones, each after its terms.</summary>
     public Step[] Steps { get; }
+
+    /// <summary>The steps that use each term, end to end.</summary>
+    public int[] Users { get; }
+
+    /// <summary>Where the <see cref="Users"/> of each term start, and where the last ones end.</summary>
+    public int[] FirstUser { get; }
+
+    /// <summary>A question's values without repeats. The array may be shared, and must not be changed.</summary>
+    public int[] YesValuesOf(int question) => _yesValues[question] ??= [.. Questions.Sets[question].Distinct()];
+
+    private static (int[] Users, int[] FirstUser) ListUsers(Step[] steps, int terms)
+    {
+        int[] first = new int[terms + 1];
+        foreach (Step step in steps)
+            Array.ForEach(step.Terms, term => first[term + 1]++);
+        for (int term = 0; term < terms; term++)
+            first[term + 1] += first[term];
+
+        int[] users = new int[first[^1]], next = [.. first];
+        for (int step = 0; step < steps.Length; step++)
+        {
+            foreach (int term in steps[step].Terms)
+                users[next[term]++] = step;
+        }
+
+        return (users, first);
+    }
 
     /// <summary>Covers each set with earlier ones, largest first. The sets come in ascending order of size.</summary>
     private static Step[] Plan((int Question, int[] Set)[] questions, int values)
@@ -86,6 +117,8 @@ internal sealed class QuestionPlan
         return steps;
     }
 
-    /// <summary>A question's index, and the disjoint terms whose union it is.</summary>
+    /// <summary>
+    /// A question's index, and the disjoint terms whose union it is: steps, descending, and then values, ascending.
+    /// </summary>
     public readonly record struct Step(int Question, int[] Terms);
 }

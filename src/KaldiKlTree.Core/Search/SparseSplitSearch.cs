@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using KaldiKlTree.Core.Criteria;
 using KaldiKlTree.Core.Numerics;
 using KaldiKlTree.Core.Statistics;
@@ -26,10 +25,11 @@ internal sealed class SparseSplitSearch : SplitSearch
     private readonly SparseValueSums _sums;
     private readonly ArraySegment<double> _total;
 
-    /// <summary>The distinct ways in which the questions of a key divide the node, and each one's index.</summary>
-    private readonly List<Division> _divisions = [];
+    private readonly DivisionList _divisions;
 
-    private readonly Dictionary<ulong, int> _divisionOf = [];
+    /// <summary>The divisions with enough frames on both sides, and the difference between the sides.</summary>
+    private readonly List<(double Imbalance, Division Division)> _allowed = [];
+
     private readonly List<(QuestionPlan Plan, Candidate Candidate)> _candidates = [];
 
     public SparseSplitSearch(StatisticsTable statistics, QuestionPlan[] plans, Criterion criterion, double minFrames)
@@ -41,6 +41,7 @@ internal sealed class SparseSplitSearch : SplitSearch
         _scorer = criterion.Overlaps is { } overlaps
             ? new OverlapScorer(overlaps, criterion.Layout)
             : new SparseEntropyScorer(criterion.Layout);
+        _divisions = new DivisionList(plans);
         _weights = new NodeWeights(statistics);
         _sums = new SparseValueSums(statistics, _weights, plans);
         _total = Rows.AllocateAligned(Lanes.VectorsFor(criterion.Layout.Dimension) * Lanes.Count);
@@ -103,19 +104,18 @@ internal sealed class SparseSplitSearch : SplitSearch
     /// <summary>Adds the candidates of a key, and returns the new lower bound on the best gain.</summary>
     private double FindCandidates(QuestionPlan plan, Amount parent, double lowerBound)
     {
-        // Even divisions tend to gain most, so they come first, and raise the bound for the others.
         FindDivisions(plan, parent);
-        _divisions.Sort((a, b) => (a.Imbalance, a.Step).CompareTo((b.Imbalance, b.Step)));
-        foreach (Division division in _divisions)
+        foreach ((_, (int step, int question, int stepOfQuestion)) in _allowed)
         {
+            Amount side = _sums.AmountOf(step);
             double gainToBeat = lowerBound - Margin * (lowerBound + parent.Frames);
-            if (_scorer.MaxGain(division.Yes) < gainToBeat)
+            if (_scorer.MaxGain(side) < gainToBeat)
                 continue;
-            if (_scorer.Of(_sums.SumStep(division.Step), division.Yes, gainToBeat) is not (double gain, double size))
+            if (_scorer.Of(_sums.SumStep(step), side, gainToBeat) is not (double gain, double size))
                 continue;
 
             double error = _criterion.Noise(1) * size + _criterion.Noise(parent.Frames);
-            _candidates.Add((plan, new Candidate(division.Question, gain, error, division.YesFramesOfQuestion)));
+            _candidates.Add((plan, new Candidate(question, gain, error, _sums.AmountOf(stepOfQuestion).Frames)));
             if (gain - error > lowerBound)
                 lowerBound = gain - error;
         }
@@ -125,29 +125,20 @@ internal sealed class SparseSplitSearch : SplitSearch
 
     private void FindDivisions(QuestionPlan plan, Amount parent)
     {
-        _divisions.Clear();
-        _divisionOf.Clear();
+        _divisions.Start(_sums.Fingerprint);
         for (int step = 0; step < plan.Steps.Length; step++)
-        {
-            // The smaller of the two sides' fingerprints is the same when yes and no are swapped.
-            Amount yes = _sums.CountStep(step, out ulong side);
-            ulong partition = Math.Min(side, side ^ _sums.Fingerprint);
-            double noFrames = parent.Frames - yes.Frames;
-            if (partition == 0 || (_minFrames > 0 && Math.Min(yes.Frames, noFrames) < _minFrames))
-                continue;
+            _divisions.Add(_sums.CountStep(step), plan.Steps[step].Question, step);
 
-            int question = plan.Steps[step].Question;
-            ref int index = ref CollectionsMarshal.GetValueRefOrAddDefault(_divisionOf, partition, out bool isRepeat);
-            if (!isRepeat)
-            {
-                index = _divisions.Count;
-                _divisions.Add(new Division(step, yes, Math.Abs(yes.Frames - noFrames), question, yes.Frames));
-            }
-            else if (question < _divisions[index].Question)
-            {
-                _divisions[index] = _divisions[index] with { Question = question, YesFramesOfQuestion = yes.Frames };
-            }
+        _allowed.Clear();
+        foreach (Division division in _divisions.Divisions)
+        {
+            double frames = _sums.AmountOf(division.Side).Frames, others = parent.Frames - frames;
+            if (_minFrames <= 0 || Math.Min(frames, others) >= _minFrames)
+                _allowed.Add((Math.Abs(frames - others), division));
         }
+
+        // Even divisions tend to gain most, so they come first, and raise the bound for the others.
+        _allowed.Sort((a, b) => (a.Imbalance, a.Division.Side).CompareTo((b.Imbalance, b.Division.Side)));
     }
 
     /// <summary>Of the candidates that may be the best, the first question of the lowest key.</summary>
@@ -169,11 +160,7 @@ internal sealed class SparseSplitSearch : SplitSearch
 
         if (best is not (QuestionPlan plan, (int question, double gain, _, double yesFrames)))
             return null;
-        int[] yesValues = [.. plan.Questions.Sets[question].Distinct()];
+        int[] yesValues = plan.YesValuesOf(question);
         return new SplitProposal(plan.Key, question, yesValues, gain, yesFrames, parent.Frames - yesFrames);
     }
-
-    /// <summary>A way to divide the node: the first step that makes it, and the first question that does.</summary>
-    private readonly record struct Division(
-        int Step, Amount Yes, double Imbalance, int Question, double YesFramesOfQuestion);
 }

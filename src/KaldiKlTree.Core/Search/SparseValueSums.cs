@@ -68,7 +68,8 @@ internal sealed class SparseValueSums(StatisticsTable statistics, NodeWeights we
     }
 
     /// <summary>Counts the yes side of a step of the plan, whose earlier steps must have been counted.</summary>
-    public Amount CountStep(int step, out ulong fingerprint)
+    /// <returns>The fingerprint of its values.</returns>
+    public ulong CountStep(int step)
     {
         var union = new Part { Step = step, FirstRow = None, Offset = None };
         int only = None, terms = 0;
@@ -86,9 +87,11 @@ internal sealed class SparseValueSums(StatisticsTable statistics, NodeWeights we
         _partOf[Plan.Values + step] = terms > 1 ? _parts.Count : only;
         if (terms > 1)
             _parts.Add(union);
-        fingerprint = union.Fingerprint;
-        return union.Amount;
+        return union.Fingerprint;
     }
+
+    /// <summary>The size of a counted step that some value answers yes to.</summary>
+    public Amount AmountOf(int step) => PartAt(_partOf[Plan.Values + step]).Amount;
 
     /// <summary>The weights of a counted step that some value answers yes to. Valid until the next call.</summary>
     public ReadOnlySpan<double> SumStep(int step) => Sum(_partOf[Plan.Values + step]);
@@ -102,7 +105,7 @@ internal sealed class SparseValueSums(StatisticsTable statistics, NodeWeights we
         if (_partOf[value] == None)
         {
             _partOf[value] = _parts.Count;
-            ulong fingerprint = ValueSums.Hash(value);
+            ulong fingerprint = DivisionList.FingerprintOf(value);
             _parts.Add(new Part { Fingerprint = fingerprint, FirstRow = row, LastRow = row, Offset = None });
             _present.Add(value);
             Fingerprint ^= fingerprint;
@@ -187,7 +190,7 @@ internal sealed class SparseValueSums(StatisticsTable statistics, NodeWeights we
     {
         public Amount Amount;
 
-        /// <summary>The XOR of a random word for each of its values: equal words mean equal sets.</summary>
+        /// <summary>That of its values: see <see cref="DivisionList"/>.</summary>
         public ulong Fingerprint;
 
         public int FirstRow, LastRow, Step;

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using KaldiKlTree.Core.Numerics;
@@ -20,20 +21,23 @@ internal sealed class ValueSums
     /// <summary>The node's values come first. There is one more place than a key has values.</summary>
     private readonly int[] _present;
 
-    /// <summary>For each term of the plan, the row that holds its sums, or <see cref="None"/>.</summary>
+    /// <summary>For each value, the row that holds its sums, or <see cref="None"/>.</summary>
     private readonly int[] _rowOf;
 
-    /// <summary>For each row, the XOR of a random word for each of its values: equal words mean equal sets.</summary>
+    /// <summary>A bit for each value, all clear between two sorts.</summary>
+    private readonly ulong[] _marks;
+
+    private readonly StepQueue _steps;
+
+    /// <summary>For each row, the fingerprint of its values: see <see cref="DivisionList"/>.</summary>
     private ulong[] _fingerprints = [];
 
     /// <summary>For each of the table's rows last located, where the sums of its value start.</summary>
     private int[] _located = [];
 
-    /// <summary>The rows of the terms of one step.</summary>
-    private int[] _parts = [];
-
     private ArraySegment<double> _memory = ArraySegment<double>.Empty;
     private int _values, _rows;
+    private ulong _fingerprintOfAll;
     private bool _isSorted;
 
     public ValueSums(QuestionPlan plan, int rowLength)
@@ -42,7 +46,9 @@ internal sealed class ValueSums
         _rowLength = rowLength;
         _stride = Lanes.VectorsFor(rowLength) * Lanes.Count;
         _present = new int[plan.Values + 1];
-        _rowOf = [.. Enumerable.Repeat(None, plan.Values + plan.Steps.Length)];
+        _rowOf = [.. Enumerable.Repeat(None, plan.Values)];
+        _marks = new ulong[(plan.Values + 63) / 64];
+        _steps = new StepQueue(plan);
     }
 
     public QuestionPlan Plan { get; }
@@ -50,14 +56,13 @@ internal sealed class ValueSums
     /// <summary>The values that the node has.</summary>
     public ReadOnlySpan<int> Present => _present.AsSpan(0, _values);
 
-    /// <summary>The fingerprint of all the node's values.</summary>
-    public ulong Fingerprint { get; private set; }
-
     /// <summary>The sums of a value; empty if the node lacks it.</summary>
     public ReadOnlySpan<double> this[int value] => _rowOf[value] is not None and int row ? Row(row) : default;
 
     /// <summary>The sums that the table's rows last located are to be added to.</summary>
     public LocatedSums Located => new(_memory, _located);
+
+    private int Terms => Plan.Values + Plan.Steps.Length;
 
     public void Clear()
     {
@@ -65,7 +70,7 @@ internal sealed class ValueSums
             _rowOf[value] = None;
         _values = 0;
         _rows = 0;
-        Fingerprint = 0;
+        _fingerprintOfAll = 0;
     }
 
     /// <summary>Finds the sums of each row's value, and starts sums of zero for the values that are new.</summary>
@@ -94,45 +99,33 @@ internal sealed class ValueSums
     /// <summary>Puts <see cref="Present"/> in ascending order, and sums all values in that order.</summary>
     public void Total(Span<double> total)
     {
-        if (!_isSorted)
-            SortValues();
+        SortValues();
         total.Clear();
         foreach (int value in Present)
             Rows.Add(total, this[value], total);
     }
 
-    /// <summary>
-    /// Sums the yes side of a step of the plan, whose earlier steps must have been summed. Empty if no value of the
-    /// node answers yes.
-    /// </summary>
-    public ReadOnlySpan<double> SumStep(int step, out ulong fingerprint)
+    /// <summary>Sums the yes side of every question that some of the node's values answer with yes.</summary>
+    /// <param name="divisions">Cleared, and then given each such question, with the row of its sums.</param>
+    public void SumQuestions(DivisionList divisions)
     {
-        int[] terms = Plan.Steps[step].Terms;
-        if (_parts.Length < terms.Length)
-            _parts = new int[2 * terms.Length];
-
-        // Every term is written, and only those that the node has are kept: a branch would often be mispredicted.
-        int[] parts = _parts, rowOf = _rowOf;
-        int count = 0;
-        foreach (int term in terms)
+        divisions.Start(_fingerprintOfAll);
+        StepQueue steps = _steps;
+        SortValues();
+        for (int i = _values - 1; i >= 0; i--)
+            steps.Offer(_present[i], _rowOf[_present[i]]);
+        while (steps.TryTake(out int step, out ReadOnlySpan<int> parts))
         {
-            int part = parts[count] = rowOf[term];
-            count += ~part >>> 31;
+            // A question that has only one term here shares that term's row.
+            int row = parts.Length == 1 ? parts[0] : SumRows(parts);
+            steps.Offer(Plan.Values + step, row);
+            divisions.Add(_fingerprints[row], Plan.Steps[step].Question, row);
         }
-
-        // A question that has only one term here shares that term's row.
-        int row = rowOf[Plan.Values + step] = count switch
-        {
-            0 => None,
-            1 => parts[0],
-            _ => SumRows(parts.AsSpan(0, count)),
-        };
-        fingerprint = row == None ? 0 : _fingerprints[row];
-        return row == None ? default : Row(row);
     }
 
-    /// <summary>The sums of a step that has been summed and is not empty.</summary>
-    public ReadOnlySpan<double> SumsOfStep(int step) => Row(_rowOf[Plan.Values + step]);
+    /// <summary>The sums in a row that <see cref="SumQuestions"/> has named.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<double> SumsIn(int row) => Row(row);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<double> Row(int row) => _memory.AsSpan(row * _stride, _rowLength);
@@ -178,8 +171,8 @@ internal sealed class ValueSums
         _memory.AsSpan(first * _stride, (values - first) * _stride).Clear();
         for (int row = first; row < values; row++)
         {
-            _fingerprints[row] = Hash(_present[row]);
-            Fingerprint ^= _fingerprints[row];
+            _fingerprints[row] = DivisionList.FingerprintOf(_present[row]);
+            _fingerprintOfAll ^= _fingerprints[row];
         }
 
         _values = values;
@@ -188,19 +181,23 @@ internal sealed class ValueSums
 
     private void SortValues()
     {
-        // Where the node has a good part of all values, it is quicker to pick them out in order.
-        const int MaxValuesForEachPresent = 16;
+        if (_isSorted)
+            return;
+
+        // Unless the node has very few of all values, it is quicker to mark them and pick them out in order.
         _isSorted = true;
-        if (Plan.Values > MaxValuesForEachPresent * _values)
+        if (_marks.Length > 4 * _values)
         {
             _present.AsSpan(0, _values).Sort();
             return;
         }
 
-        for (int value = 0, count = 0; value < Plan.Values; value++)
+        foreach (int value in Present)
+            _marks[value >> 6] |= 1ul << value;
+        for (int word = 0, count = 0; word < _marks.Length; _marks[word++] = 0)
         {
-            _present[count] = value;
-            count += ~_rowOf[value] >>> 31;
+            for (ulong bits = _marks[word]; bits != 0; bits &= bits - 1)
+                _present[count++] = (word << 6) + BitOperations.TrailingZeroCount(bits);
         }
     }
 
@@ -216,19 +213,10 @@ internal sealed class ValueSums
 
     private void Enlarge()
     {
-        Debug.Assert(_rows <= _rowOf.Length, "Each term of the plan needs at most one row.");
-        Array.Resize(ref _fingerprints, Math.Min(_rowOf.Length, Math.Max(_rows, 2 * _fingerprints.Length)));
+        Debug.Assert(_rows <= Terms, "Each term of the plan needs at most one row.");
+        Array.Resize(ref _fingerprints, Math.Min(Terms, Math.Max(_rows, 2 * _fingerprints.Length)));
         ArraySegment<double> larger = Rows.AllocateAligned(checked(_fingerprints.Length * _stride));
         _memory.CopyTo(larger);
         _memory = larger;
-    }
-
-    /// <summary>The fingerprint of one value: the output function of SplitMix64.</summary>
-    public static ulong Hash(int value)
-    {
-        ulong x = ((ulong)value + 1) * 0x9E3779B97F4A7C15;
-        x = (x ^ (x >> 30)) * 0xBF58476D1CE4E5B9;
-        x = (x ^ (x >> 27)) * 0x94D049BB133111EB;
-        return x ^ (x >> 31);
     }
 }

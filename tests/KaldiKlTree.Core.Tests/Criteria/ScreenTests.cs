@@ -18,9 +18,8 @@ internal sealed class ScreenTests
 
         Estimate estimate = EstimateOf(new GaussianScreen(layout), layout, yes, no);
 
-        Assert.That(estimate.Error, Is.Zero);
-        Assert.That(
-            estimate.Gain, Is.EqualTo(Cost([.. yes, .. no]) - Cost(yes) - Cost(no)).Within(1e-9 * estimate.Magnitude));
+        Assert.That(estimate.Error, Is.LessThan(1e-5 * (yes.Length + no.Length)));
+        Assert.That(estimate.Gain, Is.EqualTo(Cost([.. yes, .. no]) - Cost(yes) - Cost(no)).Within(estimate.Error));
     }
 
     [Test]

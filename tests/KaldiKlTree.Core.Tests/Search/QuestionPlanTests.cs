@@ -23,6 +23,37 @@ public class QuestionPlanTests
     }
 
     [Test]
+    public void A_node_reaches_just_the_questions_that_name_its_values_and_each_with_all_of_them()
+    {
+        const int Values = 70;
+        var random = new Random(1);
+        int[] DrawSet() => [.. Enumerable.Range(0, random.Next(9)).Select(_ => random.Next(Values)).Distinct().Order()];
+        int[][] sets = [.. Enumerable.Range(0, 500).Select(_ => DrawSet())];
+        var plan = new QuestionPlan(new(0, sets), Values);
+        var queue = new StepQueue(plan);
+
+        for (int node = 0; node < 20; node++)
+        {
+            int[] present = DrawSet();
+            List<int[]> valuesOfPart = [.. present.Select(value => new[] { value })];
+            Dictionary<int, int[]> reached = [];
+            foreach ((int part, int value) in present.Index())
+                queue.Offer(value, part);
+            while (queue.TryTake(out int step, out ReadOnlySpan<int> parts))
+            {
+                valuesOfPart.Add([.. parts.ToArray().SelectMany(part => valuesOfPart[part]).Order()]);
+                reached.Add(plan.Steps[step].Question, valuesOfPart[^1]);
+                queue.Offer(plan.Values + step, valuesOfPart.Count - 1);
+            }
+
+            Dictionary<int, int[]> expected = sets.Index()
+                .Where(set => set.Item.Intersect(present).Any())
+                .ToDictionary(set => set.Index, set => set.Item.Intersect(present).ToArray());
+            Assert.That(reached, Is.EqualTo(expected));
+        }
+    }
+
+    [Test]
     public void Questions_that_nest_take_one_addition_each([Values] bool isChain)
     {
         IEnumerable<int[]> chain = Enumerable.Range(1, 256).Select(size => Enumerable.Range(0, size).ToArray());
