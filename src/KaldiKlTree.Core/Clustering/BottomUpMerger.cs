@@ -27,7 +27,7 @@ internal sealed class BottomUpMerger(
     /// <summary>A task searches the pairs of so many later points, and so many tasks' pairs are held at once.</summary>
     private const int PointsInTask = 128, TasksInWave = 32;
 
-    private readonly MergeGroup[] _groups = [.. groups.Select(points => new MergeGroup(criterion, points))];
+    private readonly MergeGroup[] _groups = MakeGroups(criterion, [.. groups], parallel);
 
     /// <summary>For each group, all its pairs within a limit, in the order of a search. Null if not known.</summary>
     private (double Limit, MergePair[][] Pairs)? _spare;
@@ -68,6 +68,14 @@ internal sealed class BottomUpMerger(
         }
 
         _spare = null;
+    }
+
+    private static MergeGroup[] MakeGroups(
+        Criterion criterion, IEnumerable<double[]>[] points, ParallelOptions parallel)
+    {
+        var groups = new MergeGroup[points.Length];
+        Workers.For(groups.Length, parallel, i => groups[i] = new MergeGroup(criterion, points[i]));
+        return groups;
     }
 
     /// <summary>Merges a queued pair unless it is stale.</summary>
@@ -209,6 +217,10 @@ internal sealed class BottomUpMerger(
     /// <summary>The pairs within a limit, by group, later point and earlier point, as Kaldi lists all pairs.</summary>
     private IEnumerable<(int Group, MergePair Pair)> Search(double limit)
     {
+        // The tasks of one group run side by side, and would all wait for its bounds.
+        if (limit < double.PositiveInfinity)
+            Workers.For(_groups.Length, parallel, i => _groups[i].PrepareBounds());
+
         IEnumerable<(int Group, int Start, int End)> tasks =
             from index in Enumerable.Range(0, _groups.Length)
             from points in Enumerable.Range(0, _groups[index].Count).Chunk(PointsInTask)

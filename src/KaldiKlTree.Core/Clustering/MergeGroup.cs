@@ -83,6 +83,9 @@ internal sealed class MergeGroup
         return copy;
     }
 
+    /// <summary>Makes the bounds now, which the first search within a finite limit would otherwise do.</summary>
+    public void PrepareBounds() => _ = _bounds.Value;
+
     /// <summary>Whether both points of a pair still represent clusters.</summary>
     public bool Has(MergePair pair) => _sums[pair.Later] is not null && _sums[pair.Earlier] is not null;
 

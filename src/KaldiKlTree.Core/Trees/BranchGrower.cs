@@ -9,11 +9,18 @@ namespace KaldiKlTree.Core.Trees;
 /// </summary>
 /// <remarks>
 /// The rows of a stored table are read into a buffer, one branch at a time, so the table is never in memory as a whole.
-/// Coming back to a node would mean reading its rows again. The branch is therefore grown to the size that it will
-/// probably have in the tree: a share of all splits in proportion to its rows.
+/// Coming back to a node would mean reading its rows again. The branch is therefore grown as far as the tree will
+/// probably take it: down to the gain of the <see cref="Forecast"/>, or until there is one, to a share of all splits in
+/// proportion to its rows.
 /// </remarks>
 internal sealed class BranchGrower : IDisposable
 {
+    /// <summary>A forecast from other roots can be far too low, so no branch gets more than so many shares.</summary>
+    private const int MaxShares = 4;
+
+    /// <summary>A node that gains up to this multiple of the forecast may still stay a leaf.</summary>
+    private const double ForecastMargin = 1.5;
+
     private readonly RowPartition _partition;
     private readonly double[] _thresholds;
     private readonly Func<bool> _shouldStop;
@@ -24,10 +31,16 @@ internal sealed class BranchGrower : IDisposable
     /// <summary>For each row of the buffer, its number in the stored table.</summary>
     private readonly int[] _storedRows;
 
-    /// <summary>Nodes that are all but sure to be split. Depth first keeps their rows in the cache.</summary>
-    private readonly Stack<GrowthNode> _large = new();
+    /// <summary>Nodes that will probably be split. Depth first keeps their rows in the cache.</summary>
+    private readonly Stack<GrowthNode> _likely = new();
 
-    private readonly PriorityQueue<GrowthNode, GrowthNode> _small = new();
+    private readonly PriorityQueue<GrowthNode, GrowthNode> _doubtful = new();
+
+    /// <summary>The gains that this branch has for the forecast.</summary>
+    private readonly List<double> _gains = [];
+
+    /// <summary>The forecast when this branch was loaded. A table in memory has none.</summary>
+    private double? _cutoff;
 
     /// <param name="partition">The rows of each root.</param>
     /// <param name="newSearch">Makes a search over a table.</param>
@@ -49,44 +62,61 @@ internal sealed class BranchGrower : IDisposable
         _search = newSearch(_table);
     }
 
-    /// <summary>The splits that the whole tree may have, over its rows.</summary>
-    public required double SplitsPerRow { get; init; }
+    /// <summary>Shared by all threads.</summary>
+    public required CutoffForecast Forecast { get; init; }
 
     /// <summary>Larger nodes are handed back at once, so that no thread takes on too much alone.</summary>
     public required int MaxRowsAlone { get; init; }
 
     /// <summary>The nodes worth splitting at which the last branch ends.</summary>
-    public IEnumerable<GrowthNode> Unexpanded => _large.Concat(_small.UnorderedItems.Select(item => item.Element));
+    public IEnumerable<GrowthNode> Unexpanded =>
+        _likely.Concat(_doubtful.UnorderedItems.Select(item => item.Element));
 
     /// <summary>Returns the root's node, or null if it is not worth splitting.</summary>
     public GrowthNode? GrowRoot(int root)
     {
-        _large.Clear();
-        _small.Clear();
-        if (_thresholds[root] == double.PositiveInfinity)
-            return null;
-
+        StartBranch();
         Range rows = _partition.Leaves[root];
-        Load(rows);
-        GrowthNode? node = Search(rows, root, parent: null, isYes: false);
-        GoOnDown(rows, splitsMade: 0);
-        Unload(rows);
+        GrowthNode? node = null;
+        if (_thresholds[root] < double.PositiveInfinity)
+        {
+            Load(rows);
+            node = Search(rows, root, parent: null, isYes: false);
+            GoOnDown(rows, splitsMade: 0);
+            Unload(rows);
+        }
+
+        EndBranch(newRows: _partition[rows].Length);
         return node;
     }
 
     /// <summary>Returns the node's children, and leaves it to the caller to attach them.</summary>
     public (GrowthNode? Yes, GrowthNode? No) GrowBelow(GrowthNode node)
     {
-        _large.Clear();
-        _small.Clear();
+        StartBranch();
         Load(node.Rows);
         (GrowthNode?, GrowthNode?) children = Expand(node);
         GoOnDown(node.Rows, splitsMade: 1);
         Unload(node.Rows);
+        EndBranch(newRows: 0);
         return children;
     }
 
     public void Dispose() => _buffer?.Dispose();
+
+    private void StartBranch()
+    {
+        _likely.Clear();
+        _doubtful.Clear();
+        _gains.Clear();
+        _cutoff = Forecast.Cutoff;
+    }
+
+    private void EndBranch(int newRows)
+    {
+        if (_buffer is not null)
+            Forecast.Add(newRows, _gains);
+    }
 
     private void GoOnDown(Range branch, int splitsMade)
     {
@@ -94,10 +124,16 @@ internal sealed class BranchGrower : IDisposable
         if (rows > MaxRowsAlone && _buffer is null)
             return;
 
-        double share = _buffer is null ? 0 : rows * SplitsPerRow;
-        for (; (_large.Count > 0 || (_small.Count > 0 && splitsMade < share)) && !_shouldStop(); splitsMade++)
+        double share = rows * Forecast.SplitsPerRow;
+        double shareToFill = _buffer is not null && _cutoff is null ? share : 0;
+        for (; splitsMade < MaxShares * (share + 1) && !_shouldStop(); splitsMade++)
         {
-            GrowthNode node = _large.Count > 0 ? _large.Pop() : _small.Dequeue();
+            GrowthNode? node =
+                _likely.Count > 0 ? _likely.Pop()
+                : _doubtful.Count > 0 && splitsMade < shareToFill ? _doubtful.Dequeue()
+                : null;
+            if (node is null)
+                return;
             node.Children = Expand(node);
         }
     }
@@ -105,7 +141,24 @@ internal sealed class BranchGrower : IDisposable
     private (GrowthNode? Yes, GrowthNode? No) Expand(GrowthNode node)
     {
         (Range yes, Range no) = _partition.Divide(_table, node.Rows, node.Best.Key, node.Best.YesValues);
-        return (Search(yes, node.Root, node, isYes: true), Search(no, node.Root, node, isYes: false));
+        GrowthNode? yesNode = Search(yes, node.Root, node, isYes: true);
+        PooledRow? yesSums = SumIfLikelyLeaf(yes, yesNode);
+        GrowthNode? noNode = Search(no, node.Root, node, isYes: false);
+        PooledRow? noSums = SumIfLikelyLeaf(no, noNode);
+        if (_partition.Statistics.StoredRows is { } source)
+            node.ChildSums = new ChildSums(source, yesSums, noSums);
+        return (yesNode, noNode);
+    }
+
+    /// <summary>Sums a node that was just searched, if it may stay a leaf and its rows would have to be read.</summary>
+    private PooledRow? SumIfLikelyLeaf(Range rows, GrowthNode? node)
+    {
+        if (_buffer is null || node?.Best.Gain > ForecastMargin * _cutoff)
+            return null;
+
+        double[] sums = new double[_table.Layout.RowLength];
+        _table.AddTo(_partition[rows], sums);
+        return new PooledRow(sums, _partition[rows].Length);
     }
 
     /// <summary>Makes and queues a node for these rows, unless they are not worth splitting.</summary>
@@ -115,11 +168,12 @@ internal sealed class BranchGrower : IDisposable
             return null;
 
         var node = new GrowthNode(rows, best, root, parent, isYes);
-        bool hasRowsOfTwoLeaves = _partition[rows].Length * SplitsPerRow >= 2;
-        if (hasRowsOfTwoLeaves)
-            _large.Push(node);
+        _gains.Add(node.LeastGainOnPath);
+        bool hasRowsOfTwoLeaves = _partition[rows].Length * Forecast.SplitsPerRow >= 2;
+        if (_cutoff is double cutoff ? best.Gain >= cutoff : hasRowsOfTwoLeaves)
+            _likely.Push(node);
         else
-            _small.Enqueue(node, node);
+            _doubtful.Enqueue(node, node);
         return node;
     }
 

@@ -16,14 +16,23 @@ internal sealed class GrowthNode(Range rows, SplitProposal best, int root, Growt
 
     public int Root => root;
 
+    /// <summary>The least gain of this node and its ancestors. The tree splits it only if it accepts that.</summary>
+    public double LeastGainOnPath { get; } = Math.Min(best.Gain, parent?.LeastGainOnPath ?? double.PositiveInfinity);
+
     /// <summary>The node's number, once the tree has reached it.</summary>
     public int Leaf { get; set; }
 
     /// <summary>Set once the node is expanded.</summary>
     public (GrowthNode? Yes, GrowthNode? No)? Children { get; set; }
 
+    /// <summary>Set once the node is expanded, if the table is stored.</summary>
+    public ChildSums? ChildSums { get; set; }
+
     public Split ToSplit() =>
-        new(root, Leaf, best.Key, best.Question, best.YesValues, best.Gain, best.YesFrames, best.NoFrames);
+        new(root, Leaf, best.Key, best.Question, best.YesValues, best.Gain, best.YesFrames, best.NoFrames)
+        {
+            ChildSums = ChildSums,
+        };
 
     public int CompareTo(GrowthNode? other)
     {

@@ -11,7 +11,7 @@ namespace KaldiKlTree.Core.Trees;
 /// </summary>
 internal sealed class RowPartition
 {
-    private const int RowsInTask = 1 << 15;
+    private const int RowsInTask = 1 << 15, RecentRows = 1 << 10;
 
     private readonly int[] _rows, _scratch;
 
@@ -22,16 +22,20 @@ internal sealed class RowPartition
         Statistics = statistics;
         int[] leafOf = _scratch = new int[statistics.Count];
 
-        // Files are sorted, so many contexts agree with the one before on the few keys that the tree asks about, and
-        // can reuse its leaf.
+        // Many contexts agree on the few keys that the tree asks about. One that agrees with a recent context, which is
+        // found by a hash of those keys, takes that one's leaf.
         int[] asked = [.. tree.Top.SelfAndDescendants().OfType<InnerNode>().Select(node => node.Key).Distinct()];
         Workers.For((leafOf.Length + RowsInTask - 1) / RowsInTask, parallel, task =>
         {
-            for (int first = task * RowsInTask, row = first; row < Math.Min(leafOf.Length, first + RowsInTask); row++)
+            Span<int> recent = stackalloc int[RecentRows];
+            recent.Fill(-1);
+            for (int row = task * RowsInTask; row < Math.Min(leafOf.Length, (task + 1L) * RowsInTask); row++)
             {
                 ReadOnlySpan<int> context = statistics.ContextOf(row);
-                bool isRepeat = row > first && Agree(context, statistics.ContextOf(row - 1), asked);
-                leafOf[row] = isRepeat ? leafOf[row - 1] : tree.PdfOf(context);
+                ref int other = ref recent[(int)(Hash(context, asked) % RecentRows)];
+                bool isRepeat = other >= 0 && Agree(context, statistics.ContextOf(other), asked);
+                leafOf[row] = isRepeat ? leafOf[other] : tree.PdfOf(context);
+                other = row;
             }
         });
         if (Array.IndexOf(leafOf, -1) is >= 0 and int unmapped)
@@ -111,6 +115,14 @@ internal sealed class RowPartition
         ArrayPool<byte>.Shared.Return(isYes);
         int middle = range.Start.Value + yes;
         return (range.Start..middle, middle..range.End);
+    }
+
+    private static uint Hash(ReadOnlySpan<int> context, int[] keys)
+    {
+        uint hash = 0;
+        foreach (int key in keys)
+            hash = (hash * 331) + (uint)Context.ValueOf(context, key);
+        return hash;
     }
 
     private static bool Agree(ReadOnlySpan<int> a, ReadOnlySpan<int> b, int[] keys)

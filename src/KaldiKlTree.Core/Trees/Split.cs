@@ -10,4 +10,8 @@ namespace KaldiKlTree.Core.Trees;
 /// <param name="YesFrames">The frames of the yes child.</param>
 /// <param name="NoFrames">The frames of the no child.</param>
 internal sealed record Split(
-    int Root, int Leaf, int Key, int Question, int[] YesValues, double Gain, double YesFrames, double NoFrames);
+    int Root, int Leaf, int Key, int Question, int[] YesValues, double Gain, double YesFrames, double NoFrames)
+{
+    /// <summary>A cache, on which no result depends.</summary>
+    public ChildSums? ChildSums { get; init; }
+}

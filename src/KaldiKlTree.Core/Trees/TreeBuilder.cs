@@ -76,7 +76,7 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
 
     /// <summary>The sums of each leaf of a growth, bit for bit the same from a shard as from the whole table.</summary>
     public GroupSums SumLeaves(Growth growth, StatisticsTable statistics) =>
-        LeafSums.Of(growth, new RowPartition(statistics, growth.Start, setup.Names, Parallel), Parallel);
+        LeafSums.Of(growth, statistics, () => new(statistics, growth.Start, setup.Names, Parallel), Parallel);
 
     /// <summary>Merges, rounds and renumbers. A criterion without a cost can do neither of the first two.</summary>
     /// <param name="growth">The selected splits.</param>

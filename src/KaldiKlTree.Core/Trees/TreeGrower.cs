@@ -59,13 +59,14 @@ internal sealed class TreeGrower
         }
 
         int threads = parallel.MaxDegreeOfParallelism;
+        var forecast = new CutoffForecast((double)_maxSplits / _partition.Count);
         Workers.Run(threads, () =>
         {
             try
             {
                 using var grower = new BranchGrower(_partition, newSearch, _thresholds, ShouldStop)
                 {
-                    SplitsPerRow = (double)_maxSplits / _partition.Count,
+                    Forecast = forecast,
                     MaxRowsAlone = _partition.Count / (4 * threads),
                 };
                 while (!ShouldStop() && TryGrowBranch(grower))

@@ -5,6 +5,7 @@ using KaldiKlTree.Formats.Csv;
 using KaldiKlTree.Formats.IO;
 using KaldiKlTree.Formats.Kaldi;
 using KaldiKlTree.Formats.Statistics;
+using Microsoft.Extensions.Logging;
 
 namespace KaldiKlTree.Pipeline.Trees;
 
@@ -30,7 +31,8 @@ internal sealed record BuildTreeJob(TreeFiles Inputs, TreeOptions Options, strin
         BuiltTree built = grower.CreateBuilder().Build(statistics, grown, Options.MaxLeaves);
         Write(built, Inputs.RecordOf(criterion), context.Io);
 
-        context.Debug(ImprovementLine(built.Growth, setup, statistics));
+        if (context.Logger.IsEnabled(LogLevel.Debug))
+            context.Debug(ImprovementLine(built.Growth, setup, statistics));
         if (built.FramesOfPdf.Count(frames => frames < FewFrames) is > 0 and int scarce)
             context.Debug($"{scarce} leaves have fewer than {FewFrames} frames.");
         Growth growth = built.Growth;

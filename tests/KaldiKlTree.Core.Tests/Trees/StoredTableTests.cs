@@ -22,6 +22,33 @@ internal sealed class StoredTableTests
     }
 
     [Test]
+    public void Each_leaf_has_the_sums_of_its_contexts_added_in_order(
+        [Values(1, 2)] int threads, [Values(8, 30, 60)] int leaves, [Values] bool isPruned)
+    {
+        ToyCorpus corpus = WithRootForEachPhone(CriterionKind.Gaussian);
+        TreeBuilder builder = corpus.Builder(new() { MaxLeaves = 60, Threshold = 0, Threads = threads });
+        StatisticsTable stored = new CountedRows(corpus.Table).Table;
+        Growth grown = builder.Grow(stored), growth = isPruned ? grown.Prune(leaves) : grown.Take(leaves);
+
+        GroupSums sums = builder.SumLeaves(growth, stored);
+
+        AssertSame(sums, GroupSums.Of(corpus.Table, growth.Leaves, growth.ToTree(leaf => leaf).PdfOf));
+    }
+
+    [Test]
+    public void Sums_that_were_kept_while_growing_are_not_taken_for_those_of_another_table()
+    {
+        ToyCorpus corpus = WithRootForEachPhone(CriterionKind.Kl), other = new(CriterionKind.Kl, seed: 6);
+        TreeBuilder builder = corpus.Builder(new() { MaxLeaves = 30, MinCount = 0, Threads = 1 });
+        Growth growth = builder.Grow(new CountedRows(corpus.Table).Table);
+        Assert.That(growth.Splits, Has.Some.Matches<Split>(split => split.ChildSums?.Yes is not null));
+
+        var expected = GroupSums.Of(other.Table, growth.Leaves, growth.ToTree(leaf => leaf).PdfOf);
+        AssertSame(builder.SumLeaves(growth, new CountedRows(other.Table).Table), expected);
+        AssertSame(builder.SumLeaves(growth, other.Table), expected);
+    }
+
+    [Test]
     public void No_more_than_one_root_is_read_at_once()
     {
         ToyCorpus corpus = WithRootForEachPhone(CriterionKind.Gaussian);
@@ -39,6 +66,13 @@ internal sealed class StoredTableTests
         ToyCorpus corpus = WithRootForEachPhone(CriterionKind.Kl);
         var rows = new CountedRows(corpus.Table) { FailsAtRow = 20 };
         Assert.Throws<KlTreeException>(() => corpus.Builder(new() { Threads = threads }).Grow(rows.Table));
+    }
+
+    private static void AssertSame(GroupSums sums, GroupSums expected)
+    {
+        IEnumerable<int> groups = Enumerable.Range(0, expected.Count);
+        Assert.That(groups.Select(group => sums[group]), Is.EqualTo(groups.Select(group => expected[group])));
+        Assert.That(groups.Select(sums.ContextsIn), Is.EqualTo(groups.Select(expected.ContextsIn)));
     }
 
     private static ToyCorpus WithRootForEachPhone(CriterionKind kind)

@@ -69,5 +69,8 @@ internal sealed class ToyCorpus
 
     /// <summary>Splits in a form that compares by value.</summary>
     public static string[] Listing(Growth growth) =>
-        [.. growth.Splits.Select(split => $"{split with { YesValues = [] }} {string.Join(' ', split.YesValues)}")];
+    [
+        .. from split in growth.Splits
+           select $"{split with { YesValues = [], ChildSums = null }} {string.Join(' ', split.YesValues)}",
+    ];
 }
