@@ -28,6 +28,24 @@ internal sealed class OrderedPipelineTests
     }
 
     [Test]
+    public void A_read_that_waits_holds_back_no_earlier_item([Values(1, 2, 7)] int threads)
+    {
+        // The source goes on only once all that it has sent is finished, as a command on both ends of a pipe would.
+        const int Burst = 5, Bursts = 20;
+        (int next, int finished) = (0, 0);
+        bool HasCaughtUp() => SpinWait.SpinUntil(() => Volatile.Read(ref finished) == next, TimeSpan.FromSeconds(10));
+        new OrderedPipeline<StrongBox<int>>
+        {
+            Create = () => new(),
+            Read = item => (next % Burst != 0 || HasCaughtUp()) && (item.Value = next++) < Burst * Bursts,
+            Work = item => Thread.SpinWait(item.Value % 3 * 2000),
+            Finish = _ => Interlocked.Increment(ref finished),
+        }.Run(threads);
+
+        Assert.That(finished, Is.EqualTo(Burst * Bursts));
+    }
+
+    [Test]
     public void The_error_is_the_one_that_a_plain_loop_would_meet_first(
         [Values(1, 5)] int threads, [Values("read", "work", "finish")] string earliest)
     {
