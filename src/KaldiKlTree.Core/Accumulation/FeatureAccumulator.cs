@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace KaldiKlTree.Core.Accumulation;
@@ -15,40 +16,36 @@ internal sealed class FeatureAccumulator(ContextRuns runs) : FrameAccumulator(ru
     /// <summary>Adds frames, which lie end to end, to a row <c>[Σ x][Σ x²][count]</c>.</summary>
     public static void AddFrames(ReadOnlySpan<float> frames, Span<double> row)
     {
-        int dimension = row.Length / 2;
-        int vectors = dimension / Vector<float>.Count;
-
-        // A vector of floats widens to two of doubles. Each column is summed by itself, so the width changes no bit.
-        Span<Vector<double>> sums = MemoryMarshal.Cast<double, Vector<double>>(row)[..(2 * vectors)];
-        Span<Vector<double>> squares = MemoryMarshal.Cast<double, Vector<double>>(row[dimension..])[..sums.Length];
-        for (int i = 0; i < sums.Length; i += 2)
+        int dimension = row.Length / 2, last = dimension - Vector<float>.Count;
+        if (last < 0)
         {
-            (Vector<double> lowerSum, Vector<double> upperSum) = (sums[i], sums[i + 1]);
-            (Vector<double> lowerSquare, Vector<double> upperSquare) = (squares[i], squares[i + 1]);
-            for (int start = i * Vector<double>.Count; start < frames.Length; start += dimension)
-            {
-                var x = new Vector<float>(frames.Slice(start, Vector<float>.Count));
-                Vector<float> square = x * x;
-                lowerSum += Vector.WidenLower(x);
-                upperSum += Vector.WidenUpper(x);
-                lowerSquare += Vector.WidenLower(square);
-                upperSquare += Vector.WidenUpper(square);
-            }
-
-            (sums[i], sums[i + 1]) = (lowerSum, upperSum);
-            (squares[i], squares[i + 1]) = (lowerSquare, upperSquare);
+            AddFramesScalar(frames, row);
+            return;
         }
 
-        AddFramesScalar(frames, row, firstColumn: vectors * Vector<float>.Count);
+        // The last columns overlap those before. They are summed first and stored last, so each is added only once.
+        int count = frames.Length / dimension;
+        ref float values = ref MemoryMarshal.GetReference(frames);
+        ref double sums = ref row[0], squares = ref row[dimension];
+        ColumnSums lastSums = ColumnSums.At(ref sums, ref squares, last).Add(ref values, last, dimension, count);
+        for (int column = 0; column < last; column += Vector<float>.Count)
+        {
+            ColumnSums.At(ref sums, ref squares, column)
+                .Add(ref values, column, dimension, count)
+                .Store(ref sums, ref squares, column);
+        }
+
+        lastSums.Store(ref sums, ref squares, last);
+        row[^1] += count;
     }
 
     /// <summary>The scalar equivalent of <see cref="AddFrames"/>.</summary>
-    public static void AddFramesScalar(ReadOnlySpan<float> frames, Span<double> row, int firstColumn = 0)
+    public static void AddFramesScalar(ReadOnlySpan<float> frames, Span<double> row)
     {
         int dimension = row.Length / 2;
         for (; !frames.IsEmpty; frames = frames[dimension..])
         {
-            for (int k = firstColumn; k < dimension; k++)
+            for (int k = 0; k < dimension; k++)
             {
                 row[k] += frames[k];
                 row[dimension + k] += frames[k] * frames[k];
@@ -68,5 +65,51 @@ internal sealed class FeatureAccumulator(ContextRuns runs) : FrameAccumulator(ru
     {
         (int start, int end) = Runs.FramesOf(run);
         AddFrames(_frames.Between(start, end), table.DenseRow(row));
+    }
+
+    /// <summary>
+    /// The sums of as many columns as a vector has floats. Each column is summed by itself, so the width changes no
+    /// bit. The caller checks the bounds.
+    /// </summary>
+    private readonly record struct ColumnSums(
+        Vector<double> LowerSum, Vector<double> UpperSum, Vector<double> LowerSquare, Vector<double> UpperSquare)
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static ColumnSums At(ref double sums, ref double squares, int column)
+        {
+            nuint lower = (uint)column, upper = lower + (uint)Vector<double>.Count;
+            return new(
+                Vector.LoadUnsafe(ref sums, lower),
+                Vector.LoadUnsafe(ref sums, upper),
+                Vector.LoadUnsafe(ref squares, lower),
+                Vector.LoadUnsafe(ref squares, upper));
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public ColumnSums Add(ref float frames, int column, int dimension, int count)
+        {
+            (Vector<double> lowerSum, Vector<double> upperSum) = (LowerSum, UpperSum);
+            (Vector<double> lowerSquare, Vector<double> upperSquare) = (LowerSquare, UpperSquare);
+            for (nuint at = (uint)column, end = (uint)(count * dimension); at < end; at += (uint)dimension)
+            {
+                Vector<float> x = Vector.LoadUnsafe(ref frames, at), square = x * x;
+                lowerSum += Vector.WidenLower(x);
+                upperSum += Vector.WidenUpper(x);
+                lowerSquare += Vector.WidenLower(square);
+                upperSquare += Vector.WidenUpper(square);
+            }
+
+            return new(lowerSum, upperSum, lowerSquare, upperSquare);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Store(ref double sums, ref double squares, int column)
+        {
+            nuint lower = (uint)column, upper = lower + (uint)Vector<double>.Count;
+            LowerSum.StoreUnsafe(ref sums, lower);
+            UpperSum.StoreUnsafe(ref sums, upper);
+            LowerSquare.StoreUnsafe(ref squares, lower);
+            UpperSquare.StoreUnsafe(ref squares, upper);
+        }
     }
 }

@@ -22,9 +22,10 @@ internal abstract class FrameAccumulator(ContextRuns runs)
 
     public void AddTo(GrowingTable table)
     {
-        // Rows are scattered over far more memory than the caches hold, so the next row is prefetched while the current
-        // one is updated.
+        // The table is far larger than the caches, so each part of it is prefetched ahead of its use.
         _rows.Clear();
+        for (int run = 0; run < Runs.Count; run++)
+            table.Prefetch(Runs.Contexts[run]);
         for (int run = 0; run < Runs.Count; run++)
             _rows.Add(HasFrames(run) ? table.RowOf(Runs.Contexts[run]) : -1);
         for (int run = 0; run < _rows.Count; run++)

@@ -29,6 +29,8 @@ internal static class FrameErrors
 
     public static void CheckFeatures(UtteranceFrames frames)
     {
+        if (frames.MaxMagnitude <= MaxMagnitude)
+            return;
         if (Magnitudes.IndexOfAbove(frames.Values.Span, MaxMagnitude) is >= 0 and int index)
             throw NotFinite(frames.Values.Span[index], index / frames.Dimension, index % frames.Dimension);
     }

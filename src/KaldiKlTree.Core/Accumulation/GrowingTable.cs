@@ -33,27 +33,31 @@ internal sealed class GrowingTable(StatisticsLayout layout, ContextWindow window
         return row;
     }
 
+    /// <summary>Prefetches what <see cref="RowOf"/> will compare a context with.</summary>
+    public void Prefetch(ReadOnlySpan<int> context)
+    {
+        if (Count > 0)
+            Rows.Prefetch(_contexts[Math.Max(0, _slots[FirstSlotOf(context)] - 1)]);
+    }
+
+    /// <inheritdoc cref="RowStore.ProvideAhead"/>
+    public void ProvideAhead() => _dense.ProvideAhead();
+
     public Span<double> DenseRow(int row) => _dense[row];
 
     /// <summary>Prefetches a row that is about to be updated.</summary>
     public void Prefetch(int row)
     {
         if (!layout.IsSparse)
-            Rows.Prefetch(_dense[row]);
+            Rows.Prefetch<double>(_dense[row]);
     }
 
     public void Add(int row, SumsView sums)
     {
         if (layout.IsSparse)
-        {
             _sparse[row]!.Add(sums);
-            return;
-        }
-
-        Span<double> values = _dense[row], first = layout.FirstOf(values), second = layout.SecondOf(values);
-        Rows.Add(first, sums.First, first);
-        Rows.Add(second, sums.Second, second);
-        values[^1] += sums.Frames;
+        else
+            sums.AddTo(layout, _dense[row]);
     }
 
     /// <summary>Adds all rows of another dense table.</summary>
@@ -128,13 +132,17 @@ internal sealed class GrowingTable(StatisticsLayout layout, ContextWindow window
         return _contexts.Count - 1;
     }
 
-    private ref int SlotOf(ReadOnlySpan<int> context)
+    private int FirstSlotOf(ReadOnlySpan<int> context)
     {
         uint hash = 0;
         foreach (int value in context)
             hash = BitOperations.Crc32C(hash, (uint)value);
+        return (int)hash & (_slots.Length - 1);
+    }
 
-        for (int mask = _slots.Length - 1, slot = (int)hash & mask; ; slot = (slot + 1) & mask)
+    private ref int SlotOf(ReadOnlySpan<int> context)
+    {
+        for (int slot = FirstSlotOf(context); ; slot = (slot + 1) & (_slots.Length - 1))
         {
             if (_slots[slot] == 0 || _contexts[_slots[slot] - 1].SequenceEqual(context))
                 return ref _slots[slot];

@@ -13,13 +13,14 @@ internal sealed class PosteriorAccumulator(ContextRuns runs, StatisticsLayout la
         // The other two forms are checked frame by frame, but any values could be logits.
         if (kind == InputKind.Logits)
             InputKinds.RefusePosteriorsAmongLogits(frames.Values.Span, frames.Dimension);
+        _summer.Start(frames);
         base.Prepare(frames);
     }
 
     protected override void SumFrames(in UtteranceFrames frames, int start, int end, ContextSums sums)
     {
         sums.Resize(Layout.Dimension);
-        _summer.Sum(frames.Between(start, end), frames.Dimension, start, sums.First, sums.Second);
+        _summer.Sum(start, end, sums.First, sums.Second);
         sums.Frames = end - start;
     }
 }

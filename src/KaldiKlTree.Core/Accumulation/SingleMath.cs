@@ -15,8 +15,8 @@ internal static class SingleMath
     private const int MantissaBits = 23;
 
     /// <summary>
-    /// eˣ for x up to <see cref="MaxExponent"/>, as 2ⁿ · eʳ with |r| ≤ ½ log 2 and the Taylor series of eʳ. Arguments
-    /// are raised to −<see cref="MaxExponent"/>.
+    /// eˣ for x up to <see cref="MaxExponent"/>, as 2ⁿ · eʳ with |r| ≤ ½ log 2 and a polynomial for eʳ, whose
+    /// greatest relative error there is the least possible. Arguments are raised to −<see cref="MaxExponent"/>.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector256<float> Exp(Vector256<float> x)
@@ -32,8 +32,9 @@ internal static class SingleMath
         Vector256<float> r = Vector256.FusedMultiplyAdd(n, Vector256.Create(-Ln2High), x);
         r = Vector256.FusedMultiplyAdd(n, Vector256.Create(-Ln2Low), r);
 
-        Vector256<float> p = Horner(Horner(Vector256.Create(1f / 720), r, 1f / 120), r, 1f / 24);
-        p = Horner(Horner(Horner(Horner(p, r, 1f / 6), r, 0.5f), r, 1), r, 1);
+        // The last two coefficients are both 1. With one more constant, AVX2 would run out of registers.
+        Vector256<float> p = Horner(Horner(Vector256.Create(0.008312521f), r, 0.041890156f), r, 0.16667114f);
+        p = Horner(Horner(Horner(p, r, 0.4999923f), r, 1), r, 1);
         return (p.AsInt32() + (biased.AsInt32() << MantissaBits)).AsSingle();
     }
 

@@ -87,6 +87,15 @@ internal sealed class TableAccumulator
         _classesSeen = Math.Max(_classesSeen, accumulator.ClassesSeen);
     }
 
-    /// <summary>The table of each fold, in Kaldi's order of contexts. Nothing can be added afterwards.</summary>
-    public StatisticsTable[] Finish() => [.. _folds.Select(fold => fold.ToTable(Layout.Dimension))];
+    /// <inheritdoc cref="RowStore.ProvideAhead"/>
+    public void ProvideAhead()
+    {
+        foreach (GrowingTable fold in _folds)
+            fold.ProvideAhead();
+    }
+
+    /// <summary>The table of each fold. Nothing can be added afterwards.</summary>
+    /// <param name="sorted">Whether dense rows must be moved into Kaldi's order of contexts.</param>
+    public StatisticsTable[] Finish(bool sorted) =>
+        [.. _folds.Select(fold => sorted || _layout.IsSparse ? fold.ToTable(Layout.Dimension) : fold.View())];
 }

@@ -4,6 +4,9 @@ namespace KaldiKlTree.Core.Accumulation;
 internal readonly record struct UtteranceFrames(
     ReadOnlyMemory<float> Values, int Dimension, ISparseFrames? Sparse = null)
 {
+    /// <summary>No value is further from 0, if that is known without looking at them.</summary>
+    public double? MaxMagnitude { get; init; }
+
     public int Count => Sparse?.Frames ?? Values.Length / Math.Max(Dimension, 1);
 
     public ReadOnlySpan<float> this[int frame] => Between(frame, frame + 1);

@@ -8,8 +8,9 @@ namespace KaldiKlTree.Core.Numerics;
 /// </summary>
 internal static partial class HugePages
 {
-    private const int PageBytes = 2 << 20;
-    private const int AdviseHugePages = 14;
+    public const int PageBytes = 2 << 20;
+
+    private const int AdviseHugePages = 14, AdvisePopulate = 23;
 
     /// <summary>An array whose contents are undefined, and whose pages take no memory until they are written.</summary>
     public static unsafe T[] AllocateUninitialized<T>(int length)
@@ -37,6 +38,20 @@ internal static partial class HugePages
         const int PageValues = PageBytes / sizeof(double);
         var options = new ParallelOptions { MaxDegreeOfParallelism = threads };
         Workers.For(array.Length / PageValues, options, page => array[page * PageValues] = 0);
+    }
+
+    /// <summary>
+    /// Has the system provide the pages of a part of an array, without changing any value. Linux can from 5.14 on;
+    /// elsewhere the pages come when they are first written.
+    /// </summary>
+    public static unsafe void Provide(Span<double> values)
+    {
+        fixed (double* first = values)
+        {
+            nuint start = (nuint)first - ((nuint)first % (nuint)Environment.SystemPageSize);
+            if (OperatingSystem.IsLinux() && !values.IsEmpty)
+                _ = Advise(start, (nuint)(first + values.Length) - start, AdvisePopulate);
+        }
     }
 
     [LibraryImport("libc", EntryPoint = "madvise")]

@@ -32,10 +32,30 @@ internal static class Context
     /// <summary>
     /// The indices of some contexts in the order of <see cref="Compare"/>. Equal ones keep their order.
     /// </summary>
+    /// <remarks>All must have one length. They are sorted by counting, from the last place to the first.</remarks>
     public static int[] SortedOrder(int count, Func<int, ReadOnlySpan<int>> contextAt)
     {
-        int[] order = [.. Enumerable.Range(0, count)];
-        Array.Sort(order, (a, b) => Compare(contextAt(a), contextAt(b)) is not 0 and int sign ? sign : a - b);
+        int[] order = [.. Enumerable.Range(0, count)], sorted = new int[count], ranks = new int[count];
+        for (int place = count == 0 ? -1 : contextAt(0).Length - 1; place >= 0; place--)
+        {
+            int greatest = Absent;
+            for (int i = 0; i < count; i++)
+                greatest = Math.Max(greatest, contextAt(i)[place]);
+
+            int[] starts = new int[greatest + 4];
+            for (int i = 0; i < count; i++)
+                starts[1 + (ranks[i] = RankOf(contextAt(i)[place..], greatest))]++;
+            for (int rank = 1; rank < starts.Length; rank++)
+                starts[rank] += starts[rank - 1];
+            foreach (int i in order)
+                sorted[starts[ranks[i]]++] = i;
+            (order, sorted) = (sorted, order);
+        }
+
         return order;
     }
+
+    /// <summary>Where the first of these places stands among its values: from 0 to the greatest value plus 2.</summary>
+    private static int RankOf(ReadOnlySpan<int> rest, int greatest) =>
+        rest[0] != Absent ? rest[0] + 1 : rest.ContainsAnyExcept(Absent) ? greatest + 2 : 0;
 }

@@ -24,6 +24,9 @@ internal sealed class RowStore
     private readonly int _capacity;
     private double[][] _blocks = [];
 
+    /// <summary>The rows before this one have their memory, or have been asked for it.</summary>
+    private int _provided;
+
     /// <summary>An empty store that can grow.</summary>
     public RowStore(int rowLength)
         : this(rowLength, GrowingBlockValues, int.MaxValue)
@@ -94,6 +97,26 @@ internal sealed class RowStore
         }
 
         return first;
+    }
+
+    /// <summary>
+    /// Has the system provide the memory of the next rows, which is slow, so that the thread that adds them need not
+    /// wait for it. Any thread may call it at any time.
+    /// </summary>
+    public void ProvideAhead()
+    {
+        int rowsInPage = Math.Max(1, HugePages.PageBytes / sizeof(double) / RowLength);
+        int count = Count, provided = _provided, first = Math.Max(provided, count), block = first >> _shift;
+        double[]?[] blocks = _blocks;
+        if (count < rowsInPage / 2 || first - count > rowsInPage || block >= blocks.Length)
+            return;
+
+        int end = (int)Math.Min((long)first + rowsInPage, (block + 1L) << _shift);
+        if (blocks[block] is { } values && Interlocked.CompareExchange(ref _provided, end, provided) == provided)
+        {
+            Span<double> rest = values.AsSpan((first & ((1 << _shift) - 1)) * RowLength);
+            HugePages.Provide(rest[..Math.Min(rest.Length, (end - first) * RowLength)]);
+        }
     }
 
     /// <summary>Removes all rows, and keeps their memory for the next ones.</summary>

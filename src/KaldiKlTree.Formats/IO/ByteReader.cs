@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
+using KaldiKlTree.Core;
 
 namespace KaldiKlTree.Formats.IO;
 
@@ -8,6 +9,7 @@ namespace KaldiKlTree.Formats.IO;
 internal class ByteReader : IDisposable
 {
     private const int BufferSize = 1 << 16;
+    private const int MinReadAhead = 1 << 10;
     private const int BeginningSize = 512;
     private const int FirstAllocation = 1 << 20;
 
@@ -20,6 +22,12 @@ internal class ByteReader : IDisposable
     private long _bufferOffset;
     private long? _linesBeforeBuffer;
     private bool _ended;
+
+    /// <summary>
+    /// The most that is buffered beyond need. It is small after a large value, since the next one is probably large
+    /// too, and would be copied twice.
+    /// </summary>
+    private int _readAhead = BufferSize;
 
     /// <param name="stream">The bytes. The reader disposes of it.</param>
     /// <param name="name">The name for messages.</param>
@@ -101,6 +109,7 @@ internal class ByteReader : IDisposable
         }
 
         DropConsumed();
+        _readAhead = MinReadAhead;
         int count = _stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
         _bufferOffset += count;
         if (count < bytes.Length)
@@ -229,7 +238,9 @@ internal class ByteReader : IDisposable
                 DropConsumed();
             if (_end == _buffer.Length)
                 Array.Resize(ref _buffer, (int)Math.Min(2L * _buffer.Length, Array.MaxLength));
-            int read = _stream.Read(_buffer.AsSpan(_end));
+            int wanted = (int)Math.Min((long)_position + count + _readAhead, _buffer.Length);
+            int read = _stream.Read(_buffer.AsSpan(_end..wanted));
+            _readAhead = Math.Min(2 * _readAhead, Limits.LineBytes);
             _end += read;
             _ended = read == 0;
         }

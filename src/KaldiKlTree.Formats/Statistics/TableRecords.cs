@@ -15,5 +15,9 @@ internal sealed class TableRecords(StatisticsTable table, int[] rows) : IStatist
 
     public double VarianceFloor => table.Layout.VarianceFloor;
 
+    /// <summary>All rows, in Kaldi's order of contexts.</summary>
+    public static TableRecords Sorted(StatisticsTable table) =>
+        new(table, Core.Statistics.Context.SortedOrder(table.Count, table.ContextOf));
+
     public bool Read() => ++_index < rows.Length;
 }

@@ -16,4 +16,7 @@ internal sealed record AccumulationInput(TransitionModel Model, FrameTable Frame
 
     /// <summary>If set, it is offered each utterance that is used.</summary>
     public FitSampler? Sampler { get; init; }
+
+    /// <summary>Whether the tables come in Kaldi's order, which takes moving all their rows.</summary>
+    public bool SortsContexts { get; init; } = true;
 }

@@ -10,7 +10,7 @@ namespace KaldiKlTree.Pipeline.Accumulation;
 /// The outcome of a pass. It is for the caller to judge the counts: see <see cref="UtteranceCounts.Check"/>.
 /// </summary>
 /// <param name="Folds">
-/// A table for each fold, in Kaldi's order of contexts; none if the options have a <see cref="RunningTotal"/>.
+/// A table for each fold; none if the options have a <see cref="RunningTotal"/>.
 /// </param>
 /// <param name="Layout">The meaning of the sums.</param>
 /// <param name="Kind">What the frames hold; null if that was to be detected and no utterance was usable.</param>
@@ -67,6 +67,7 @@ internal sealed class AccumulationPass
         new OrderedPipeline<UtteranceBuffer>
         {
             Create = () => new UtteranceBuffer(options, input.Network),
+            BeforeRead = () => pass._accumulator?.ProvideAhead(),
             Read = pass.ReadNextAligned,
             Work = pass.Prepare,
             Finish = utterance => pass.Add(utterance, onUtterance),
@@ -77,7 +78,7 @@ internal sealed class AccumulationPass
         TableAccumulator accumulator =
             pass._accumulator ?? new(options, options.Input ?? InputKind.Logits, dimension: 0);
         ValueShape shape = pass._profile?.Shape ?? ValueShape.Unclear;
-        StatisticsTable[] folds = options.Total is null ? accumulator.Finish() : [];
+        StatisticsTable[] folds = options.Total is null ? accumulator.Finish(input.SortsContexts) : [];
         return new(folds, accumulator.Layout, pass._accumulator?.Kind ?? options.Input, pass._counts, shape);
     }
 

@@ -51,7 +51,10 @@ internal sealed class UtteranceBuffer(AccumulationOptions options, NetworkRunner
 
     private UtteranceFrames DecodeRows()
     {
-        var frames = new UtteranceFrames(_matrix.View(ref _values), _matrix.Columns, IsSparse ? _sparse : null);
+        var frames = new UtteranceFrames(_matrix.View(ref _values), _matrix.Columns, IsSparse ? _sparse : null)
+        {
+            MaxMagnitude = _matrix.MaxMagnitude,
+        };
         return network is null
             ? frames
             : new(_evaluator!.Compute(frames, network.Speakers.Of(Key), ref _outputs), network.Classes);

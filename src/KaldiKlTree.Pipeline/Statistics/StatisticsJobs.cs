@@ -32,14 +32,17 @@ internal static class StatisticsJobs
         AccumulationResult result;
         using (ProgressScope progress = context.StartProgress("Utterances"))
         {
-            var input = new AccumulationInput(model, new FrameTable(inputs.Frames), inputs.Alignments);
+            var input = new AccumulationInput(model, new FrameTable(inputs.Frames), inputs.Alignments)
+            {
+                SortsContexts = false,
+            };
             result = AccumulationPass.Run(input, options, context.Io, context.Threads, progress.Advance);
         }
 
         result.Counts.Check(inputs.Frames, context.Warn);
         StatisticsFile.Announce(output, result.Folds[0], context.Warn);
         AnnounceSparse(output.Name, result.Folds[0], context.Warn);
-        StatisticsFile.Write(output, result.Folds[0], binary, threads: context.Threads);
+        StatisticsWriter.Write(output, TableRecords.Sorted(result.Folds[0]), binary, context.Threads);
         output.Commit();
         context.Info($"{result.Counts}.");
         context.Info($"Wrote the statistics of {result.Folds[0].Count} contexts.");

@@ -47,7 +47,7 @@ internal sealed class KernelTests
     public void Summed_frames_agree_with_their_scalar_twin(
         [ValueSource(nameof(Lengths))] int length,
         [Values(InputKind.Posteriors, InputKind.LogPosteriors, InputKind.Logits)] InputKind kind,
-        [Values(1, 8, 11)] int count)
+        [Values(1, 8, 21)] int count)
     {
         float[][] frames = [.. Enumerable.Range(0, count).Select(seed => DrawOutput(kind, length, seed))];
         double[] expectedLogs = new double[length], expected = new double[length];
@@ -61,8 +61,8 @@ internal sealed class KernelTests
 
         float[] values = [.. frames.SelectMany(frame => frame)];
         double[] logSums = [.. Enumerable.Repeat(double.NaN, length)], sums = [.. logSums], logSumsAlone = [.. logSums];
-        new PosteriorSummer(kind).Sum(values, length, 0, logSums, sums);
-        new PosteriorSummer(kind).Sum(values, length, 0, logSumsAlone, []);
+        SummerOf(kind, values, length).Sum(0, count, logSums, sums);
+        SummerOf(kind, values, length).Sum(0, count, logSumsAlone, []);
 
         Assert.That(logSums, Is.EqualTo(expectedLogs).Within(count * 3e-7));
         Assert.That(sums, Is.EqualTo(expected).Within(100 * 5e-7).Percent);
@@ -80,8 +80,26 @@ internal sealed class KernelTests
         frames[(BadFrame * Length) + column] = bad;
 
         Assert.That(
-            () => new PosteriorSummer(kind).Sum(frames, Length, firstFrame: 100, new double[Length], []),
-            Throws.TypeOf<KlTreeException>().With.Message.Match($"frame 109 has (NaN|Infinity) in column {column};"));
+            () => SummerOf(kind, frames, Length).Sum(3, 10, new double[Length], []),
+            Throws.TypeOf<KlTreeException>().With.Message.Match($"frame 9 has (NaN|Infinity) in column {column};"));
+    }
+
+    [Test]
+    public void A_run_has_the_same_bits_whatever_was_summed_before(
+        [Values(InputKind.Posteriors, InputKind.Logits)] InputKind kind, [Values(19, 700, 2100)] int length)
+    {
+        // A shard passes over the frames of other phones, so a bad one among them must not matter either.
+        float[] values = [.. Enumerable.Range(0, 20).SelectMany(seed => DrawOutput(kind, length, seed))];
+        values[5 * length] = float.NaN;
+        double[] alone = new double[2 * length], afterOthers = new double[2 * length];
+
+        SummerOf(kind, values, length).Sum(6, 17, alone.AsSpan(..length), alone.AsSpan(length..));
+        PosteriorSummer summer = SummerOf(kind, values, length);
+        summer.Sum(0, 5, afterOthers.AsSpan(..length), afterOthers.AsSpan(length..));
+        summer.Sum(6, 17, afterOthers.AsSpan(..length), afterOthers.AsSpan(length..));
+
+        Assert.That(afterOthers, Is.EqualTo(alone));
+        Assert.That(alone[length..].Sum(), Is.EqualTo(11).Within(1e-5));
     }
 
     [Test]
@@ -152,6 +170,13 @@ internal sealed class KernelTests
         Assert.That(scores, Is.EqualTo(expected).Within(1e-4));
     }
 
+    private static PosteriorSummer SummerOf(InputKind kind, float[] values, int dimension)
+    {
+        var summer = new PosteriorSummer(kind);
+        summer.Start(new UtteranceFrames(values, dimension));
+        return summer;
+    }
+
     /// <summary>A frame in which some classes reach the floor. Logits lie far from 0 for some seeds.</summary>
     private static float[] DrawOutput(InputKind kind, int length, int seed)
     {
@@ -159,7 +184,8 @@ internal sealed class KernelTests
         double logTotal = Math.Log(logits.Sum(logit => Math.Exp(logit)));
         return kind switch
         {
-            InputKind.Posteriors => [.. logits.Select(logit => logit < -35 ? 0 : (float)Math.Exp(logit - logTotal))],
+            InputKind.Posteriors =>
+                [.. logits.Select(logit => logit < logTotal - 50 ? 0 : (float)Math.Exp(logit - logTotal))],
             InputKind.LogPosteriors => [.. logits.Select(logit => (float)(logit - logTotal))],
             _ => [.. logits.Select(logit => logit + (500 * ((seed % 3) - 1)))],
         };

@@ -1,4 +1,6 @@
+using System.Runtime.InteropServices;
 using System.Security.Cryptography;
+using System.Text;
 using KaldiKlTree.Core;
 using KaldiKlTree.Core.Accumulation;
 using KaldiKlTree.Core.Hmm;
@@ -189,6 +191,25 @@ internal sealed class AccumulationPassTests
             _speech.WriteFrames(_speech.LogPosteriors),
             Features with { Input = kind },
             $"key '{keys[3]}': frame 17 has NaN in column 5");
+    }
+
+    [TestCase(float.NaN, 1f)]
+    [TestCase(0f, float.PositiveInfinity)]
+    [TestCase(0f, -3e19f)]
+    [TestCase(1e19f, 1e19f)]
+    public void Compressed_features_that_cannot_be_squared_are_refused(float minimum, float range)
+    {
+        // One column in which every value is the top of the range.
+        (string key, int[] alignment) = _speech.Alignments.First();
+        byte[] archive =
+        [
+            .. Encoding.ASCII.GetBytes($"{key} \0BCM3 "),
+            .. MemoryMarshal.AsBytes<float>([minimum, range]),
+            .. MemoryMarshal.AsBytes<int>([alignment.Length, 1]),
+            .. Enumerable.Repeat(byte.MaxValue, alignment.Length),
+        ];
+
+        AssertRefused(_speech.WriteBytes(archive), Features, $"key '{key}': frame 0 has ");
     }
 
     [Test]

@@ -42,6 +42,8 @@ internal sealed class SampleSpeech : IDisposable
     public string WriteText(IEnumerable<string> entries) =>
         "ark:" + _folder.Write($"{++_files}.ark", string.Join('\n', entries));
 
+    public string WriteBytes(byte[] archive) => "ark:" + _folder.Write($"{++_files}.ark", archive);
+
     public string WriteFrames(
         IEnumerable<KeyValuePair<string, float[][]>> utterances, Func<float[], int, IEnumerable<float>>? change = null)
     {

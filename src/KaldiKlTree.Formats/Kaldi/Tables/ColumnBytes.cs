@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using KaldiKlTree.Core.Numerics;
 
 namespace KaldiKlTree.Formats.Kaldi.Tables;
 
@@ -30,7 +32,8 @@ internal readonly ref struct ColumnBytes(MatrixLayout layout, ReadOnlySpan<byte>
         }
 
         // A column has more values than codes, as a rule, so each code is decoded once and then looked up.
-        Span<float> tables = stackalloc float[GroupColumns * Codes];
+        Span<float> tables =
+            Rows.Align(stackalloc float[(GroupColumns * Codes) + (Rows.CacheLineBytes / sizeof(float))]);
         int rowCount = rows.Length / columns;
         for (int next = 0; next < columns && rowCount > 0; next += GroupColumns)
         {
@@ -63,25 +66,27 @@ internal readonly ref struct ColumnBytes(MatrixLayout layout, ReadOnlySpan<byte>
         int columnStride,
         int rowCount,
         Span<float> rows,
-        int rowStride)
+        nint rowStride)
     {
         fixed (float* table = tables[..(GroupColumns * Codes)])
         fixed (byte* firstCode = codes[..(((GroupColumns - 1) * columnStride) + rowCount)])
-        fixed (float* firstValue = rows[..(((rowCount - 1) * rowStride) + GroupColumns)])
+        fixed (float* firstValue = rows[..(((rowCount - 1) * (int)rowStride) + GroupColumns)])
         {
             nint step = columnStride, twoSteps = 2 * step, threeSteps = 3 * step;
             float* row = firstValue;
             byte* left = firstCode, right = firstCode + (4 * step);
             for (byte* end = left + rowCount; left < end; left++, right++, row += rowStride)
             {
-                row[0] = table[(nint)left[0]];
-                row[1] = table[Codes + (nint)left[step]];
-                row[2] = table[(2 * Codes) + (nint)left[twoSteps]];
-                row[3] = table[(3 * Codes) + (nint)left[threeSteps]];
-                row[4] = table[(4 * Codes) + (nint)right[0]];
-                row[5] = table[(5 * Codes) + (nint)right[step]];
-                row[6] = table[(6 * Codes) + (nint)right[twoSteps]];
-                row[7] = table[(7 * Codes) + (nint)right[threeSteps]];
+                Vector128.Create(
+                    table[(nint)left[0]],
+                    table[Codes + (nint)left[step]],
+                    table[(2 * Codes) + (nint)left[twoSteps]],
+                    table[(3 * Codes) + (nint)left[threeSteps]]).Store(row);
+                Vector128.Create(
+                    table[(4 * Codes) + (nint)right[0]],
+                    table[(5 * Codes) + (nint)right[step]],
+                    table[(6 * Codes) + (nint)right[twoSteps]],
+                    table[(7 * Codes) + (nint)right[threeSteps]]).Store(row + 4);
             }
         }
     }

@@ -15,6 +15,9 @@ internal readonly record struct ColumnScale(float P0, float P25, float P75, floa
 
     public const int Codes = byte.MaxValue + 1;
 
+    /// <summary>0, 1, 2 and so on, for the longest piece.</summary>
+    private static readonly float[] Steps = [.. Enumerable.Range(0, Codes / 2).Select(step => (float)step)];
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ColumnScale FromCodes(ReadOnlySpan<ushort> codes, MatrixLayout layout)
     {
@@ -23,6 +26,7 @@ internal readonly record struct ColumnScale(float P0, float P25, float P75, floa
         return new(min + (step * codes[0]), min + (step * codes[1]), min + (step * codes[2]), min + (step * codes[3]));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float Decode(byte code) => (float)(code switch
     {
         <= 64 => P0 + ((P25 - P0) * code * (1 / 64.0)),
@@ -33,24 +37,24 @@ internal readonly record struct ColumnScale(float P0, float P25, float P75, floa
     /// <summary>Sets the value of every code, with the bits of <see cref="Decode"/>.</summary>
     public void DecodeAll(Span<float> values)
     {
-        // The two upper pieces start after a quartile, which belongs to the piece below.
-        FillEvenly(values[..64], P0, P25 - P0, firstStep: 0);
-        values[64] = Decode(64);
-        FillEvenly(values[65..193], P25, P75 - P25, firstStep: 1);
+        // Each quartile belongs to the piece below it. The pieces above fill it too, and it is put right afterwards.
+        Span<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(values[..Codes]);
+        int quarter = Codes / 4 / Vector<float>.Count;
+        FillEvenly(vectors[..quarter], P0, P25 - P0, scale: 1f / 64);
+        FillEvenly(vectors.Slice(quarter, 2 * quarter), P25, P75 - P25, scale: 1f / 128);
 
-        // This piece has 63 codes, so its vectors start one early, and that code is put back.
-        float quartile = values[192];
-        var start = new Vector<double>(P75);
-        float width = P100 - P75;
-        Vector<float> steps = Vector<float>.Indices;
-        foreach (ref Vector<float> some in MemoryMarshal.Cast<float, Vector<float>>(values[192..Codes]))
+        Span<Vector<float>> top = vectors.Slice(3 * quarter, quarter);
+        ReadOnlySpan<Vector<float>> steps = MemoryMarshal.Cast<float, Vector<float>>(Steps)[..top.Length];
+        Vector<double> start = new(P75), scale = new(1 / 63.0);
+        Vector<float> width = new(P100 - P75);
+        for (int i = 0; i < top.Length; i++)
         {
-            Vector.Widen(steps * width, out Vector<double> lower, out Vector<double> upper);
-            some = Vector.Narrow(start + (lower * (1 / 63.0)), start + (upper * (1 / 63.0)));
-            steps += new Vector<float>(Vector<float>.Count);
+            Vector.Widen(steps[i] * width, out Vector<double> lower, out Vector<double> upper);
+            top[i] = Vector.Narrow(start + (lower * scale), start + (upper * scale));
         }
 
-        values[192] = quartile;
+        values[64] = Decode(64);
+        values[192] = Decode(192);
     }
 
     public byte Encode(float value) => (byte)(
@@ -58,17 +62,15 @@ internal readonly record struct ColumnScale(float P0, float P25, float P75, floa
         : value < P75 ? 64 + Step(value, P25, P75, 128)
         : 192 + Step(value, P75, P100, 63));
 
-    /// <summary>start + width · step / n, for n consecutive steps, where n is a power of two.</summary>
+    /// <summary>start + width · step · scale, for the steps from 0. The scale is a power of two.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void FillEvenly(Span<float> values, float start, float width, int firstStep)
+    private static void FillEvenly(Span<Vector<float>> values, float start, float width, float scale)
     {
         // Kaldi scales and adds in double. With a power of two, one fused operation in float rounds the same way.
-        Vector<float> scale = new(1f / values.Length), steps = Vector<float>.Indices + new Vector<float>(firstStep);
-        foreach (ref Vector<float> some in MemoryMarshal.Cast<float, Vector<float>>(values))
-        {
-            some = Vector.FusedMultiplyAdd(steps * width, scale, new Vector<float>(start));
-            steps += new Vector<float>(Vector<float>.Count);
-        }
+        ReadOnlySpan<Vector<float>> steps = MemoryMarshal.Cast<float, Vector<float>>(Steps)[..values.Length];
+        Vector<float> starts = new(start), widths = new(width), scales = new(scale);
+        for (int i = 0; i < values.Length; i++)
+            values[i] = Vector.FusedMultiplyAdd(steps[i] * widths, scales, starts);
     }
 
     // A piece of no width gives infinity or NaN, which x86 converts to the least integer, and so to step 0.

@@ -27,6 +27,14 @@ internal class MatrixRecord : ITableRecord
     /// <summary>How the values are stored. Text counts as <see cref="MatrixEncoding.Single"/>.</summary>
     public MatrixEncoding Encoding => _stored.Encoding;
 
+    /// <summary>
+    /// A bound on the values of a compressed matrix, with room for rounding. It is NaN if the header is damaged.
+    /// </summary>
+    public double? MaxMagnitude =>
+        Encoding is MatrixEncoding.ColumnBytes or MatrixEncoding.TwoBytes or MatrixEncoding.OneByte
+            ? 2 * ((double)Math.Abs(_stored.Minimum) + Math.Abs(_stored.Range))
+            : null;
+
     public string ArchiveKind => FileKind.Matrices;
 
     /// <summary>Writes values that lie row after row, as floats unless a compression is given.</summary>
@@ -130,7 +138,7 @@ internal class MatrixRecord : ITableRecord
     /// <summary>All values, row after row, in a new array.</summary>
     public float[] ToArray()
     {
-        float[] values = new float[Rows * Columns];
+        float[] values = GC.AllocateUninitializedArray<float>(Rows * Columns);
         Decode(0, Rows, values);
         return values;
     }

@@ -71,7 +71,7 @@ internal sealed class HeldSums(TieRun run, AccumulateStage accumulate)
     public void Write(int fold, Stream stream)
     {
         StatisticsTable table = _total.ViewOf(fold);
-        var records = new TableRecords(table, Context.SortedOrder(table.Count, table.ContextOf));
+        var records = TableRecords.Sorted(table);
         StatisticsWriter.Write(stream, records, binary: true, run.Threads);
     }
 }
