@@ -65,6 +65,9 @@ internal sealed class BranchGrower : IDisposable
     /// <summary>Shared by all threads.</summary>
     public required CutoffForecast Forecast { get; init; }
 
+    /// <summary>Whether the splits of a stored table get their <see cref="ChildSums"/>.</summary>
+    public required bool KeepsSums { get; init; }
+
     /// <summary>Larger nodes are handed back at once, so that no thread takes on too much alone.</summary>
     public required int MaxRowsAlone { get; init; }
 
@@ -145,7 +148,7 @@ internal sealed class BranchGrower : IDisposable
         PooledRow? yesSums = SumIfLikelyLeaf(yes, yesNode);
         GrowthNode? noNode = Search(no, node.Root, node, isYes: false);
         PooledRow? noSums = SumIfLikelyLeaf(no, noNode);
-        if (_partition.Statistics.StoredRows is { } source)
+        if (KeepsSums && _partition.Statistics.StoredRows is { } source)
             node.ChildSums = new ChildSums(source, yesSums, noSums);
         return (yesNode, noNode);
     }
@@ -153,7 +156,7 @@ internal sealed class BranchGrower : IDisposable
     /// <summary>Sums a node that was just searched, if it may stay a leaf and its rows would have to be read.</summary>
     private PooledRow? SumIfLikelyLeaf(Range rows, GrowthNode? node)
     {
-        if (_buffer is null || node?.Best.Gain > ForecastMargin * _cutoff)
+        if (!KeepsSums || _buffer is null || node?.Best.Gain > ForecastMargin * _cutoff)
             return null;
 
         double[] sums = new double[_table.Layout.RowLength];

@@ -25,7 +25,7 @@ internal sealed class GrowthNode(Range rows, SplitProposal best, int root, Growt
     /// <summary>Set once the node is expanded.</summary>
     public (GrowthNode? Yes, GrowthNode? No)? Children { get; set; }
 
-    /// <summary>Set once the node is expanded, if the table is stored.</summary>
+    /// <summary>Set once the node is expanded, if sums are kept.</summary>
     public ChildSums? ChildSums { get; set; }
 
     public Split ToSplit() =>

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace KaldiKlTree.Core.Trees;
 
 /// <summary>A step of a <see cref="Growth"/>. Yes keeps the leaf's number, and no takes the next.</summary>
@@ -12,6 +14,7 @@ namespace KaldiKlTree.Core.Trees;
 internal sealed record Split(
     int Root, int Leaf, int Key, int Question, int[] YesValues, double Gain, double YesFrames, double NoFrames)
 {
-    /// <summary>A cache, on which no result depends.</summary>
+    /// <summary>A cache, on which no result depends. It is not saved with the split.</summary>
+    [JsonIgnore]
     public ChildSums? ChildSums { get; init; }
 }

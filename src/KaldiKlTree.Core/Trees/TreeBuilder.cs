@@ -34,7 +34,8 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
         new() { MaxDegreeOfParallelism = options.Threads, CancellationToken = Cancellation };
 
     /// <summary>All four steps, for statistics that passed <see cref="TreeSetup.Check(StatisticsTable)"/>.</summary>
-    public BuiltTree Build(StatisticsTable statistics) => Build(statistics, Grow(statistics), options.MaxLeaves);
+    public BuiltTree Build(StatisticsTable statistics) =>
+        Build(statistics, Grow(statistics, keepsSums: true), options.MaxLeaves);
 
     /// <summary>The last three steps: builds the tree of one size from a growth that is at least that large.</summary>
     public BuiltTree Build(StatisticsTable statistics, Growth growth, int maxLeaves)
@@ -44,7 +45,12 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
     }
 
     /// <summary>Grows as far as the options could need: to the larger of their two sizes.</summary>
-    public Growth Grow(StatisticsTable statistics)
+    /// <param name="statistics">The table.</param>
+    /// <param name="keepsSums">
+    /// Whether to keep the sums of likely leaves of a stored table. That takes about two rows of memory for each
+    /// leaf, and <see cref="SumLeaves"/> need then hardly read the table.
+    /// </param>
+    public Growth Grow(StatisticsTable statistics, bool keepsSums = false)
     {
         Debug.Assert(statistics.Layout == criterion.Layout, "The criterion was made for these rows.");
         var partition = new RowPartition(statistics, Start, setup.Names, Parallel);
@@ -63,8 +69,8 @@ internal sealed class TreeBuilder(TreeSetup setup, Criterion criterion, TreeOpti
                 .Select(questions => new QuestionPlan(questions, Context.ValueOf(values, questions.Key))),
         ];
         int maxLeaves = options.MaxGrownLeaves ?? int.MaxValue;
-        var grower =
-            new TreeGrower(partition, thresholds, maxLeaves, splits => Progress?.Invoke(Start.PdfCount + splits));
+        void Report(int splits) => Progress?.Invoke(Start.PdfCount + splits);
+        var grower = new TreeGrower(partition, thresholds, maxLeaves, Report) { KeepsSums = keepsSums };
         return new Growth(Start, grower.Run(table => SplitSearch.For(table, plans, criterion, MinCount), Parallel));
     }
 

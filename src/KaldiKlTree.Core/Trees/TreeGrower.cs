@@ -46,6 +46,9 @@ internal sealed class TreeGrower
         _isFinished = _maxSplits <= 0 || Roots == 0;
     }
 
+    /// <inheritdoc cref="BranchGrower.KeepsSums"/>
+    public bool KeepsSums { get; init; }
+
     private int Roots => _thresholds.Length;
 
     /// <param name="newSearch">Makes a search over a table, once for each thread.</param>
@@ -67,6 +70,7 @@ internal sealed class TreeGrower
                 using var grower = new BranchGrower(_partition, newSearch, _thresholds, ShouldStop)
                 {
                     Forecast = forecast,
+                    KeepsSums = KeepsSums,
                     MaxRowsAlone = _partition.Count / (4 * threads),
                 };
                 while (!ShouldStop() && TryGrowBranch(grower))

@@ -27,7 +27,7 @@ internal sealed record TwoLevelTree(DecisionTree Tree, int[] CoarsePdfOf)
         {
             Start = new TreeBuilder(setup, criterion, coarse, warn).Build(statistics).Tree,
         };
-        Growth growth = builder.Grow(statistics);
+        Growth growth = builder.Grow(statistics, keepsSums: true);
         GroupSums sums = builder.SumLeaves(growth, statistics);
         BuiltTree built = builder.Finish(growth, sums);
 

@@ -27,7 +27,7 @@ internal sealed record BuildTreeJob(TreeFiles Inputs, TreeOptions Options, strin
     {
         (TreeSetup setup, StatisticsTable statistics, Criterion criterion) = Inputs.Load(context);
         var grower = new TreeGrowth(setup, criterion, Options, context);
-        Growth grown = grower.Grow(statistics, Options.MaxGrownLeaves);
+        Growth grown = grower.Grow(statistics, Options.MaxGrownLeaves, keepsSums: true);
         BuiltTree built = grower.CreateBuilder().Build(statistics, grown, Options.MaxLeaves);
         Write(built, Inputs.RecordOf(criterion), context.Io);
 

@@ -19,10 +19,10 @@ internal sealed record TreeGrowth(TreeSetup Setup, Criterion Criterion, TreeOpti
             Progress = progress is null ? null : leaves => progress.Report(leaves),
         };
 
-    /// <summary>The splits, as far as the options could need them.</summary>
-    public Growth Grow(StatisticsTable statistics, long? expectedLeaves)
+    /// <inheritdoc cref="TreeBuilder.Grow"/>
+    public Growth Grow(StatisticsTable statistics, long? expectedLeaves, bool keepsSums = false)
     {
         using ProgressScope progress = Context.StartProgress("Growing leaves", expectedLeaves);
-        return CreateBuilder(progress).Grow(statistics);
+        return CreateBuilder(progress).Grow(statistics, keepsSums);
     }
 }

@@ -28,7 +28,8 @@ internal sealed class StoredTableTests
         ToyCorpus corpus = WithRootForEachPhone(CriterionKind.Gaussian);
         TreeBuilder builder = corpus.Builder(new() { MaxLeaves = 60, Threshold = 0, Threads = threads });
         StatisticsTable stored = new CountedRows(corpus.Table).Table;
-        Growth grown = builder.Grow(stored), growth = isPruned ? grown.Prune(leaves) : grown.Take(leaves);
+        Growth grown = builder.Grow(stored, keepsSums: true);
+        Growth growth = isPruned ? grown.Prune(leaves) : grown.Take(leaves);
 
         GroupSums sums = builder.SumLeaves(growth, stored);
 
@@ -40,7 +41,7 @@ internal sealed class StoredTableTests
     {
         ToyCorpus corpus = WithRootForEachPhone(CriterionKind.Kl), other = new(CriterionKind.Kl, seed: 6);
         TreeBuilder builder = corpus.Builder(new() { MaxLeaves = 30, MinCount = 0, Threads = 1 });
-        Growth growth = builder.Grow(new CountedRows(corpus.Table).Table);
+        Growth growth = builder.Grow(new CountedRows(corpus.Table).Table, keepsSums: true);
         Assert.That(growth.Splits, Has.Some.Matches<Split>(split => split.ChildSums?.Yes is not null));
 
         var expected = GroupSums.Of(other.Table, growth.Leaves, growth.ToTree(leaf => leaf).PdfOf);
