@@ -63,7 +63,7 @@ internal sealed class OrderedPipeline<T>
         {
             // A turn comes sooner, as a rule, than a sleeping thread would wake.
             for (var spinner = default(SpinWait); own.IsExhausted && spinner.Count < MaxSpins; spinner.SpinOnce(-1))
-                FinishReady(only: own);
+                FinishReady(only: null, until: own);
 
             lock (_state)
             {
@@ -74,8 +74,6 @@ internal sealed class OrderedPipeline<T>
                 if (!own.IsExhausted)
                     return own.Take(Create);
             }
-
-            FinishReady(only: null, until: own);
         }
     }
 

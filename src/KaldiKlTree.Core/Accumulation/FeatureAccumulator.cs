@@ -16,17 +16,26 @@ internal sealed class FeatureAccumulator(ContextRuns runs) : FrameAccumulator(ru
     /// <summary>Adds frames, which lie end to end, to a row <c>[Σ x][Σ x²][count]</c>.</summary>
     public static void AddFrames(ReadOnlySpan<float> frames, Span<double> row)
     {
-        int dimension = row.Length / 2, last = dimension - Vector<float>.Count;
-        if (last < 0)
+        int dimension = row.Length / 2;
+        if (dimension < Vector<float>.Count)
         {
             AddFramesScalar(frames, row);
             return;
         }
 
-        // The last columns overlap those before. They are summed first and stored last, so each is added only once.
-        int count = frames.Length / dimension;
+        AddColumns(frames, row[..dimension], row[dimension..^1]);
+        row[^1] += frames.Length / dimension;
+    }
+
+    /// <summary>Adds frames, which lie end to end and have at least a vector of values each, to Σ x and Σ x².</summary>
+    public static void AddColumns(ReadOnlySpan<float> frames, Span<double> sumsOfX, Span<double> sumsOfSquares)
+    {
+        int dimension = sumsOfX.Length, last = dimension - Vector<float>.Count, count = frames.Length / dimension;
+        ArgumentOutOfRangeException.ThrowIfNegative(last);
         ref float values = ref MemoryMarshal.GetReference(frames);
-        ref double sums = ref row[0], squares = ref row[dimension];
+        ref double sums = ref sumsOfX[0], squares = ref sumsOfSquares[..dimension][0];
+
+        // The last columns overlap those before. They are summed first and stored last, so each is added only once.
         ColumnSums lastSums = ColumnSums.At(ref sums, ref squares, last).Add(ref values, last, dimension, count);
         for (int column = 0; column < last; column += Vector<float>.Count)
         {
@@ -36,7 +45,6 @@ internal sealed class FeatureAccumulator(ContextRuns runs) : FrameAccumulator(ru
         }
 
         lastSums.Store(ref sums, ref squares, last);
-        row[^1] += count;
     }
 
     /// <summary>The scalar equivalent of <see cref="AddFrames"/>.</summary>

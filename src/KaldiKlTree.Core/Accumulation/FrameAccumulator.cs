@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace KaldiKlTree.Core.Accumulation;
 
 /// <summary>
@@ -20,7 +22,8 @@ internal abstract class FrameAccumulator(ContextRuns runs)
     /// <exception cref="KlTreeException">A frame cannot be used. The caller adds the file and the key.</exception>
     public abstract void Prepare(UtteranceFrames frames);
 
-    public void AddTo(GrowingTable table)
+    /// <summary>The row of each run, or −1 for one without frames. New contexts get rows of zeros.</summary>
+    public ReadOnlySpan<int> FindRows(GrowingTable table)
     {
         // The table is far larger than the caches, so each part of it is prefetched ahead of its use.
         _rows.Clear();
@@ -28,12 +31,18 @@ internal abstract class FrameAccumulator(ContextRuns runs)
             table.Prefetch(Runs.Contexts[run]);
         for (int run = 0; run < Runs.Count; run++)
             _rows.Add(HasFrames(run) ? table.RowOf(Runs.Contexts[run]) : -1);
-        for (int run = 0; run < _rows.Count; run++)
+        return CollectionsMarshal.AsSpan(_rows);
+    }
+
+    public void AddTo(GrowingTable table)
+    {
+        ReadOnlySpan<int> rows = FindRows(table);
+        for (int run = 0; run < rows.Length; run++)
         {
-            if (run + 1 < _rows.Count && _rows[run + 1] >= 0)
-                table.Prefetch(_rows[run + 1]);
-            if (_rows[run] >= 0)
-                AddRun(run, table, _rows[run]);
+            if (run + 1 < rows.Length && rows[run + 1] >= 0)
+                table.Prefetch(rows[run + 1]);
+            if (rows[run] >= 0)
+                AddRun(run, table, rows[run]);
         }
     }
 

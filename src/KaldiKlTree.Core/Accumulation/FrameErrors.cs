@@ -10,7 +10,7 @@ namespace KaldiKlTree.Core.Accumulation;
 internal static class FrameErrors
 {
     /// <summary>Kaldi squares features in single precision, which overflows past this.</summary>
-    private const float MaxMagnitude = 1.8e19f;
+    public const float MaxMagnitude = 1.8e19f;
 
     public static KlTreeException NotFinite(float value, int frame, int column) => new(
         $"frame {frame} has {value} in column {column}; " + (float.IsNegativeInfinity(value)

@@ -18,6 +18,8 @@ internal sealed record RowMatching
 
     public bool Accepts(int rows, int frames) => Misfit(rows, frames) <= Tolerance && (rows > 0 || frames == 0);
 
+    public bool IsOneToOne(int rows, int frames) => rows == frames && FramesInRow == Step;
+
     /// <summary>The rows too many or too few. A last row that would cover too few frames may be there or not.</summary>
     public long Misfit(int rows, int frames)
     {
@@ -41,7 +43,7 @@ internal sealed record RowMatching
     public UtteranceFrames Spread(UtteranceFrames rows, int frames, ref float[] buffer)
     {
         int count = rows.Count, dimension = rows.Dimension;
-        if (count == frames && FramesInRow == Step)
+        if (IsOneToOne(count, frames))
             return rows;
         if (rows.Sparse is { } sparse)
             return rows with { Sparse = new SpreadRows(sparse, frames, this) };

@@ -80,10 +80,13 @@ internal sealed class TableAccumulator
         };
     }
 
+    /// <summary>The table of an utterance's fold.</summary>
+    public GrowingTable TableOf(string key) => _folds[_options.FoldOf(key)];
+
     /// <summary>Adds the utterance that an accumulator has prepared. Only one thread may do so at a time.</summary>
     public void Add(string key, FrameAccumulator accumulator)
     {
-        accumulator.AddTo(_folds[_options.FoldOf(key)]);
+        accumulator.AddTo(TableOf(key));
         _classesSeen = Math.Max(_classesSeen, accumulator.ClassesSeen);
     }
 

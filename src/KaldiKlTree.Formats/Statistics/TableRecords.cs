@@ -1,3 +1,4 @@
+using KaldiKlTree.Core.Numerics;
 using KaldiKlTree.Core.Statistics;
 
 namespace KaldiKlTree.Formats.Statistics;
@@ -19,5 +20,11 @@ internal sealed class TableRecords(StatisticsTable table, int[] rows) : IStatist
     public static TableRecords Sorted(StatisticsTable table) =>
         new(table, Core.Statistics.Context.SortedOrder(table.Count, table.ContextOf));
 
-    public bool Read() => ++_index < rows.Length;
+    public bool Read()
+    {
+        // The rows may lie anywhere in the table.
+        if (++_index + 1 < rows.Length && table.DenseRows is { } dense)
+            Rows.Prefetch<double>(dense[rows[_index + 1]]);
+        return _index < rows.Length;
+    }
 }

@@ -35,21 +35,29 @@ internal sealed class AccumulationPass
     private readonly TableReader _frames;
     private readonly AlignmentLookup _alignments;
     private readonly UtteranceCounts _counts;
+    private readonly int _threads;
 
     /// <summary>Apart from the others, which the reading thread counts at the same time.</summary>
     private Skipped _incomplete = Skipped.None;
 
     private TableAccumulator? _accumulator;
+    private ColumnAdder? _columns;
     private ValueProfile? _profile;
 
     private AccumulationPass(
-        AccumulationInput input, AccumulationOptions options, TableReader frames, AlignmentLookup alignments)
+        AccumulationInput input,
+        AccumulationOptions options,
+        TableReader frames,
+        AlignmentLookup alignments,
+        int threads)
     {
         _input = input;
         _options = options;
         _frames = frames;
         _alignments = alignments;
         _counts = new UtteranceCounts { Matching = options.Matching };
+        bool isHeavy = options.Codebook is not null || input.Network is not null;
+        _threads = isHeavy ? threads : Math.Min(threads, MaxUsefulThreads);
     }
 
     /// <param name="input">The frames and their alignments.</param>
@@ -62,16 +70,16 @@ internal sealed class AccumulationPass
     {
         using TableReader frameTable = input.Frames.Open(io);
         using var lookup = new AlignmentLookup(input.Alignments, io);
-        var pass = new AccumulationPass(input, options, frameTable, lookup);
-        bool isHeavy = options.Codebook is not null || input.Network is not null;
+        var pass = new AccumulationPass(input, options, frameTable, lookup, threads);
         new OrderedPipeline<UtteranceBuffer>
         {
             Create = () => new UtteranceBuffer(options, input.Network),
-            BeforeRead = () => pass._accumulator?.ProvideAhead(),
+            BeforeRead = pass.DoSpareWork,
             Read = pass.ReadNextAligned,
             Work = pass.Prepare,
             Finish = utterance => pass.Add(utterance, onUtterance),
-        }.Run(isHeavy ? threads : Math.Min(threads, MaxUsefulThreads));
+        }.Run(pass._threads);
+        pass._columns?.Drain();
 
         pass._counts.Incomplete += pass._incomplete;
         pass._counts.AlignedKey = lookup.Finish();
@@ -93,7 +101,8 @@ internal sealed class AccumulationPass
             else if (_counts.Admit(key, utterance.Rows, utterance.Columns, alignment.Values.Length))
             {
                 utterance.Start(key, alignment);
-                _accumulator ??= StartWith(utterance);
+                if (_accumulator is null)
+                    StartWith(utterance);
                 return true;
             }
         }
@@ -101,8 +110,27 @@ internal sealed class AccumulationPass
         return false;
     }
 
-    private TableAccumulator StartWith(UtteranceBuffer first) =>
-        ErrorContext.At(_frames.PlaceOf(first.Key), () => TableAccumulator.For(_options, first.Decode()));
+    private void StartWith(UtteranceBuffer first)
+    {
+        _accumulator =
+            ErrorContext.At(_frames.PlaceOf(first.Key), () => TableAccumulator.For(_options, first.Decode()));
+
+        // A network, a sampler and the other kinds of sums all need whole frames.
+        if (_accumulator is { Layout.Kind: StatisticsKind.Gaussian, Dimension: >= ColumnAdder.MinColumns }
+            && _input is { Network: null, Sampler: null })
+        {
+            _columns = new ColumnAdder(_accumulator.Dimension, _threads);
+        }
+    }
+
+    private void DoSpareWork()
+    {
+        _columns?.Help();
+        _accumulator?.ProvideAhead();
+    }
+
+    private bool IsAddedByColumn(UtteranceBuffer utterance) =>
+        _columns is not null && utterance.HasPlainColumns && utterance.Columns == _accumulator!.Dimension;
 
     private void Prepare(UtteranceBuffer utterance)
     {
@@ -110,7 +138,7 @@ internal sealed class AccumulationPass
             utterance.FrameAccumulator ??= _accumulator!.CreateFrameAccumulator(_input.Model);
         utterance.IsUsable = ErrorContext.At(
             _alignments.PlaceOf(utterance.Key), () => accumulator.Runs.TryFind(utterance.Alignment));
-        if (utterance.IsUsable)
+        if (utterance.IsUsable && !IsAddedByColumn(utterance))
         {
             ErrorContext.At(
                 _frames.PlaceOf(utterance.Key), () => accumulator.Prepare(_accumulator!.Checked(utterance.Decode())));
@@ -125,10 +153,19 @@ internal sealed class AccumulationPass
             return;
         }
 
-        _accumulator!.Add(utterance.Key, utterance.FrameAccumulator!);
-        if (_accumulator.Dimension > 0 && _profile is not { HasSeenEnough: true })
+        if (_accumulator!.Dimension > 0 && _profile is not { HasSeenEnough: true })
             (_profile ??= new ValueProfile(_accumulator.Dimension)).AddFrames(utterance.Decode().Values.Span);
         _input.Sampler?.Offer(utterance.Key, utterance.Alignment, utterance.Decode(), _accumulator.Kind);
+        if (IsAddedByColumn(utterance))
+        {
+            _columns!.Add(utterance, _accumulator.TableOf(utterance.Key));
+        }
+        else
+        {
+            _columns?.Drain();
+            _accumulator.Add(utterance.Key, utterance.FrameAccumulator!);
+        }
+
         _counts.Used++;
         _counts.Frames += utterance.Alignment.Length;
         onUtterance?.Invoke();

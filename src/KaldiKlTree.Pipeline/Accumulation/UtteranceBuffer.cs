@@ -10,9 +10,9 @@ namespace KaldiKlTree.Pipeline.Accumulation;
 /// <param name="network">The network that the frames go through, if there is one.</param>
 internal sealed class UtteranceBuffer(AccumulationOptions options, NetworkRunner? network)
 {
-    private readonly MatrixRecord _matrix = new();
     private readonly PosteriorRecord _sparse = new();
     private readonly NetworkEvaluator? _evaluator = network?.CreateEvaluator();
+    private MatrixRecord _matrix = new();
     private IntegerVectorRecord? _alignment;
     private UtteranceFrames? _decoded;
     private float[] _values = [];
@@ -35,6 +35,11 @@ internal sealed class UtteranceBuffer(AccumulationOptions options, NetworkRunner
 
     public bool IsUsable { get; set; }
 
+    /// <summary>Whether the frames are the rows of a matrix compressed by column, and need no check.</summary>
+    public bool HasPlainColumns =>
+        _matrix is { Encoding: MatrixEncoding.ColumnBytes, MaxMagnitude: <= FrameErrors.MaxMagnitude }
+        && options.Matching.IsOneToOne(Rows, Alignment.Length);
+
     private bool IsSparse => options.Input == InputKind.SparsePosteriors;
 
     /// <summary>Pairs the entry that was just read with its alignment.</summary>
@@ -43,6 +48,13 @@ internal sealed class UtteranceBuffer(AccumulationOptions options, NetworkRunner
         Key = key;
         _alignment = alignment;
         _decoded = null;
+    }
+
+    /// <summary>Hands over the matrix that was read, and takes another to read the next entry into.</summary>
+    public MatrixRecord ExchangeMatrix(MatrixRecord other)
+    {
+        (other, _matrix) = (_matrix, other);
+        return other;
     }
 
     /// <summary>The values of each aligned frame. The work is done once for each utterance.</summary>

@@ -5,7 +5,10 @@ using KaldiKlTree.Core;
 using KaldiKlTree.Core.Accumulation;
 using KaldiKlTree.Core.Hmm;
 using KaldiKlTree.Core.Statistics;
+using KaldiKlTree.Formats;
 using KaldiKlTree.Formats.IO;
+using KaldiKlTree.Formats.Kaldi;
+using KaldiKlTree.Formats.Kaldi.Tables;
 using KaldiKlTree.Pipeline.Accumulation;
 using static KaldiKlTree.Formats.Tests.Statistics.SampleStatistics;
 
@@ -169,6 +172,36 @@ internal sealed class AccumulationPassTests
             new[] { counts.Missing, counts.WrongLength, counts.Incomplete }
                 .Select(skipped => skipped.Examples.Single().Key),
             Is.EqualTo(keys[..3]));
+    }
+
+    [Test]
+    public void Columns_that_threads_share_out_have_the_sums_of_frames_added_in_turn(
+        [Values(15, 16, 39, 47, 130)] int dimension, [Values(1, 2, 5)] int threads)
+    {
+        // Compressed matrices are added by column and plain ones whole, so the two kinds must keep their order.
+        var random = new Random(dimension);
+        float Draw() => MathF.Exp(20 * (random.NextSingle() - 0.5f));
+        using var archive = new MemoryStream();
+        OrderedDictionary<string, float[][]> utterances = [];
+        foreach ((int i, (string key, int[] alignment)) in _speech.Alignments.Index())
+        {
+            float[] values = [.. Enumerable.Range(0, alignment.Length * dimension).Select(_ => Draw())];
+            CompressionMethod? method = i % 4 == 3 ? null : CompressionMethod.SpeechFeature;
+            using var entry = new MemoryStream();
+            KaldiWriter.WriteObject(
+                entry, binary: true, writer => MatrixRecord.Write(writer, values, alignment.Length, dimension, method));
+            archive.Write([.. Encoding.ASCII.GetBytes($"{key} "), .. entry.ToArray()]);
+
+            var stored = new MatrixRecord();
+            entry.Position = 0;
+            using (var reader = new KaldiReader(entry, key))
+                stored.Read(reader);
+            utterances[key] = [.. stored.ToArray().Chunk(dimension)];
+        }
+
+        StatisticsTable sums = _speech.Run(_speech.WriteBytes(archive.ToArray()), Features, threads).Folds[0];
+
+        sums.AssertHolds(_speech.SumFrames(utterances, frame => [.. frame, .. frame.Select(x => x * x)]));
     }
 
     [Test]

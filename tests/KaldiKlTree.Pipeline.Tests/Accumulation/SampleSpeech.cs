@@ -31,11 +31,11 @@ internal sealed class SampleSpeech : IDisposable
 
     public static string Table(string path) => "ark:" + TestPaths.Corpus("prompts", path);
 
-    public AccumulationResult Run(string frames, AccumulationOptions options)
+    public AccumulationResult Run(string frames, AccumulationOptions options, int threads = 3)
     {
         string alignments = WriteText(Alignments.Select(entry => $"{entry.Key} {string.Join(' ', entry.Value)}"));
         return AccumulationPass.Run(
-            new(Model, new FrameTable(frames), alignments), options, new IoOptions { Warn = Warnings.Add }, threads: 3);
+            new(Model, new FrameTable(frames), alignments), options, new IoOptions { Warn = Warnings.Add }, threads);
     }
 
     /// <summary>Writes an archive in text form, and returns its rspecifier.</summary>

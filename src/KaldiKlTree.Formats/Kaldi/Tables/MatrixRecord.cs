@@ -193,6 +193,15 @@ internal class MatrixRecord : ITableRecord
         }
     }
 
+    /// <summary>Writes some columns of all rows of a <see cref="MatrixEncoding.ColumnBytes"/> matrix.</summary>
+    public void DecodeColumns(int firstColumn, int count, Span<float> destination)
+    {
+        Debug.Assert(Encoding == MatrixEncoding.ColumnBytes, "Only this encoding stores each column by itself.");
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(firstColumn + count, Columns);
+        var stored = new ColumnBytes(_stored, _bytes);
+        stored.Decode(_firstRow, _firstColumn + firstColumn, count, destination[..(Rows * count)]);
+    }
+
     private void SelectAll(MatrixLayout layout)
     {
         _stored = layout;
